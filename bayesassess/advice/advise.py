@@ -1,0 +1,221 @@
+"""From a fit to advice."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..draws import history
+from ..errors import InputError
+from ..fit import Fit, thin
+from ..inputs.model import Model
+from ..inputs.model_file import choices
+from ..timing import Stopwatch
+from . import scenarios as planned
+from .basis import with_central
+from .futures import future_of
+from .projection import project
+from .recovery import recovery_table
+from .reference import Reference, reference_of
+from .rules import MAX_TAKE, Rule, Scenario, Thresholds
+from .status import status_of
+from .tables import abc_row, projection_rows, risk_row, summary_table
+
+SOURCES = ("noise", "state", "curve")
+ADVICE_KEYS = ("projection", "harvest_rule", "reference_points", "abc_rule")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Advice:
+    """The result of `advise`. The tables are those of the CSV files, which docs/results.md describes.
+
+    Attributes
+    ----------
+    trajectories
+        SSB and catch by scenario, year and replicate, and mean numbers at age or stage.
+    largest_beta
+        The largest beta that meets the goal in `goal_year`; None if none does, or the rule has no beta.
+    """
+
+    fit: Fit
+    status: pd.Series
+    summary: pd.DataFrame
+    projection: pd.DataFrame
+    abc: pd.DataFrame
+    risk: pd.DataFrame
+    recovery: pd.DataFrame | None
+    trajectories: xr.Dataset
+    goal_year: int
+    largest_beta: float | None
+    notes: tuple[str, ...]
+    seed: int
+    seconds: Mapping[str, float]
+    _reference: Reference
+
+    @property
+    def model(self) -> Model:
+        return self.fit.model
+
+    @property
+    def reference_points(self) -> pd.DataFrame:
+        return self._reference.table
+
+    @property
+    def reference_f(self) -> pd.DataFrame:
+        return self._reference.f_table
+
+    @property
+    def thresholds(self) -> Thresholds:
+        """The fixed target, limit and ban levels of the rule and the tables."""
+        return self._reference.thresholds
+
+    @property
+    def goal(self) -> str:
+        """The threshold that headline probabilities refer to: the target or, under the earlier rule, the limit."""
+        return "limit" if self.model.settings.abc_rule else "target"
+
+    def table(self, quantity: str = "target") -> pd.DataFrame:
+        """A projected quantity in FRA's layout, scenarios down and years across.
+
+        `quantity` is target, limit or ban for a probability, ssb or catch for a mean, or a column of `projection`.
+        """
+        names = {k: f"prob_above_{k}_percent" for k in Thresholds._fields} | {k: f"mean_{k}_tonnes" for k in ("ssb", "catch")}
+        column = names.get(quantity, quantity)
+        if column not in self.projection:
+            raise InputError.at("table", "", f"unknown quantity {quantity!r}", choices(quantity, list(names)))
+        rows, years = (self.trajectories.indexes[dim] for dim in ("scenario", "year"))
+        return pd.DataFrame(self.projection[column].to_numpy().reshape(len(rows), -1), rows, years)
+
+    def __repr__(self) -> str:
+        from ..report.text import advice_text
+
+        return advice_text(self)
+
+    def _repr_html_(self) -> str:
+        from ..report.html import advice_html
+
+        return advice_html(self)
+
+
+def _own_targets(reference: Reference, draws: xr.Dataset) -> np.ndarray:
+    own = pd.Series(np.nan, draws["draw"].values)
+    if "sb_msy_tonnes" in reference.by_draw:
+        own.loc[reference.draws["draw"].values] = reference.by_draw["sb_msy_tonnes"].values
+    return own.to_numpy()
+
+
+def advise_on(
+    fit: Fit, reference: Reference, seed: int, uncertainty: Collection[str], rules: Mapping[str, Rule]
+) -> Advice:
+    """The advice for given reference points."""
+    model, draws, watch = fit.model, fit.draws, Stopwatch()
+    settings, earlier, levels = model.settings.harvest_rule, model.settings.abc_rule, reference.thresholds
+    notes, past = list(reference.notes), history(model, draws)
+    with watch("projection"):
+        if earlier and not model.is_moulting:
+            cap = planned.high_ssb(earlier, np.median(past["ssb_tonnes"].values, axis=0))
+            draws = planned.with_capped_recruitment(model, draws, cap)
+        draws = with_central(draws, "state" not in uncertainty, "curve" not in uncertainty)
+        future = future_of(model, draws, seed, "noise" in uncertainty)
+        first = model.settings.projection.interim_years
+        goal_year, beta = settings.goal_year or int(future.years[min(first + 10, len(future.years) - 1)]), None
+        if earlier or reference.f_msy is None:
+            calm = future_of(model, thin(draws, 500), seed, noise=False)
+            scenarios = planned.abc_scenarios(model, future, calm, reference.multiples, levels, notes)
+            base = future.f_current
+        else:
+            scenarios, base = planned.hcr_scenarios(future, reference.f_msy, settings), reference.f_msy
+            beta = planned.largest_beta(future, base, levels, settings, goal_year)
+        if taken := set(rules) & {scenario.name for scenario in scenarios}:
+            raise InputError.at(f"rule {taken.pop()}", "", "has the name of a built-in scenario", "Rename it")
+        scenarios += [Scenario(name, base, rule) for name, rule in rules.items()]
+
+        own = _own_targets(reference, draws)[future.of_draw]
+        rows, risks, abcs, numbers = [], [], [], []
+        paths = np.empty((2, len(scenarios), *future.shape), np.float32)
+        for i, scenario in enumerate(scenarios):
+            outcome = project(future, scenario, levels, settings)
+            rows.append(projection_rows(scenario, outcome, future, levels, own))
+            risks.append(risk_row(scenario, outcome, future, levels))
+            if earlier or scenario.beta == settings.beta or scenario.name in rules:
+                abcs.append(abc_row(model, scenario, outcome, future))
+            paths[:, i] = outcome.ssb, outcome.catch
+            numbers.append(outcome.numbers)
+    projection = pd.concat(rows, ignore_index=True)
+    group = "stage" if model.is_moulting else "age"
+    trajectories = xr.Dataset(
+        {
+            "ssb_tonnes": (("scenario", "year", "replicate"), paths[0]),
+            "catch_tonnes": (("scenario", "year", "replicate"), paths[1]),
+            "mean_numbers_thousands": (("scenario", "year", group), np.array(numbers)),
+        },
+        {"scenario": [s.label for s in scenarios], "year": future.years, group: draws[group].values[: numbers[0].shape[1]]},
+    )
+    if (cut := projection["catch_cut_percent"]).any():
+        notes.append(
+            f"A set catch could not be taken in up to {cut.max():.2g}% of replicates. It was cut to "
+            f"{MAX_TAKE:.0%} of the most possible; see catch_cut_percent."
+        )
+    if stale := sorted(year for year in (*settings.fixed_catch, *settings.beta_by_year) if year < future.years[0]):
+        notes.append(f"The fixed catch or beta of {', '.join(map(str, stale))} is before the projection, so unused.")
+    if omitted := [source for source in SOURCES if source not in uncertainty]:
+        notes.append(f"The projection leaves out this uncertainty: {', '.join(omitted)}.")
+    risk = pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields})
+    return Advice(
+        fit=fit,
+        status=status_of(model, past, reference),
+        summary=summary_table(model.stock.years, {str(k): v.values for k, v in past.items()} | reference.series),
+        projection=projection,
+        abc=pd.DataFrame(abcs),
+        risk=risk,
+        recovery=recovery_table(model, reference, seed) if model.settings.life_cycle == "annual" else None,
+        trajectories=trajectories,
+        goal_year=goal_year,
+        largest_beta=beta,
+        notes=tuple(notes),
+        seed=seed,
+        seconds=dict(watch),
+        _reference=reference,
+    )
+
+
+def advise(
+    fit: Fit,
+    *,
+    seed: int | None = None,
+    rules: Mapping[str, Rule] | None = None,
+    uncertainty: Collection[str] | None = None,
+    **changes: Any,
+) -> Advice:
+    """Reference points, status, projections and the ABC, from any fit.
+
+    Parameters
+    ----------
+    seed
+        For future noise; by default the fit's.
+    rules
+        Your own scenarios by name. Each is a function of the year's state (`year`, `ssb`, `biomass`,
+        `last_catch`, `thresholds`) that returns a multiple of Fmsy, or `state.quota(tonnes)`.
+        Under the earlier ABC rule the multiple is of current F.
+    uncertainty
+        Which of "noise" (future recruitment), "state" (the present stock) and "curve" to carry. All by default.
+    **changes
+        Model-file tables that need no new fit: `projection`, `harvest_rule`, `reference_points`, `abc_rule`.
+    """
+    for key in changes.keys() - set(ADVICE_KEYS):
+        raise InputError.at("advise", f"key {key}", "cannot change without a new fit", choices(key, list(ADVICE_KEYS)))
+    fit = replace(fit, model=fit.model.update(**changes)) if changes else fit
+    if uncertainty is None:
+        # FRA projected a VPA without noise under the earlier rule.
+        faithful = fit.method == "deterministic" and fit.model.settings.abc_rule and not fit.model.is_moulting
+        uncertainty = SOURCES[1:] if faithful else SOURCES
+    for source in set(uncertainty) - set(SOURCES):
+        raise InputError.at("advise", "uncertainty", f"unknown source {source!r}", choices(source, list(SOURCES)))
+    seed, watch = (fit.seed or 0) if seed is None else seed, Stopwatch()
+    with watch("reference_points"):
+        reference = reference_of(fit.model, fit.draws, seed)
+    advice = advise_on(fit, reference, seed, uncertainty, rules or {})
+    return replace(advice, seconds=watch | dict(advice.seconds))

@@ -1,0 +1,85 @@
+"""Summarise draws and outcomes as tidy tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.model import Model
+from .futures import Future
+from .projection import Outcome
+from .rules import Scenario, Thresholds
+
+
+def interval(values: np.ndarray) -> dict[str, Any]:
+    """Median and 90% limits over the first axis. A single draw has no limits."""
+    low, median, high = np.quantile(values, [0.05, 0.5, 0.95], axis=0)
+    spread = 1.0 if len(values) > 1 else np.nan
+    return {"estimate": median, "p05": low * spread, "p95": high * spread}
+
+
+def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    parts = [pd.DataFrame({"year": years, "quantity": name, **interval(values)}) for name, values in series.items()]
+    return pd.concat(parts, ignore_index=True)
+
+
+def _percent_above(ssb: np.ndarray, level: Any) -> np.ndarray:
+    return np.full(len(ssb), np.nan) if np.isnan(level).all() else 100 * (ssb > level).mean(axis=1)
+
+
+def _labels(scenario: Scenario) -> dict[str, Any]:
+    return {"scenario": scenario.name, "beta": scenario.beta, "level": scenario.level}
+
+
+def projection_rows(
+    scenario: Scenario, outcome: Outcome, future: Future, thresholds: Thresholds, own_target: np.ndarray
+) -> pd.DataFrame:
+    """`own_target` is each replicate's own SBmsy, NaN for draws where it was not computed."""
+    ssb, catch, known = outcome.ssb, outcome.catch, ~np.isnan(own_target)
+    columns = {"scenario": scenario.name, "beta": scenario.beta, "year": future.years}
+    columns |= {f"prob_above_{name}_percent": _percent_above(ssb, level) for name, level in thresholds._asdict().items()}
+    columns |= {"mean_ssb_tonnes": ssb.mean(axis=1), "mean_catch_tonnes": catch.mean(axis=1), "level": scenario.level}
+    for name, values in (("ssb", ssb), ("catch", catch)):
+        limits = interval(values.T)
+        columns |= {f"{name}_{limit}_tonnes": limits[limit] for limit in ("p05", "p95")}
+    columns |= {
+        "mean_biomass_tonnes": outcome.biomass,
+        "prob_above_present_percent": _percent_above(ssb, future.present_ssb),
+        "prob_above_own_sb_msy_percent": _percent_above(ssb[:, known], own_target[known]),
+        "catch_cut_percent": 100 * outcome.cut.mean(axis=1),
+    }
+    return pd.DataFrame(columns)
+
+
+def risk_row(scenario: Scenario, outcome: Outcome, future: Future, thresholds: Thresholds) -> dict[str, Any]:
+    """Risks over the years of the rule, and when each threshold first becomes likelier than not."""
+    first = future.settings.interim_years
+    lowest = outcome.ssb[first:].min(axis=0, keepdims=True)
+    catch = np.vstack([future.last_catch, outcome.catch])[first:]
+    before, change = catch[:-1], np.abs(np.diff(catch, axis=0))
+    row = _labels(scenario)
+    for name, level in thresholds._asdict().items():
+        likely = future.years[_percent_above(outcome.ssb, level) >= 50]
+        row[f"first_year_above_{name}"] = likely[0] if likely.size else None
+    for name, level in (("present", future.present_ssb), ("limit", thresholds.limit), ("ban", thresholds.ban)):
+        row[f"prob_ever_below_{name}_percent"] = 100 - _percent_above(lowest, level)[0]
+    # A change from a closed year has no percentage.
+    row["catch_change_percent"] = 100 * (change[before > 0] / before[before > 0]).mean() if before.any() else np.nan
+    return row | {"mean_catch_tonnes": catch[1:].mean()}
+
+
+def abc_row(model: Model, scenario: Scenario, outcome: Outcome, future: Future) -> dict[str, Any]:
+    """The mean catch of the rule's first year."""
+    t = future.settings.interim_years
+    limits, abc = interval(outcome.catch[t]), outcome.catch[t].mean()
+    row = {"year": future.years[t], "scenario": scenario.name, "level": scenario.level or "abc", "abc_tonnes": abc}
+    row |= {"beta": scenario.beta, "catch_p05_tonnes": limits["p05"], "catch_p95_tonnes": limits["p95"]}
+    row["f_over_f_current"] = outcome.f[t].mean() / future.f_current.mean()
+    row["exploitation_percent"] = 100 * abc / outcome.biomass[t]
+    if model.settings.stages:
+        categories = model.settings.stages.category
+        tonnes = pd.Series(outcome.catch_by_group[t], [category.name for category in categories])
+        by_sex = tonnes.groupby([category.sex for category in categories], sort=False).sum()
+        row |= {f"abc_{name}_tonnes": value for name, value in (*by_sex.items(), *tonnes.items())}
+    return row

@@ -1,0 +1,124 @@
+"""The direct estimate of a moulting stock from its survey, with its transition rates and recruit forecast."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..draws import cycle_of, make_draws
+from ..errors import MethodError
+from ..inputs.life_cycle import life_cycle, moults_from
+from ..inputs.model import Model
+from ..inputs.settings import Moult
+from ..inputs.sources import spans
+from ..population.catch import pulse_f
+from ..population.stages import stage_name
+
+RECENT_YEARS = 5
+
+
+def _survey(model: Model) -> pd.DataFrame:
+    stock = model.stage_stock
+    return pd.DataFrame(stock.survey, stock.years, stock.stages)
+
+
+def survey_ratios(model: Model, sex: str, start: int, end: int) -> pd.Series:
+    """A year class's survey number at instar `end` over that at `start`, by the earlier year."""
+    assert model.settings.stages
+    survey = _survey(model).loc[model.settings.stages.rates_from_year :]
+    younger = survey[stage_name(sex, start)]
+    return (survey[stage_name(sex, end)].shift(start - end) / younger.where(younger > 0)).dropna()
+
+
+def least_squares_rate(model: Model, moult: Moult) -> float:
+    """The slope through the origin of next year's newly moulted numbers on this year's, over recent years."""
+    survey = _survey(model).iloc[-RECENT_YEARS - 1 :]
+    before = survey[stage_name(moult.sex, moult.instar)]
+    if moult.terminal_share < 1:
+        after = survey[stage_name(moult.sex, moult.instar + 1)].shift(-1) / (1 - moult.terminal_share)
+        columns = [after, before]
+    else:  # newcomers cannot be told from survivors, so both rates are fitted
+        staying = survey[stage_name(moult.sex, moult.instar + 1, terminal=True)]
+        columns = [staying.shift(-1), before, staying]
+    rows = pd.concat(columns, axis=1).dropna().to_numpy()
+    return float(max(np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0][0], 0))
+
+
+def _recruit_forecast(model: Model, sex: str, leads: int) -> tuple[list[float], list[float]]:
+    """Mean and CV of recruits in each coming year: from younger instars while they last, then a recent mean."""
+    stages, survey = model.settings.stages, _survey(model)
+    assert stages
+    recruit = stages.recruit_instar[sex]
+    adopted = next((m for m in stages.moult if (m.sex, m.instar) == (sex, recruit - 1) and m.rate), None)
+    means, cvs = [], []
+    for instar in range(recruit - 1, stages.forecast_instar - 1, -1):
+        ratios = survey_ratios(model, sex, instar, recruit)
+        if adopted and adopted.rate and instar == adopted.instar:
+            rate, cv = adopted.rate * (1 - adopted.terminal_share), 0.0
+        else:
+            rate, cv = ratios.mean(), ratios.std() / ratios.mean()
+        means.append(survey[stage_name(sex, instar)].iloc[-1] * rate)
+        cvs.append(cv)
+    observed = survey[stage_name(sex, recruit)]
+    later = np.mean([*observed, *means][-RECENT_YEARS:]), cvs[-1] if any(cvs) else observed.std() / observed.mean()
+    if not np.isfinite([*means, *cvs, *later]).all():
+        problem = f"the {sex} recruit forecast lacks young instars in the last survey, or years of ratios"
+        raise MethodError.at(model.origin, "key stages.forecast_instar", problem, "Raise it, or lower rates_from_year")
+    return means + [later[0]] * (leads - len(means)), cvs + [later[1]] * (leads - len(cvs))
+
+
+def current_f(model: Model, f: np.ndarray) -> np.ndarray:
+    """Mean F by draw and category over the latest years whose catch is fully reported."""
+    reported = np.flatnonzero(~np.isnan(model.stock.landings))
+    return f[:, reported[-model.settings.projection.f_current_years :]].mean(axis=1)
+
+
+def with_interim_f(model: Model, draws: xr.Dataset) -> xr.Dataset:
+    """Fill in the last year's F where its catch is not yet known, as each category's `interim_catch` says."""
+    assert model.settings.stages
+    catch, f = model.stock.catch, draws["F"].values.copy()
+    biomass, current = cycle_of(model, draws).biomass(draws["numbers"].values), current_f(model, f)
+    for k, category in enumerate(model.settings.stages.category):
+        if not np.isnan(catch[-1, k]):
+            continue
+        f[:, -1, k] = current[:, k]
+        if category.interim_catch == "regression":
+            known = ~np.isnan(catch[:, k])
+            x = biomass[:, :, k] - biomass[:, known, k].mean(axis=1, keepdims=True)
+            forecast = catch[known, k].mean() + x[:, -1] * (x[:, known] @ catch[known, k]) / (x[:, known] ** 2).sum(axis=1)
+            f[:, -1, k] = pulse_f((forecast / biomass[:, -1, k]).clip(0, 0.99), 1)
+    return draws.assign(F=draws["F"].copy(data=f))
+
+
+def direct_estimate(model: Model) -> xr.Dataset:
+    stages, stock = model.settings.stages, model.stage_stock
+    assert stages
+    cycle, moults = life_cycle(model.settings, stages.recruit_instar), moults_from(model.settings, stages.recruit_instar)
+    numbers = _survey(model)[list(cycle.stages)].to_numpy()
+    biomass = cycle.biomass(numbers)
+    unusable = ~(biomass > np.nan_to_num(stock.catch)).all(axis=1)
+    unusable[:-1] |= np.isnan(stock.landings[:-1])
+    if unusable.any():
+        problem = "the direct estimate needs a full survey, and a reported catch below its biomass"
+        raise MethodError.at(model.origin, f"year {spans(stock.years[unusable])}", problem, "Use the Bayesian model")
+    leads = max(stages.recruit_instar.values()) - stages.forecast_instar + 1
+    forecast = np.array([_recruit_forecast(model, sex, leads) for sex in stages.recruit_instar])
+    coords = {
+        "stage": list(cycle.stages),
+        "moult": [cycle.stages[step.source] for step in cycle.steps],
+        "sex": list(stages.recruit_instar),
+        "first_instar": ("sex", list(stages.recruit_instar.values())),
+        "lead": np.arange(1, leads + 1),
+    }
+    draws = make_draws(
+        model,
+        coords,
+        numbers=numbers[None],
+        F=pulse_f(stock.catch, biomass),
+        transition_rate=[(m.rate or least_squares_rate(model, m)) * np.exp(m.rate_f or 0) for m in moults],
+        terminal_share=[m.terminal_share for m in moults],
+        responds_to_f=[float(m.rate_f is not None) for m in moults],
+        recruit_mean=forecast[:, 0].T,
+        recruit_cv=forecast[:, 1].T,
+        shared_year_class=0,
+    )
+    return with_interim_f(model, draws)

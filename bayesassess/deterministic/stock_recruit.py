@@ -1,0 +1,80 @@
+"""FRA's second step: a curve fitted to estimated spawners and recruits as if they were data."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..inputs.settings import Recruitment
+from ..population.curves import Curve, recruits
+
+
+class CurveFit(NamedTuple):
+    a: float
+    b: float
+    sd: float
+    rho: float
+    log_likelihood: float
+    n_parameters: int
+    aicc: float
+    b_at_limit: bool
+
+
+def _zoom(loss: Callable[[np.ndarray], np.ndarray], low: float, high: float, points: int = 200) -> float:
+    """The least of ever finer grids. Hockey sticks and absolute errors have kinks that defeat gradients."""
+    while True:
+        grid = np.linspace(low, high, points)
+        best = int(loss(grid).argmin())
+        if high - low < 1e-8:
+            return float(grid[best])
+        low, high, points = grid[max(best - 1, 0)], grid[min(best + 1, points - 1)], 21
+
+
+def _whiten(values: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """The innovations of a stationary AR(1), along the last axis."""
+    return np.concatenate([values[..., :1] * np.sqrt(1 - rho**2), values[..., 1:] - rho * values[..., :-1]], axis=-1)
+
+
+def _normal_log_likelihood(residual: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    variance = (_whiten(residual, rho) ** 2).mean(axis=-1) + 1e-20
+    return (np.log(1 - rho[..., 0] ** 2) - residual.shape[-1] * (np.log(2 * np.pi * variance) + 1)) / 2
+
+
+def _b_range(curve: Curve, ssb: np.ndarray) -> tuple[float, float]:
+    if curve == "hockey_stick":
+        return ssb.min(), ssb.max()
+    return 1e-7 / ssb.max(), 50 / ssb.max() if curve == "ricker" else 1e4 / ssb.min()
+
+
+def fit_curve(ssb: np.ndarray, recruited: np.ndarray, settings: Recruitment) -> CurveFit:
+    """Fit on log residuals with no bias term, so the curve is a median. Variances have divisor n."""
+    curve, absolute, n = settings.curve, settings.fit == "least_absolute", len(ssb)
+    low, high = np.log(_b_range(curve, ssb))
+
+    def profile(log_b: np.ndarray, rho: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Log-likelihood, log a and residuals at each b."""
+        excess = np.log(recruited / recruits(curve, ssb, 1.0, np.exp(log_b)[:, None]))
+        if absolute:
+            log_a = np.median(excess, axis=1, keepdims=True)
+            return -n * (np.log(2 * np.abs(excess - log_a).mean(axis=1) + 1e-20) + 1), log_a, excess - log_a
+        r = np.array([rho])
+        ones = _whiten(np.ones(n), r)
+        log_a = (_whiten(excess, r) @ ones / (ones @ ones))[:, None]
+        return _normal_log_likelihood(excess - log_a, r), log_a, excess - log_a
+
+    def best_b(rho: float) -> np.ndarray:
+        return np.array([_zoom(lambda log_b: -profile(log_b, rho)[0], low, high)])
+
+    inside, rho = settings.ar1 and settings.ar1_fit == "inside", 0.0
+    if inside:
+        rho = _zoom(lambda grid: np.array([-profile(best_b(r), r)[0][0] for r in grid]), 0, 0.99, 21)
+    log_b = best_b(rho)
+    (log_likelihood,), ((log_a,),), (residual,) = profile(log_b, rho)
+    if settings.ar1 and not inside:
+        both = np.broadcast_to
+        rho = _zoom(lambda r: -_normal_log_likelihood(both(residual, (len(r), n)), r[:, None]), -0.99, 0.99)
+    k = 3 + inside
+    aicc = -2 * log_likelihood + 2 * k + (2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf)
+    sd = np.sqrt((_whiten(residual, np.array([rho])) ** 2).mean())
+    at_limit = bool(min(log_b[0] - low, high - log_b[0]) < (1e-4 if curve == "hockey_stick" else 1.0))
+    return CurveFit(np.exp(log_a), np.exp(log_b[0]), sd, rho, log_likelihood, k, aicc, at_limit)

@@ -1,0 +1,169 @@
+"""Choose the last year's F of a VPA, and say when the choice cannot be trusted."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..draws import parents
+from ..errors import MethodError
+from ..inputs.model import Model
+from ..inputs.sources import spans
+from ..population import solve
+from ..population.catch import caught_share
+from .cohort import CohortAnalysis
+from .tuning import Tuning
+
+LOWEST_F, HIGHEST_F = 1e-4, 10.0
+STARTS = (0.5, 1.0, 0.2, 2.0)
+MAX_ITERATIONS = 3000
+
+
+@dataclass
+class Solution:
+    terminal_f: np.ndarray  # one trial by age, without the oldest
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def _catch_without_zeros(model: Model) -> np.ndarray:
+    stock = model.age_stock
+    if (missing := (np.isnan(stock.catch) & stock.exists).any(axis=1)).any():
+        problem = "a VPA needs every catch, and some are missing"
+        raise MethodError.at(model.origin, f"year {spans(stock.years[missing])}", problem, "Use the Bayesian model")
+    least = np.where(stock.catch > 0, stock.catch, np.inf).min(axis=0)
+    least[np.isinf(least)] = least.min()
+    # Cohorts are raised from the catches of the last year and the two oldest ages, so those cannot be nil.
+    raised = (np.arange(len(stock.ages)) >= stock.oldest[:, None] - 1) & (stock.landings > 0)[:, None]
+    raised[-1] = True
+    return np.where(stock.catch == 0, least * np.where(raised, 0.5, 1e-6), stock.catch)
+
+
+class Vpa:
+    def __init__(self, model: Model) -> None:
+        stock, settings = model.age_stock, model.settings
+        self.model, self.settings, self.n_free = model, settings.vpa, int(stock.oldest[-1])
+        self.mode = settings.vpa.terminal_f or ("selectivity" if settings.index else "recent_mean")
+        if self.mode != "free" and settings.vpa.reference_years >= len(stock.years):
+            problem, remedy = "reaches before the first year", f"Use at most {len(stock.years) - 1}"
+            raise MethodError.at(model.origin, "key vpa.reference_years", problem, remedy)
+        catch, equation = _catch_without_zeros(model), settings.process.catch_equation
+        self.analysis = CohortAnalysis(catch, stock.m, stock.oldest, stock.plus_group, equation, settings.vpa.oldest_f_ratio)
+        self.tuning = Tuning(model) if settings.index else None
+
+    def history(self, terminal_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        numbers, f = self.analysis.run(terminal_f)
+        if window := self.settings.recruits_per_spawner_years:
+            model, lag = self.model, self.model.recruit_lag
+            years, ssb = model.stock.years[:-lag], parents(model, numbers, model.biology.spawning_weight(f))[:, :-lag]
+            chosen = (years >= window[0]) & (years <= window[1]) & (years < years[-1])
+            numbers[:, -1, 0] = ssb[:, -1] * np.median((numbers[:, lag:, 0] / ssb)[:, chosen], axis=1)
+            share, m, equation = self.analysis.catch[-1, 0] / numbers[:, -1, 0], self.analysis.m[-1, 0], self.analysis.equation
+            f[:, -1, 0] = solve.root(lambda x: caught_share(x, m, equation) - share, 0 * share, np.array(HIGHEST_F))
+        return numbers, f
+
+    def objective(self, terminal_f: np.ndarray, log_index: np.ndarray | None = None) -> np.ndarray:
+        assert self.tuning
+        misfit, ridge = self.tuning.fit(*self.history(terminal_f), log_index).objective, self.settings.ridge
+        return np.nan_to_num((1 - ridge) * misfit + ridge * (terminal_f**2).sum(axis=-1), nan=1e12)
+
+    def _settle(self, terminal_f: np.ndarray, oldest_f: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Iterate until the last year agrees with the reference years. Returns F and which trials settled.
+
+        Untuned, it takes their mean F. Given `oldest_f`, it takes their selectivity at that level.
+        """
+        recent = self.analysis.last_years(self.settings.reference_years + 1)
+        for _ in range(MAX_ITERATIONS if oldest_f is None else 300):
+            past = recent.run(terminal_f)[1][:, :-1]
+            if oldest_f is not None and self.settings.selectivity == "mean_of_ratios":
+                largest = self.settings.relative_to == "largest"
+                past = past / (past.max(axis=-1, keepdims=True) if largest else past[..., self.n_free - 1, None])
+            updated = past[..., : self.n_free].mean(axis=1)
+            if oldest_f is not None:
+                updated *= (oldest_f / updated[:, -1])[:, None]
+            updated = updated.clip(1e-9, 3 * HIGHEST_F)
+            moving, terminal_f = (np.abs(updated / terminal_f - 1) > 1e-10).any(axis=1), updated
+            if not moving.any():
+                break
+        return terminal_f, ~moving
+
+    def _from_oldest(self, log_f: np.ndarray) -> np.ndarray:
+        f = np.exp(log_f)
+        return self._settle(np.repeat(f[:, None], self.n_free, axis=1), f)[0]
+
+    def _tune_free(self, start: np.ndarray, log_index: np.ndarray | None = None) -> np.ndarray:
+        from scipy.optimize import minimize
+
+        steps = 1e-5 * np.vstack([np.zeros(self.n_free), np.eye(self.n_free), -np.eye(self.n_free)])
+
+        def with_gradient(log_f: np.ndarray) -> tuple[float, np.ndarray]:
+            values = self.objective(np.exp(log_f + steps), log_index)
+            return values[0], np.subtract(*values[1:].reshape(2, -1)) / 2e-5
+
+        bounds, options = [np.log([LOWEST_F, HIGHEST_F])] * self.n_free, {"ftol": 1e-14, "gtol": 1e-8}
+        return np.exp(minimize(with_gradient, np.log(start), jac=True, bounds=bounds, options=options).x)
+
+    def _candidates(self) -> tuple[np.ndarray, np.ndarray]:
+        """Solutions from several starts, the preferred one first, and whether each settled."""
+        given = [self.settings.start_f] if self.settings.start_f else []
+        starts = np.array(given + [[f] * self.n_free for f in STARTS])
+        if self.mode == "recent_mean":
+            found, settled = self._settle(starts)
+            order = np.argsort(~(settled & _is_interior(found)), kind="stable")
+            return found[order], settled[order]
+        if self.mode == "free":
+            found = np.array([self._tune_free(start) for start in starts])
+            settled = np.ones(len(found), bool)
+        else:
+            grid = np.log(np.geomspace(LOWEST_F, HIGHEST_F, 60))
+            profile = np.pad(self.objective(self._from_oldest(grid)), 1, constant_values=np.inf)
+            dips = np.flatnonzero((profile[1:-1] <= profile[:-2]) & (profile[1:-1] < profile[2:]))
+            brackets = grid[dips.clip(1, len(grid) - 2) + np.array([[-1], [0], [1]])]
+            log_f = solve.minimum(lambda x: self.objective(self._from_oldest(x)), brackets)
+            found, settled = self._settle(self._from_oldest(log_f), np.exp(log_f))
+        order = np.argsort(self.objective(found))
+        if given and self.mode == "free":
+            order = np.arange(len(found))
+        return found[order], settled[order]
+
+    def solve(self) -> Solution:
+        found, settled = self._candidates()
+        best, solution = found[0], Solution(found[:1])
+        if best[-1] <= 2 * LOWEST_F:
+            solution.problems.append("the VPA collapses to F = 0, so the stock's size has no bound")
+        elif best.max() >= 0.99 * HIGHEST_F or not settled[0]:
+            solution.problems.append(f"the VPA diverges: the last year's F does not settle (it reached {best.max():.3g})")
+        others = found[settled & _is_interior(found) & (np.abs(np.log(found / best)).max(axis=1) > 0.05)]
+        if len(others):
+            rivals = ", ".join(sorted({f"{f:.3g}" for f in others[:, -1]}))
+            solution.notes.append(
+                f"The VPA has several optima. The one reported has a last-year F of {best[-1]:.3g} at the oldest "
+                f"free age; other starts give {rivals}."
+            )
+        if self.mode == "free" and not solution.problems and best.min() <= 2 * LOWEST_F:
+            solution.notes.append("The last year's F is at its lower bound at some age. Consider vpa.ridge.")
+        if self.mode == "recent_mean":
+            why = "The VPA is not tuned" if self.tuning else "There is no index"
+            solution.notes.append(
+                f"{why}, so recent years rest on the assumption about F: that the last year's is the mean of the "
+                f"{self.settings.reference_years} before."
+            )
+        return solution
+
+    def bootstrap(self, best: np.ndarray, count: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+        """The last year's F for each set of resampled log indices, and those sets."""
+        if self.mode == "recent_mean" or not self.tuning:
+            raise MethodError.at(self.model.origin, "key vpa.terminal_f", "only a tuned VPA has residuals", "Tune it")
+        log_index = self.tuning.resample(self.tuning.fit(*self.history(best)), count, np.random.default_rng(seed))
+        if self.mode == "free":
+            return np.array([self._tune_free(best[0], row) for row in log_index]), log_index
+        grid = np.repeat(np.log(np.geomspace(LOWEST_F, HIGHEST_F, 14))[:, None], count, axis=1)
+        log_f = solve.minimum(lambda x: self.objective(self._from_oldest(x), log_index), grid, 1e-4)
+        return self._from_oldest(log_f), log_index
+
+
+def _is_interior(terminal_f: np.ndarray) -> np.ndarray:
+    return (terminal_f[:, -1] > 2 * LOWEST_F) & (terminal_f.max(axis=1) < 0.99 * HIGHEST_F)
+
+
+def share_at_bounds(terminal_f: np.ndarray) -> float:
+    return float((~_is_interior(terminal_f)).mean())

@@ -1,0 +1,89 @@
+"""What every estimator returns: draws of a stock's history, with the data and settings behind them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from .inputs.model import Model
+
+MAX_RHAT, MIN_ESS = 1.01, 400
+Method = Literal["bayesian", "deterministic", "bootstrap", "mixture"]
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """Whether a fit can be trusted. The sampler's figures are over all free variables."""
+
+    problems: tuple[str, ...] = ()
+    max_rhat: float | None = None
+    min_ess_bulk: float | None = None
+    divergences: int | None = None
+    attempts: int = 1
+
+    @property
+    def converged(self) -> bool:
+        return not self.problems
+
+    def __str__(self) -> str:
+        if self.problems:
+            return f"NOT CONVERGED: {'; '.join(self.problems)}"
+        if self.max_rhat is None:
+            return "Converged"
+        return f"Converged: R-hat at most {self.max_rhat:.3f}, bulk ESS at least {self.min_ess_bulk:.0f}, no divergence"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The result of `sample`, `fit_deterministic` or `load_fit`.
+
+    Attributes
+    ----------
+    draws
+        Numbers, F and recruitment by `draw`: thousands for a posterior, one for a point estimate.
+    idata
+        The sampler's DataTree, for ArviZ. None for the other methods.
+    notes
+        Assumptions and warnings that belong beside the results.
+    """
+
+    model: Model
+    method: Method
+    draws: xr.Dataset
+    convergence: Convergence = Convergence()
+    idata: xr.DataTree | None = None
+    notes: tuple[str, ...] = ()
+    seed: int | None = None
+    draft: bool = False
+    seconds: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def converged(self) -> bool:
+        return self.convergence.converged
+
+    @property
+    def n_draws(self) -> int:
+        return self.draws.sizes["draw"]
+
+    @property
+    def cautions(self) -> list[str]:
+        """What must show wherever this fit's results do."""
+        marks = {"NOT CONVERGED": not self.converged, "DRAFT": self.draft, "SIMULATED DATA": self.model.settings.simulated}
+        return [mark for mark, applies in marks.items() if applies]
+
+    def __repr__(self) -> str:
+        years = self.model.stock.years
+        size = f"{self.n_draws:,} draws" if self.n_draws > 1 else "a point estimate"
+        title = f"{self.model.name}, {years[0]}-{years[-1]}: {self.method}, {size}{', DRAFT' * self.draft}"
+        return "\n".join([title, str(self.convergence), *(f"Note: {note}" for note in self.notes)])
+
+
+def evenly(total: int, count: int) -> np.ndarray:
+    """`count` positions spread over `total`, repeating them if there are too few."""
+    return np.arange(count) * total // count
+
+
+def thin(draws: xr.Dataset, count: int) -> xr.Dataset:
+    return draws.isel(draw=evenly(draws.sizes["draw"], min(count, draws.sizes["draw"])))

@@ -1,0 +1,1 @@
+"""The model file, table readers and the validated stock."""

@@ -1,0 +1,116 @@
+"""Validated data, aligned by year and age, in thousands, kg and tonnes."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..population.catch import Equation
+from ..population.per_recruit import Biology
+
+ALL_AGES = -1  # the `age` of an index that is not split by age
+BIOLOGY = ("weight", "catch_weight", "maturity", "m", "f_before_spawning", "m_before_spawning")
+
+
+@dataclass(frozen=True, eq=False)
+class _Stock:
+    years: np.ndarray
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), np.ndarray):
+                locked = value.copy()
+                locked.flags.writeable = False
+                object.__setattr__(self, field.name, locked)
+
+    def _first_years(self, count: int, *names: str) -> Self:
+        return replace(self, **{name: getattr(self, name)[:count] for name in ("years", *names)})
+
+
+@dataclass(frozen=True, eq=False)
+class AgeStock(_Stock):
+    """Tables are year by age. Above a year's oldest group, catch is NaN and biology repeats that group's."""
+
+    ages: np.ndarray
+    oldest: np.ndarray  # position of each year's oldest group
+    plus_group: bool
+    catch: np.ndarray
+    weight: np.ndarray
+    catch_weight: np.ndarray
+    maturity: np.ndarray
+    m: np.ndarray
+    f_before_spawning: np.ndarray
+    m_before_spawning: np.ndarray
+    indices: pd.DataFrame  # name, age, year, value
+
+    @property
+    def exists(self) -> np.ndarray:
+        return np.arange(len(self.ages)) <= self.oldest[:, None]
+
+    @property
+    def landings(self) -> np.ndarray:
+        """Tonnes in the cells that were reported; NaN for a year with none."""
+        total = np.nansum(self.catch * self.catch_weight, axis=1)
+        return np.where(np.isnan(self.catch).all(axis=1), np.nan, total)
+
+    def biology(self, equation: Equation) -> Biology:
+        arrays = {name: getattr(self, name) for name in BIOLOGY}
+        return Biology(**arrays, plus_group=self.plus_group, equation=equation)
+
+    def peel(self, count: int) -> Self:
+        """The data as they stood `count` years earlier. A current index keeps its lead or lag on the catch."""
+        last = self.years[-1]
+        end = self.indices.groupby("name")["year"].transform("max")
+        kept = self.indices[self.indices["year"] <= end.where(end >= last - 1, last) - count]
+        return replace(self._first_years(len(self.years) - count, "oldest", "catch", *BIOLOGY), indices=kept)
+
+    def to_dataset(self) -> xr.Dataset:
+        variables: dict[str, Any] = {k: (("year", "age"), getattr(self, k)) for k in ("catch", *BIOLOGY)}
+        variables |= {"oldest": ("year", self.oldest), "plus_group": int(self.plus_group)}
+        for column, kind in (("name", str), ("age", int), ("year", int), ("value", float)):
+            variables[f"index_{column}"] = ("observation", self.indices[column].to_numpy().astype(kind))
+        return xr.Dataset(variables, {"year": self.years, "age": self.ages})
+
+    @classmethod
+    def from_dataset(cls, saved: xr.Dataset) -> Self:
+        indices = pd.DataFrame({k: saved[f"index_{k}"].values for k in ("name", "age", "year", "value")})
+        arrays = {name: saved[name].values for name in ("oldest", "catch", *BIOLOGY)}
+        years, ages, plus_group = saved["year"].values, saved["age"].values, bool(saved["plus_group"])
+        return cls(years=years, ages=ages, plus_group=plus_group, indices=indices, **arrays)
+
+
+@dataclass(frozen=True, eq=False)
+class StageStock(_Stock):
+    """A moulting stock: survey numbers by year and stage, and tonnes landed by year and category."""
+
+    stages: np.ndarray
+    categories: np.ndarray
+    survey: np.ndarray
+    catch: np.ndarray
+
+    @property
+    def landings(self) -> np.ndarray:
+        return self.catch.sum(axis=1)
+
+    def peel(self, count: int) -> Self:
+        """The data as they stood `count` years earlier, when the latest catches were not yet in."""
+        peeled = self._first_years(len(self.years) - count, "survey", "catch")
+        catch = peeled.catch.copy()
+        catch[-1, np.isnan(self.catch[-1])] = np.nan
+        return replace(peeled, catch=catch)
+
+    def to_dataset(self) -> xr.Dataset:
+        return xr.Dataset(
+            {"survey": (("year", "stage"), self.survey), "catch": (("year", "category"), self.catch)},
+            {"year": self.years, "stage": self.stages, "category": self.categories},
+        )
+
+    @classmethod
+    def from_dataset(cls, saved: xr.Dataset) -> Self:
+        labels = (saved[name].values.astype(str) for name in ("stage", "category"))
+        return cls(saved["year"].values, *labels, saved["survey"].values, saved["catch"].values)  # type: ignore[call-arg]
+
+
+Stock = AgeStock | StageStock

@@ -1,0 +1,59 @@
+"""Survival along cohorts, for all years at once and without a loop."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Diagonals(NamedTuple):
+    """Flat indices between the year-by-age table and a cohort-by-age table, oldest cohort first."""
+
+    to_cohorts: Any
+    seen: Any  # 1 where the cohort is at that age within the years of the table
+    to_years: Any
+
+
+def diagonals(n_years: int, n_ages: int) -> Diagonals:
+    age = np.arange(n_ages)
+    year = np.arange(n_years + n_ages - 1)[:, None] + age - (n_ages - 1)
+    cohort = np.arange(n_years)[:, None] - age + (n_ages - 1)
+    seen = (year >= 0) & (year < n_years)
+    return Diagonals(np.where(seen, year * n_ages + age, 0), seen.astype(float), cohort * n_ages + age)
+
+
+def accumulate(inflow: Any, z: Any, xp: Any = np) -> Any:
+    """Solve N[y] = inflow[y] + N[y-1] exp(-z[y-1]) along the first axis."""
+    spent = xp.cumsum(z, axis=0) - z
+    # Centring keeps the exponentials finite until z sums to about 1,400.
+    weight = xp.exp(spent - spent[-1] / 2)
+    return xp.cumsum(inflow * weight, axis=0) / weight
+
+
+def numbers_at_age(
+    log_recruits: Any, log_initial: Any, z: Any, index: Diagonals, plus_group: bool, xp: Any = np
+) -> Any:
+    """Numbers by year and age, from each year's recruits and the first year's older ages."""
+    along = z.ravel()[index.to_cohorts] * index.seen
+    entry = xp.concatenate([log_initial[::-1], log_recruits])
+    numbers = xp.exp((entry[:, None] + along - xp.cumsum(along, axis=1)).ravel()[index.to_years])
+    if not plus_group:
+        return numbers
+    return xp.concatenate([numbers[:, :-1], accumulate(numbers[:, -1], z[:, -1], xp)[:, None]], axis=1)
+
+
+def grow_older(survivors: np.ndarray, plus_group: bool) -> np.ndarray:
+    """Next year's numbers before recruitment."""
+    numbers = np.zeros_like(survivors)
+    numbers[..., 1:] = survivors[..., :-1]
+    if plus_group:
+        numbers[..., -1] += survivors[..., -1]
+    return numbers
+
+
+def pool(values: np.ndarray, oldest: np.ndarray) -> np.ndarray:
+    """Add the ages above each year's oldest group into it, leaving them zero."""
+    above = np.arange(values.shape[-1]) - oldest[:, None]
+    if not (above > 0).any():
+        return values
+    tail = np.where(above >= 0, values, 0).sum(axis=-1, keepdims=True)
+    return np.where(above < 0, values, np.where(above == 0, tail, 0))

@@ -1,0 +1,49 @@
+"""Stock-recruit curves and the noise around them."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+Curve = Literal["hockey_stick", "beverton_holt", "ricker"]
+CURVES: tuple[Curve, ...] = get_args(Curve)
+
+# A sharp corner has no gradient, so the state-space model rounds it over this share of b.
+CORNER = 0.05
+
+
+def recruits(curve: Curve, ssb: Any, a: Any, b: Any, corner: Any = 0.0, xp: Any = np) -> Any:
+    """Recruits from `ssb`: a min(S, b), a S / (1 + b S) or a S exp(-b S)."""
+    if curve == "beverton_holt":
+        return a * ssb / (1 + b * ssb)
+    if curve == "ricker":
+        return a * ssb * xp.exp(-b * ssb)
+    if not np.any(corner):
+        return a * xp.minimum(ssb, b)
+    # Mesnil and Rochet's hyperbola, rearranged so that nothing cancels at small S.
+    rounding = (corner * b) ** 2
+    return a * ssb * (1 + (2 * b - ssb) / (xp.sqrt(b**2 + rounding) + xp.sqrt((ssb - b) ** 2 + rounding))) / 2
+
+
+def b_from_bend(curve: Curve, bend: Any) -> Any:
+    """The curve's b from the SSB where it bends: its corner, half-saturation point or peak."""
+    return bend if curve == "hockey_stick" else 1 / bend
+
+
+def equilibrium_ssb(curve: Curve, a: float, b: float, ssb_per_recruit: float) -> float:
+    """SSB that replaces itself without noise; zero if none does."""
+    growth = a * ssb_per_recruit
+    if growth <= 1:
+        return 0.0
+    return {"hockey_stick": growth * b, "beverton_holt": (growth - 1) / b, "ricker": np.log(growth) / b}[curve]
+
+
+def steepness(curve: Curve, a: float, b: float, sb0: float) -> float:
+    """Share of unfished recruitment at 20% of SB0; for the hockey stick, FRA's 1 - b / SB0."""
+    if curve == "hockey_stick":
+        return 1 - b / sb0
+    return float(recruits(curve, 0.2 * sb0, a, b) / recruits(curve, sb0, a, b))
+
+
+def stationary_variance(sd: Any, rho: Any) -> Any:
+    """Variance of an AR(1) process whose innovations have standard deviation `sd`."""
+    return sd**2 / (1 - rho**2)

@@ -1,0 +1,25 @@
+"""The convergence gate."""
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from ..fit import MAX_RHAT, MIN_ESS, Convergence
+
+
+def judge(free: dict[str, np.ndarray], diverging: np.ndarray, expected_draws: int, attempts: int = 1) -> Convergence:
+    """Check draws of the free variables, each starting with chain and draw."""
+    values = np.concatenate([v.reshape(*v.shape[:2], -1) for v in free.values()], axis=-1)
+    divergences = int(diverging.sum())
+    if values.shape[1] != expected_draws or not np.isfinite(values).all():
+        return Convergence(("some draws are missing",), divergences=divergences, attempts=attempts)
+    names = np.repeat(list(free), [v[0, 0].size for v in free.values()])
+    with np.errstate(all="ignore"):  # a chain that never moved has no R-hat, and must fail
+        rhat = np.nan_to_num(array_stats.rhat(values, chain_axis=0, draw_axis=1), nan=999, posinf=999)
+        ess = np.nan_to_num(array_stats.ess(values, chain_axis=0, draw_axis=1, method="bulk"))
+    checks = {
+        f"R-hat of {names[rhat.argmax()]} is {rhat.max():.3f}, over {MAX_RHAT}": rhat.max() > MAX_RHAT,
+        f"bulk ESS of {names[ess.argmin()]} is {ess.min():.0f}, under {MIN_ESS}": ess.min() < MIN_ESS,
+        f"{divergences} draws diverged": divergences > 0,
+    }
+    problems = tuple(text for text, failed in checks.items() if failed)
+    return Convergence(problems, float(rhat.max()), float(ess.min()), divergences, attempts)

@@ -1,0 +1,167 @@
+"""Run a tape: forwards for values, backwards for the gradient."""
+
+import functools
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numba.types import CPointer, double, int64, uint64, voidptr
+
+ADD, SUB, MUL, DIV, EXP, LOG, SQRT, LOG1P, LESS, KEEP, GATHER, LINEAR, CUMSUM = range(13)
+# A tape is one buffer: these counts, then operations, indices and constants.
+N_WORDS, N_OPERATIONS, N_CONSTANTS, N_SLOTS, N_INPUTS, TOTAL, HEADER = range(7)
+
+# Indices are unsigned so that numba omits its check for negative ones, which would block vectorisation.
+_jit = functools.partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, nogil=True, _nrt=False)
+ZERO, ONE = np.uint64(0), np.uint64(1)
+
+
+@_jit
+def forward(tape: Any, w: Any) -> None:
+    """Fill the workspace `w`, whose constants and inputs are set. Each operation is five words."""
+    for k in range(tape[N_OPERATIONS]):
+        at = uint64(HEADER + 5 * int64(k))
+        code, n, out, a, b = tape[at], tape[at + ONE], tape[at + uint64(2)], tape[at + uint64(3)], tape[at + uint64(4)]
+        if code == ADD:
+            for i in range(n):
+                w[out + i] = w[a + i] + w[b + i]
+        elif code == SUB:
+            for i in range(n):
+                w[out + i] = w[a + i] - w[b + i]
+        elif code == MUL:
+            for i in range(n):
+                w[out + i] = w[a + i] * w[b + i]
+        elif code == DIV:
+            for i in range(n):
+                w[out + i] = w[a + i] / w[b + i]
+        elif code == GATHER:
+            for i in range(n):
+                w[out + i] = w[tape[a + i]]
+        elif code == LINEAR:  # a sparse matrix: row ends at `a`, then columns; coefficients at `b`
+            j = ZERO
+            for i in range(n):
+                total = 0.0
+                while j < tape[a + i]:
+                    total += w[b + j] * w[tape[a + n + j]]
+                    j += ONE
+                w[out + i] = total
+        elif code == CUMSUM:  # `b` values a row
+            for i in range(n):
+                w[out + i] = w[a + i] + (w[out + i - b] if i >= b else 0.0)
+        elif code == EXP:
+            for i in range(n):
+                w[out + i] = math.exp(w[a + i])
+        elif code == LOG:
+            for i in range(n):
+                w[out + i] = math.log(w[a + i])
+        else:
+            for i in range(n):
+                x, y = w[a + i], w[b + i]
+                if code == SQRT:
+                    w[out + i] = math.sqrt(x)
+                elif code == LOG1P:
+                    w[out + i] = math.log1p(x)
+                elif code == LESS:
+                    w[out + i] = 1.0 if x < y else 0.0
+                else:  # KEEP
+                    w[out + i] = x if y != 0 else 0.0
+
+
+@_jit(no_cpython_wrapper=True)
+def _backward(tape: Any, w: Any, d: Any) -> None:
+    """Carry the derivatives `d` from each operation's result to its operands."""
+    for k in range(int64(tape[N_OPERATIONS]) - 1, -1, -1):
+        at = uint64(HEADER + 5 * k)
+        code, n, out, a, b = tape[at], tape[at + ONE], tape[at + uint64(2)], tape[at + uint64(3)], tape[at + uint64(4)]
+        if code <= DIV:
+            # Constants come first in the workspace, and need no derivative.
+            if a >= tape[N_CONSTANTS]:
+                if code <= SUB:
+                    for i in range(n):
+                        d[a + i] += d[out + i]
+                elif code == MUL:
+                    for i in range(n):
+                        d[a + i] += d[out + i] * w[b + i]
+                else:
+                    for i in range(n):
+                        d[a + i] += d[out + i] / w[b + i]
+            if b >= tape[N_CONSTANTS]:
+                if code <= SUB:
+                    sign = 1.0 if code == ADD else -1.0
+                    for i in range(n):
+                        d[b + i] += sign * d[out + i]
+                elif code == MUL:
+                    for i in range(n):
+                        d[b + i] += d[out + i] * w[a + i]
+                else:
+                    for i in range(n):
+                        d[b + i] -= d[out + i] * w[out + i] / w[b + i]
+        elif code == GATHER:
+            for i in range(n):
+                d[tape[a + i]] += d[out + i]
+        elif code == LINEAR:
+            j = ZERO
+            for i in range(n):
+                result = d[out + i]
+                while j < tape[a + i]:
+                    d[tape[a + n + j]] += w[b + j] * result
+                    j += ONE
+        elif code == CUMSUM:
+            for back in range(n):
+                i = n - ONE - back
+                d[a + i] += d[out + i]
+                if i >= b:
+                    d[out + i - b] += d[out + i]
+        elif code == EXP:
+            for i in range(n):
+                d[a + i] += d[out + i] * w[out + i]
+        elif code in (LOG, LOG1P):
+            shift = 1.0 if code == LOG1P else 0.0
+            for i in range(n):
+                d[a + i] += d[out + i] / (w[a + i] + shift)
+        elif code == SQRT:
+            for i in range(n):
+                d[a + i] += d[out + i] / (2 * w[out + i])
+        elif code == KEEP:
+            for i in range(n):
+                if w[b + i] != 0:
+                    d[a + i] += d[out + i]
+
+
+def _logp(n: Any, x: Any, gradient: Any, logp: Any, address: Any) -> int:
+    tape = numba.carray(address, int64(numba.carray(address, 1, np.uint64)[N_WORDS]), np.uint64)
+    floats = numba.carray(address, len(tape), np.float64)
+    first, n_slots = tape[N_CONSTANTS], tape[N_SLOTS]
+    # Chains call this from several threads, so each call has its own workspace.
+    w, d = np.empty(int64(n_slots)), np.empty(int64(n_slots))
+    for i in range(first):
+        w[i] = floats[tape[N_WORDS] - first + i]
+    for i in range(n):
+        w[first + i] = x[i]
+    for i in range(first, n_slots):
+        d[i] = 0.0
+    forward(tape, w)
+    d[tape[TOTAL]] = 1.0
+    _backward(tape, w, d)
+    logp[0] = check = w[tape[TOTAL]]
+    for i in range(n):
+        gradient[i] = d[first + i]
+        check += gradient[i]
+    return 0 if math.isfinite(check) else 3  # nutpie takes a positive code as a divergence
+
+
+def _copy(n: Any, _n_out: Any, x: Any, out: Any, _address: Any) -> int:
+    for i in range(n):
+        out[i] = x[i]
+    return 0
+
+
+@functools.cache
+def entry_points() -> tuple[Any, Any]:
+    """The two C functions that nutpie calls: the density with its gradient, and what a draw stores."""
+    vector = CPointer(double)
+    return (
+        numba.cfunc(int64(uint64, vector, vector, vector, voidptr))(_logp),
+        numba.cfunc(int64(uint64, uint64, vector, vector, voidptr))(_copy),
+    )
