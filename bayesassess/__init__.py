@@ -1,0 +1,59 @@
+"""Bayesian fish stock assessment and catch advice, beside a faithful VPA.
+
+>>> model = load_model("spanish_mackerel")
+>>> advice = advise(sample(model))
+>>> compare(advice)
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import plot, samples
+    from .advice.advise import advise
+    from .advice.comparison import compare
+    from .advice.curve_table import curve_table
+    from .advice.mixture import mix
+    from .deterministic.estimate import fit_deterministic
+    from .diagnostics.diagnose import diagnose
+    from .errors import InputError
+    from .inputs.model import load_model
+    from .report.results import write_results
+    from .statespace.priors import prior_table
+    from .statespace.sampling import build_pymc, sample
+    from .storage import load_fit, save_fit
+
+# Imported on first use, so that `--help` and `check` start at once.
+_HOMES = {
+    "InputError": "errors",
+    "advise": "advice.advise",
+    "build_pymc": "statespace.sampling",
+    "compare": "advice.comparison",
+    "curve_table": "advice.curve_table",
+    "diagnose": "diagnostics.diagnose",
+    "fit_deterministic": "deterministic.estimate",
+    "load_fit": "storage",
+    "load_model": "inputs.model",
+    "mix": "advice.mixture",
+    "prior_table": "statespace.priors",
+    "sample": "statespace.sampling",
+    "save_fit": "storage",
+    "write_results": "report.results",
+}
+__all__ = [*_HOMES, "plot", "samples"]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    if name in __all__:
+        return importlib.import_module(f".{name}", __name__)
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("bayesassess")
+    raise AttributeError(f"module 'bayesassess' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -18,6 +18,7 @@ AGE_VARIABLES = {
     "F": ("year", "age"),
     "recruit_deviation": ("year",),
     "next_numbers": ("age",),
+    "composition_sd": ("age_group",),
     "catchability": ("series",),
     "exponent": ("series",),
     "index_sd": ("series",),
@@ -28,6 +29,8 @@ STAGE_VARIABLES = {
     "transition_rate": ("moult",),
     "terminal_share": ("moult",),
     "responds_to_f": ("moult",),
+    "survey_sd": ("stage",),
+    "survey_efficiency": ("year",),
     "recruit_mean": ("lead", "sex"),
     "recruit_cv": ("lead", "sex"),
 }

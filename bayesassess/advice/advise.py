@@ -20,7 +20,7 @@ from .futures import future_of
 from .projection import project
 from .recovery import recovery_table
 from .reference import Reference, reference_of
-from .rules import MAX_TAKE, Rule, Scenario, Thresholds
+from .rules import MAX_TAKE, Rule, Scenario, Thresholds, beta_label
 from .status import status_of
 from .tables import abc_row, projection_rows, risk_row, summary_table
 
@@ -51,6 +51,7 @@ class Advice:
     goal_year: int
     largest_beta: float | None
     notes: tuple[str, ...]
+    uncertainty: tuple[str, ...]
     seed: int
     seconds: Mapping[str, float]
     _reference: Reference
@@ -76,6 +77,12 @@ class Advice:
     def goal(self) -> str:
         """The threshold that headline probabilities refer to: the target or, under the earlier rule, the limit."""
         return "limit" if self.model.settings.abc_rule else "target"
+
+    @property
+    def headline(self) -> str:
+        """The scenario that the ABC comes from: the rule at the model's beta, or the first scenario's limit."""
+        rule = self.model.settings.abc_rule
+        return f"{rule.scenario[0].name} limit" if rule else beta_label(self.model.settings.harvest_rule.beta)
 
     def table(self, quantity: str = "target") -> pd.DataFrame:
         """A projected quantity in FRA's layout, scenarios down and years across.
@@ -176,6 +183,7 @@ def advise_on(
         goal_year=goal_year,
         largest_beta=beta,
         notes=tuple(notes),
+        uncertainty=tuple(uncertainty),
         seed=seed,
         seconds=dict(watch),
         _reference=reference,

@@ -42,6 +42,10 @@ class State:
 Rule = Callable[[State], Any]
 
 
+def beta_label(beta: float) -> str:
+    return f"β = {beta:g}"
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     name: str
@@ -53,7 +57,7 @@ class Scenario:
 
     @property
     def label(self) -> str:
-        return f"β = {self.beta:g}" if self.name == "hcr" else f"{self.name} {self.level}".strip()
+        return beta_label(self.beta) if self.name == "hcr" else f"{self.name} {self.level}".strip()
 
 
 def gamma(ssb: Any, thresholds: Thresholds) -> np.ndarray:

@@ -29,18 +29,14 @@ def survey_ratios(model: Model, sex: str, start: int, end: int) -> pd.Series:
     return (survey[stage_name(sex, end)].shift(start - end) / younger.where(younger > 0)).dropna()
 
 
-def least_squares_rate(model: Model, moult: Moult) -> float:
+def least_squares_rate(model: Model, moult: Moult, survival: float = 0.0) -> float:
     """The slope through the origin of next year's newly moulted numbers on this year's, over recent years."""
     survey = _survey(model).iloc[-RECENT_YEARS - 1 :]
-    before = survey[stage_name(moult.sex, moult.instar)]
-    if moult.terminal_share < 1:
-        after = survey[stage_name(moult.sex, moult.instar + 1)].shift(-1) / (1 - moult.terminal_share)
-        columns = [after, before]
-    else:  # newcomers cannot be told from survivors, so both rates are fitted
-        staying = survey[stage_name(moult.sex, moult.instar + 1, terminal=True)]
-        columns = [staying.shift(-1), before, staying]
-    rows = pd.concat(columns, axis=1).dropna().to_numpy()
-    return float(max(np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0][0], 0))
+    after = survey[stage_name(moult.sex, moult.instar + 1, terminal=moult.terminal_share == 1)]
+    # After a last moult newcomers cannot be told from survivors, so the expected survivors are taken off.
+    newcomers = after.shift(-1) - survival * after if moult.terminal_share == 1 else after.shift(-1) / (1 - moult.terminal_share)
+    x, y = pd.concat([survey[stage_name(moult.sex, moult.instar)], newcomers], axis=1).dropna().to_numpy().T
+    return float(max(x @ y / (x @ x), 0))
 
 
 def _recruit_forecast(model: Model, sex: str, leads: int) -> tuple[list[float], list[float]]:
@@ -102,6 +98,12 @@ def direct_estimate(model: Model) -> xr.Dataset:
         raise MethodError.at(model.origin, f"year {spans(stock.years[unusable])}", problem, "Use the Bayesian model")
     leads = max(stages.recruit_instar.values()) - stages.forecast_instar + 1
     forecast = np.array([_recruit_forecast(model, sex, leads) for sex in stages.recruit_instar])
+    f = pulse_f(stock.catch, biomass)
+    survival = np.exp(-np.append(current_f(model, f[None]), 0)[list(cycle.fished_as)] - stages.terminal_mortality)
+    rates = [
+        (moult.rate or least_squares_rate(model, moult, survival[step.terminal or 0])) * np.exp(moult.rate_f or 0)
+        for moult, step in zip(moults, cycle.steps, strict=True)
+    ]
     coords = {
         "stage": list(cycle.stages),
         "moult": [cycle.stages[step.source] for step in cycle.steps],
@@ -113,8 +115,8 @@ def direct_estimate(model: Model) -> xr.Dataset:
         model,
         coords,
         numbers=numbers[None],
-        F=pulse_f(stock.catch, biomass),
-        transition_rate=[(m.rate or least_squares_rate(model, m)) * np.exp(m.rate_f or 0) for m in moults],
+        F=f,
+        transition_rate=rates,
         terminal_share=[m.terminal_share for m in moults],
         responds_to_f=[float(m.rate_f is not None) for m in moults],
         recruit_mean=forecast[:, 0].T,

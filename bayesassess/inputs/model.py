@@ -40,7 +40,7 @@ class Model:
     notes: tuple[str, ...] = ()
     input_hashes: Mapping[str, str] = field(default_factory=dict)
     origin: str = "model"
-    _folder: Path = Path()
+    _folder: Path | None = None  # None for a saved fit, whose files may be gone
     _frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     def update(self, **changes: Any) -> "Model":
@@ -50,6 +50,8 @@ class Model:
         """
         given = merge(self.settings.model_dump(exclude_none=True), changes)
         if {"data", "life_cycle", "stages"} & set(changes):
+            if self._folder is None:
+                raise InputError.at(self.origin, "", "a saved fit's data cannot change", "Load the model file instead")
             frames = {k: v for k, v in self._frames.items() if k not in changes.get("data", {})}
             return _read(merge(given, {"data": frames}), self.origin, self._folder)
         settings = validate(given, self.origin)

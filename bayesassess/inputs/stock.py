@@ -50,6 +50,12 @@ class AgeStock(_Stock):
         return np.arange(len(self.ages)) <= self.oldest[:, None]
 
     @property
+    def age_group(self) -> np.ndarray:
+        """0 for the youngest age, 2 for each year's oldest group, and 1 between."""
+        age = np.arange(len(self.ages))
+        return np.where(age == 0, 0, np.where(age >= self.oldest[:, None], 2, 1))
+
+    @property
     def landings(self) -> np.ndarray:
         """Tonnes in the cells that were reported; NaN for a year with none."""
         total = np.nansum(self.catch * self.catch_weight, axis=1)

@@ -78,7 +78,7 @@ def _add_catch(arrays: Arrays, model: Model) -> None:
         above_oldest=above > 0,
         catch_cell=year * n_ages + age,
         catch_row=row,
-        age_group_of=np.where(age == 0, 0, np.where(age == stock.oldest[year], 2, 1)),
+        age_group_of=stock.age_group[year, age],
     )
 
 

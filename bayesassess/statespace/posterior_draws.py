@@ -23,6 +23,9 @@ def _age_draws(model: Model, arrays: Arrays, found: dict[str, np.ndarray]) -> xr
     values = {"survival_sd": data.get("fixed_survival_sd", 0.0)} | {k: found[k] for k in names if k in found}
     if numbers.shape[1] > n_years:
         values |= {"next_numbers": numbers[:, -1], "next_recruit_deviation": deviation[:, -1]}
+    if "composition_sd" in found:
+        coords["age_group"] = arrays.coords["age_group"]
+        values["composition_sd"] = np.hypot(found["composition_sd"], SD_FLOOR)
     if model.settings.index:
         coords["series"] = arrays.coords["series"]
         exponent = data["fixed_exponent"]
@@ -39,6 +42,7 @@ def _age_draws(model: Model, arrays: Arrays, found: dict[str, np.ndarray]) -> xr
         recruit_deviation=deviation[:, :n_years],
         curve=CURVES.index(model.settings.recruitment.curve),
         curve_corner=CORNER,
+        landings_sd=data["landings_sd"],
         **values,
     )
 
@@ -48,6 +52,9 @@ def _stage_draws(model: Model, arrays: Arrays, found: dict[str, np.ndarray]) -> 
     share = arrays.data["fixed_terminal_share"]
     if "terminal_share" in found:
         share = share + found["terminal_share"] @ arrays.data["terminal_share_applies"].T
+    log_efficiency = np.log(found.get("net_efficiency", np.ones(1)))[:, None] * arrays.data["new_net"]
+    if "survey_year_sd" in found:
+        log_efficiency = log_efficiency + found["survey_year_sd"][:, None] * found["survey_year_shock"]
     variance = found["recruit_sd"][:, None, None] ** 2
     coords = {name: arrays.coords[name] for name in ("stage", "moult", "sex")}
     first = ("sex", [model.settings.stages.first_instar] * len(coords["sex"]))
@@ -59,6 +66,8 @@ def _stage_draws(model: Model, arrays: Arrays, found: dict[str, np.ndarray]) -> 
         transition_rate=found["transition_rate"],
         terminal_share=share,
         responds_to_f=1.0,
+        survey_sd=np.hypot(found["survey_sd"][:, arrays.data["stage_group"]], SD_FLOOR),
+        survey_efficiency=np.exp(log_efficiency),
         recruit_mean=found["typical_recruits"][:, None] * np.exp(variance / 2),
         recruit_cv=np.sqrt(np.expm1(variance)),
         shared_year_class=1,

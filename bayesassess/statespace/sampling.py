@@ -23,9 +23,12 @@ if TYPE_CHECKING:
 
     from .engines import Chains, CompiledEngine, Groups
 
+CHANGED_GRAPH = "The PyMC model was changed in Python, and the settings do not record how."
 QUICK = {"tune": 250, "draws": 250, "max_attempts": 1}
 # Beyond this R-hat the chains disagree about where the posterior is, and more of the same will not help.
-HOPELESS_RHAT = 1.1
+HOPELESS_RHAT = 1.05
+# A low-rank mass matrix straightens the ridge between F and abundance, but its cost soars with the dimension.
+LOW_RANK_DIMENSIONS = 400
 
 
 def arrays_of(model: Model) -> Arrays:
@@ -41,7 +44,7 @@ def build_pymc(model: Model) -> "pm.Model":
 
 
 def _until_converged(
-    engine: "CompiledEngine", plan: Sampler, most_draws: int, seed: int, say: Callable[[str], None], **options: Any
+    engine: "CompiledEngine", plan: Sampler, most_draws: int, seed: int, say: Callable[[str], None], ridge: bool, **options: Any
 ) -> tuple["Chains", Convergence]:
     from .gate import judge
 
@@ -49,6 +52,7 @@ def _until_converged(
     kept, in_hand = None, 0
     for attempt, own_seed in enumerate(np.random.SeedSequence(seed).generate_state(plan.max_attempts), 1):
         say(f"Sampling {plan.chains} chains: {tune} tuning and {total - in_hand} draws, target acceptance {accept:.3g}")
+        options["adaptation"] = "low_rank" if ridge and engine.compiled.n_dim <= LOW_RANK_DIMENSIONS else "diag"
         chains = engine.run(
             chains=plan.chains, tune=tune, draws=total - in_hand, target_accept=accept, seed=int(own_seed), **options
         )
@@ -58,7 +62,9 @@ def _until_converged(
             break
         say(f"Attempt {attempt} of {plan.max_attempts} fell short: {'; '.join(verdict.problems)}")
         longer = min(2 * total, max(total, most_draws))
-        if verdict.divergences or (verdict.max_rhat or np.inf) > HOPELESS_RHAT or longer == total:
+        hopeless = (verdict.max_rhat or np.inf) > HOPELESS_RHAT
+        if verdict.divergences or hopeless or longer == total:
+            ridge = ridge or hopeless
             kept, in_hand, tune, accept = None, 0, tune * 3 // 2, 1 - (1 - accept) / 3
             only_divergences = bool(verdict.divergences) and len(verdict.problems) == 1
             total = total if only_divergences else longer
@@ -120,18 +126,19 @@ def sample(
     if quick:
         model = model.update(sampler={k: min(v, getattr(model.settings.sampler, k)) for k, v in QUICK.items()})
     watch, plan, arrays = Stopwatch(), model.settings.sampler, arrays_of(model)
-    notes = _assumptions(model) + ["The PyMC model was changed in Python; its settings do not record how."] * bool(pymc_model)
+    notes = _assumptions(model) + [CHANGED_GRAPH] * (pymc_model is not None)
     say("Compiling the model")
     with watch("import"):
         from .engines import engine_for
         from .graph import build
     with watch("compile"):
-        pymc_model = pymc_model or build(arrays)
+        pymc_model = build(arrays) if pymc_model is None else pymc_model
         engine = engine_for(pymc_model, arrays, say)
     with watch("sample"):
         most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * plan.chains)
+        ridge = not arrays.has("composition_sd")  # ages are what pin the scale down
         try:
-            chains, verdict = _until_converged(engine, plan, most_draws, seed, say, cores=cores, progress_bar=progress)
+            chains, verdict = _until_converged(engine, plan, most_draws, seed, say, ridge, cores=cores, progress_bar=progress)
         except RuntimeError as error:
             problem = f"the sampler failed ({str(error).splitlines()[0]})"
             raise MethodError.at(model.origin, "", problem, "Check the units and any priors that you set") from error

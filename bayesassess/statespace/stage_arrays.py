@@ -57,6 +57,7 @@ def stage_arrays(model: Model) -> Arrays:
         fixed_terminal_share=np.where(estimated, 0.0, shares),
         survey_cell=year * len(cycle.stages) + stage,
         survey_row=year,
+        stage_group=group,
         survey_group_of=group[stage],
         new_net=stock.years >= (stages.net_change_year or np.inf),
         landings_cell=fished_year * len(stock.categories) + category,

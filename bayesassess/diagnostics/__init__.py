@@ -1,0 +1,1 @@
+"""Checks of a fit, and the refits that they need."""

@@ -1,0 +1,84 @@
+"""Save a fit as one netCDF file, and load it. The file holds arrays and JSON only, so loading runs no code."""
+
+import hashlib
+import json
+import os
+import uuid
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from .errors import InputError
+from .fit import Convergence, Fit
+from .inputs.model import Model
+from .inputs.model_file import validate
+from .inputs.stock import AgeStock, StageStock
+
+# Raise this when the layout changes, and add a migration in `load_fit` with a test on tests/fixtures.
+FORMAT_VERSION = 1
+_OWN_GROUPS = ("stock", "draws")
+
+
+def fingerprint(model: Model, *more: object) -> str:
+    """A digest of everything that a fit depends on."""
+    digest = hashlib.sha256(repr((version("bayesassess"), model.settings.model_dump_json(), more)).encode())
+    for values in model.stock.to_dataset().variables.values():
+        array = np.asarray(values)
+        digest.update(repr(array.tolist()).encode() if array.dtype.kind in "OUT" else array.tobytes())
+    return digest.hexdigest()[:20]
+
+
+def save_fit(fit: Fit, path: str | Path) -> None:
+    """Write a file that `load_fit` and ArviZ both open. An existing file is replaced whole or not at all."""
+    path, model = Path(path), fit.model
+    groups = {name: node.to_dataset() for name, node in fit.idata.children.items()} if fit.idata else {}
+    tree = xr.DataTree.from_dict(groups | {"stock": model.stock.to_dataset(), "draws": fit.draws})
+    about = {
+        "settings": model.settings.model_dump(mode="json", exclude_none=True),
+        "data_notes": model.notes,
+        "input_hashes": dict(model.input_hashes),
+        "convergence": asdict(fit.convergence),
+        "seconds": dict(fit.seconds),
+    } | {name: getattr(fit, name) for name in ("method", "notes", "seed", "draft")}
+    tree.attrs = {
+        "format_version": FORMAT_VERSION,
+        "bayesassess_version": version("bayesassess"),
+        "converged": int(fit.converged),
+        "caution": ", ".join(fit.cautions),
+        "about": json.dumps(about),
+    }
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tree.to_netcdf(partial, engine="h5netcdf")
+        os.replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def load_fit(path: str | Path) -> Fit:
+    """Read a saved fit, from its file or from the results folder that holds `fit.nc`."""
+    path = Path(path) / "fit.nc" if Path(path).is_dir() else Path(path)
+    if not path.is_file():
+        raise InputError.at(path, "", "no such file", "Give the folder that `bayesassess run` wrote")
+    try:
+        tree = xr.load_datatree(path, engine="h5netcdf")
+        if (found := int(tree.attrs["format_version"])) > FORMAT_VERSION:
+            problem = f"has format version {found}, and this release reads up to {FORMAT_VERSION}"
+            raise InputError.at(path, "", problem, "Upgrade bayesassess")
+        about = json.loads(tree.attrs["about"])
+        settings = validate(about["settings"], path)
+        stock = (StageStock if settings.life_cycle == "moulting" else AgeStock).from_dataset(tree["stock"].to_dataset())
+        model = Model(settings, stock, tuple(about["data_notes"]), about["input_hashes"], str(path), None)
+        convergence = Convergence(**about["convergence"] | {"problems": tuple(about["convergence"]["problems"])})
+        sampled = {name: node.to_dataset() for name, node in tree.children.items() if name not in _OWN_GROUPS}
+        idata, draws = xr.DataTree.from_dict(sampled) if sampled else None, tree["draws"].to_dataset()
+        notes = tuple(about["notes"])
+        return Fit(model, about["method"], draws, convergence, idata, notes, about["seed"], about["draft"], about["seconds"])
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError.at(path, "", "is damaged, or is not a bayesassess fit", "Run the model again") from error

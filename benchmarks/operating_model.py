@@ -1,0 +1,106 @@
+"""Simulated stocks with a known truth, for the calibration study and the tests.
+
+The dynamics are a plain loop that shares no code with the PyMC model.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import bayesassess as ba
+from bayesassess.draws import make_draws
+from bayesassess.fit import Fit
+from bayesassess.inputs.model import Model
+from bayesassess.population.curves import CURVES
+
+MISSPECIFIED = ("multinomial_ageing", "selectivity_shift", "hyperstable_cpue", "other_curve")
+BURN_IN = 30
+
+
+@dataclass(frozen=True)
+class Simulated:
+    model: Model  # what the assessor is given
+    truth: Fit
+    ssb: np.ndarray
+    keys: dict
+
+
+def simulate(
+    seed: int,
+    kind: str = "well_specified",
+    n_years: int = 30,
+    n_ages: int = 6,
+    first_age: int | None = None,
+    selectivity_sd: float | None = None,
+    exponent: float = 0.6,
+    index_sd: float | None = None,
+) -> Simulated:
+    """A random stock with two indices over its last two thirds. The model file has only the basic keys."""
+    rng = np.random.default_rng(seed)
+    lag = int(rng.integers(2)) if first_age is None else first_age
+    ages, step, total = lag + np.arange(n_ages), np.arange(n_ages), BURN_IN + n_years
+    m = rng.uniform(0.2, 0.4)
+    weight = 3 * (1 - np.exp(-rng.uniform(0.25, 0.5) * (step + 1))) ** 3
+    maturity = np.where(step == 0, 0, 1 / (1 + np.exp(-2.5 * (step - rng.uniform(1.2, 2.5)))))
+
+    half = np.full((total, 1), rng.uniform(0.8, 2.0))
+    if kind == "selectivity_shift":  # by a whole age, three to eight years before the end
+        half[-rng.integers(3, 9) :] += rng.choice([-1, 1])
+    wander = rng.uniform(0.02, 0.12) if selectivity_sd is None else selectivity_sd
+    drift = np.cumsum(rng.normal(0, wander, (total, n_ages)) * (np.arange(total) >= BURN_IN)[:, None], axis=0)
+    selectivity = np.exp(drift) / (1 + np.exp(-2 * (step - half)))
+    selectivity[:, -1] = selectivity[:, -2]
+    walk = np.cumsum(rng.normal(0, rng.uniform(0.08, 0.2), total) * (np.arange(total) >= BURN_IN))
+    level = rng.uniform(0.3, 0.7)
+    f = level * np.exp(walk - walk[BURN_IN:].mean())[:, None] * selectivity / selectivity[:, 1:].mean(axis=1)[:, None]
+
+    # The curve bends within reach of the SSB that the typical F leaves.
+    alive = np.exp(-np.cumsum([0, *(f[BURN_IN:].mean(axis=0) + m)[:-1]]))
+    alive[-1] /= 1 - np.exp(-f[BURN_IN:, -1].mean() - m)
+    plateau, sd = 10_000.0, rng.uniform(0.3, 0.6)
+    typical = plateau * alive @ (weight * maturity)
+    bend = typical * rng.uniform(0.4, 0.9)
+    curve = rng.choice(CURVES[1:]) if kind == "other_curve" else "hockey_stick"
+    a, b, expected = {
+        "hockey_stick": (plateau / bend, bend, lambda s: a * min(s, b)),
+        "beverton_holt": (plateau / typical * (1 + 2 * typical / bend), 2 / bend, lambda s: a * s / (1 + b * s)),
+        "ricker": (plateau / typical * np.exp(0.6 * typical / bend), 0.6 / bend, lambda s: a * s * np.exp(-b * s)),
+    }[curve]
+
+    numbers, deviation = np.tile(plateau * alive, (total, 1)), rng.normal(0, sd, total)
+    for y in range(1, total):
+        left = numbers[y - 1] * np.exp(-f[y - 1] - m)
+        numbers[y, 1:] = left[:-1]
+        numbers[y, -1] += left[-1]
+        numbers[y, 0] = expected(numbers[max(y - lag, 0)] @ (weight * maturity)) * np.exp(deviation[y] - sd**2 / 2)
+    numbers, f, deviation = numbers[BURN_IN:], f[BURN_IN:], deviation[BURN_IN:]
+
+    catch = numbers * (1 - np.exp(-f)) * np.exp(-m / 2)
+    if kind == "multinomial_ageing":
+        shares = rng.multinomial(rng.integers(60, 300), catch / catch.sum(axis=1, keepdims=True)).astype(float)
+    else:
+        shares = catch * rng.lognormal(0, rng.uniform(0.1, 0.3) * np.r_[1.5, [1] * (n_ages - 2), 1.3], catch.shape)
+    reported = shares * (catch @ weight * rng.lognormal(0, 0.05, n_years) / (shares @ weight))[:, None]
+    cpue, survey = numbers[:, 1:] @ weight[1:], numbers.sum(axis=1)
+    cpue = cpue ** (exponent if kind == "hyperstable_cpue" else 1)
+    years = 2025 - n_years + np.arange(n_years)
+    errors = {name: index_sd or rng.uniform(0.15, 0.35) for name in ("cpue", "survey")}
+    indices = {name: x / x.mean() * rng.lognormal(0, errors[name], n_years) for name, x in (("cpue", cpue), ("survey", survey))}
+    keys = {
+        "name": f"Simulated stock {seed}",
+        "simulated": True,
+        "data": {
+            "catch_at_age": pd.DataFrame(reported.T, ages, years),
+            "weight_at_age": weight.tolist(),
+            "maturity": maturity.tolist(),
+            "natural_mortality": m,
+            "indices": pd.DataFrame(indices, years).iloc[n_years // 3 :].T,
+            "weight_unit": "kg",
+        },
+        "index": [{"name": "cpue", "tracks": "biomass", "min_age": lag + 1}, {"name": "survey", "tracks": "numbers"}],
+    }
+    model = ba.load_model(keys)
+    recruitment = {"curve": CURVES.index(curve), "curve_a": a, "curve_b": b, "recruit_sd": sd}
+    draws = make_draws(model, {}, numbers=numbers[None], F=f, recruit_deviation=deviation, **recruitment)
+    return Simulated(model, Fit(model, "deterministic", draws), numbers @ (weight * maturity), keys)
