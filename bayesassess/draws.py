@@ -80,7 +80,9 @@ def history(model: Model, draws: xr.Dataset) -> xr.Dataset:
         ssb, biomass = cycle.ssb(by_category, f), by_category.sum(axis=-1)
         catch = (by_category * -np.expm1(-f)).sum(axis=-1)
         entering = life_cycle(model.settings, model.settings.stages.recruit_instar)
-        recruits = draws["numbers"].sel(stage=[entering.stages[i] for i in entering.recruits]).values.sum(axis=-1)
+        recruits = (
+            draws["numbers"].sel(stage=[entering.stages[i] for i in entering.recruits]).values.sum(axis=-1)
+        )
         mean_f = pulse_f(catch, biomass)
     else:
         biology, exists = with_m_of(model.biology, draws), model.age_stock.exists

@@ -70,7 +70,11 @@ class Fit:
     @property
     def cautions(self) -> list[str]:
         """What must show wherever this fit's results do."""
-        marks = {"NOT CONVERGED": not self.converged, "DRAFT": self.draft, "SIMULATED DATA": self.model.settings.simulated}
+        marks = {
+            "NOT CONVERGED": not self.converged,
+            "DRAFT": self.draft,
+            "SIMULATED DATA": self.model.settings.simulated,
+        }
         return [mark for mark, applies in marks.items() if applies]
 
     def __repr__(self) -> str:

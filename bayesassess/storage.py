@@ -31,6 +31,10 @@ def fingerprint(model: Model, *more: object) -> str:
     return digest.hexdigest()[:20]
 
 
+def draws_digest(fit: Fit) -> str:
+    return hashlib.sha256(fit.draws["numbers"].values.tobytes()).hexdigest()[:20]
+
+
 def save_fit(fit: Fit, path: str | Path) -> None:
     """Write a file that `load_fit` and ArviZ both open. An existing file is replaced whole or not at all."""
     path, model = Path(path), fit.model
@@ -71,14 +75,30 @@ def load_fit(path: str | Path) -> Fit:
             raise InputError.at(path, "", problem, "Upgrade bayesassess")
         about = json.loads(tree.attrs["about"])
         settings = validate(about["settings"], path)
-        stock = (StageStock if settings.life_cycle == "moulting" else AgeStock).from_dataset(tree["stock"].to_dataset())
+        stock = (StageStock if settings.life_cycle == "moulting" else AgeStock).from_dataset(
+            tree["stock"].to_dataset()
+        )
         model = Model(settings, stock, tuple(about["data_notes"]), about["input_hashes"], str(path), None)
-        convergence = Convergence(**about["convergence"] | {"problems": tuple(about["convergence"]["problems"])})
+        convergence = Convergence(
+            **about["convergence"] | {"problems": tuple(about["convergence"]["problems"])}
+        )
         sampled = {name: node.to_dataset() for name, node in tree.children.items() if name not in _OWN_GROUPS}
         idata, draws = xr.DataTree.from_dict(sampled) if sampled else None, tree["draws"].to_dataset()
         notes = tuple(about["notes"])
-        return Fit(model, about["method"], draws, convergence, idata, notes, about["seed"], about["draft"], about["seconds"])
+        return Fit(
+            model,
+            about["method"],
+            draws,
+            convergence,
+            idata,
+            notes,
+            about["seed"],
+            about["draft"],
+            about["seconds"],
+        )
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError.at(path, "", "is damaged, or is not a bayesassess fit", "Run the model again") from error
+        raise InputError.at(
+            path, "", "is damaged, or is not a bayesassess fit", "Run the model again"
+        ) from error

@@ -35,15 +35,23 @@ def assess(seed):
 
     def chance(fit):
         future = future_of(model, fit.draws, seed)
-        ssb = project(future, hcr_scenario(BETA, true.f_msy, rule), true.thresholds, rule, YEARS_AHEAD).ssb[-1]
+        ssb = project(future, hcr_scenario(BETA, true.f_msy, rule), true.thresholds, rule, YEARS_AHEAD).ssb[
+            -1
+        ]
         return float((ssb > true.thresholds.target).mean())
 
     fits = (ba.sample(model, seed, progress=False, cores=1), ba.fit_deterministic(model))
     fits += (ba.fit_deterministic(model, bootstrap=BOOTSTRAP, seed=seed),)
     shared = {"seed": seed, "kind": kind_of(seed), "truth": stock.ssb[-1], "true_chance": chance(stock.truth)}
     return [
-        shared | {k: float(v) for k, v in last_year(fit)["ssb_tonnes"].items()}
-        | {"method": method, "chance": chance(fit), "converged": fit.converged, "attempts": fit.convergence.attempts}
+        shared
+        | {k: float(v) for k, v in last_year(fit)["ssb_tonnes"].items()}
+        | {
+            "method": method,
+            "chance": chance(fit),
+            "converged": fit.converged,
+            "attempts": fit.convergence.attempts,
+        }
         for method, fit in zip(METHODS, fits, strict=True)
     ]
 
@@ -55,23 +63,45 @@ def with_error(values, digits=0):
 
 def report(runs):
     runs["error"] = 100 * np.log(runs["estimate"] / runs["truth"])
-    runs["covered"] = 100 * runs["truth"].between(runs["p05"], runs["p95"]).where(runs["p05"].notna()).astype(float)
+    runs["covered"] = 100 * runs["truth"].between(runs["p05"], runs["p95"]).where(runs["p05"].notna()).astype(
+        float
+    )
     runs["miss"] = 100 * (runs["chance"] - runs["true_chance"]).abs()
-    groups = {"well_specified": runs["kind"] == "well_specified", "all_misspecified": runs["kind"] != "well_specified"}
+    groups = {
+        "well_specified": runs["kind"] == "well_specified",
+        "all_misspecified": runs["kind"] != "well_specified",
+    }
     groups |= {kind: runs["kind"] == kind for kind in MISSPECIFIED}
-    print("| Stocks | Method | n | Converged | Median error % | Mean absolute error % | 90% coverage % | Probability error, points |")
+    print(
+        "| Stocks | Method | n | Converged | Median error % | Mean absolute error % | 90% coverage % | Probability error, points |"
+    )
     print("|---" * 8 + "|")
     for name, chosen in groups.items():
         for method, own in runs[chosen].groupby("method", sort=False):
             cells = [name, method, len(own), own["converged"].sum(), f"{own['error'].median():+.0f}"]
-            cells += [with_error(own["error"].abs(), 1), with_error(own["covered"]), with_error(own["miss"], 1)]
+            cells += [
+                with_error(own["error"].abs(), 1),
+                with_error(own["covered"]),
+                with_error(own["miss"], 1),
+            ]
             print(f"| {' | '.join(map(str, cells))} |")
-    print("\n| Stated probability % | " + " | ".join(f"{method}: stated, came true (n)" for method in METHODS) + " |")
+    print(
+        "\n| Stated probability % | "
+        + " | ".join(f"{method}: stated, came true (n)" for method in METHODS)
+        + " |"
+    )
     print("|---" * 4 + "|")
-    bins = pd.cut(100 * runs["chance"], [-1, 10, 30, 50, 70, 90, 100], labels=["0-10", "10-30", "30-50", "50-70", "70-90", "90-100"])
+    bins = pd.cut(
+        100 * runs["chance"],
+        [-1, 10, 30, 50, 70, 90, 100],
+        labels=["0-10", "10-30", "30-50", "50-70", "70-90", "90-100"],
+    )
     for label, rows in runs.groupby(bins, observed=True):
         owns = (rows[rows["method"] == method] for method in METHODS)
-        cells = [f"{100 * own['chance'].mean():.0f}, {with_error(100 * own['true_chance'])} ({len(own)})" for own in owns]
+        cells = [
+            f"{100 * own['chance'].mean():.0f}, {with_error(100 * own['true_chance'])} ({len(own)})"
+            for own in owns
+        ]
         print(f"| {label} | {' | '.join(cells)} |")
 
 

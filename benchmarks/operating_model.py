@@ -15,7 +15,7 @@ from bayesassess.inputs.model import Model
 from bayesassess.population.curves import CURVES
 
 MISSPECIFIED = ("multinomial_ageing", "selectivity_shift", "hyperstable_cpue", "other_curve")
-BURN_IN = 30
+BURN_IN, SURVIVAL_SD = 30, 0.1
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,12 @@ def simulate(
     selectivity[:, -1] = selectivity[:, -2]
     walk = np.cumsum(rng.normal(0, rng.uniform(0.08, 0.2), total) * (np.arange(total) >= BURN_IN))
     level = rng.uniform(0.3, 0.7)
-    f = level * np.exp(walk - walk[BURN_IN:].mean())[:, None] * selectivity / selectivity[:, 1:].mean(axis=1)[:, None]
+    f = (
+        level
+        * np.exp(walk - walk[BURN_IN:].mean())[:, None]
+        * selectivity
+        / selectivity[:, 1:].mean(axis=1)[:, None]
+    )
 
     # The curve bends within reach of the SSB that the typical F leaves.
     alive = np.exp(-np.cumsum([0, *(f[BURN_IN:].mean(axis=0) + m)[:-1]]))
@@ -64,29 +69,48 @@ def simulate(
     curve = rng.choice(CURVES[1:]) if kind == "other_curve" else "hockey_stick"
     a, b, expected = {
         "hockey_stick": (plateau / bend, bend, lambda s: a * min(s, b)),
-        "beverton_holt": (plateau / typical * (1 + 2 * typical / bend), 2 / bend, lambda s: a * s / (1 + b * s)),
-        "ricker": (plateau / typical * np.exp(0.6 * typical / bend), 0.6 / bend, lambda s: a * s * np.exp(-b * s)),
+        "beverton_holt": (
+            plateau / typical * (1 + 2 * typical / bend),
+            2 / bend,
+            lambda s: a * s / (1 + b * s),
+        ),
+        "ricker": (
+            plateau / typical * np.exp(0.6 * typical / bend),
+            0.6 / bend,
+            lambda s: a * s * np.exp(-b * s),
+        ),
     }[curve]
 
     numbers, deviation = np.tile(plateau * alive, (total, 1)), rng.normal(0, sd, total)
     for y in range(1, total):
-        left = numbers[y - 1] * np.exp(-f[y - 1] - m)
+        left = (
+            numbers[y - 1] * np.exp(-f[y - 1] - m) * rng.lognormal(-(SURVIVAL_SD**2) / 2, SURVIVAL_SD, n_ages)
+        )
         numbers[y, 1:] = left[:-1]
         numbers[y, -1] += left[-1]
-        numbers[y, 0] = expected(numbers[max(y - lag, 0)] @ (weight * maturity)) * np.exp(deviation[y] - sd**2 / 2)
+        numbers[y, 0] = expected(numbers[max(y - lag, 0)] @ (weight * maturity)) * np.exp(
+            deviation[y] - sd**2 / 2
+        )
     numbers, f, deviation = numbers[BURN_IN:], f[BURN_IN:], deviation[BURN_IN:]
 
     catch = numbers * (1 - np.exp(-f)) * np.exp(-m / 2)
     if kind == "multinomial_ageing":
-        shares = rng.multinomial(rng.integers(60, 300), catch / catch.sum(axis=1, keepdims=True)).astype(float)
+        shares = rng.multinomial(rng.integers(60, 300), catch / catch.sum(axis=1, keepdims=True)).astype(
+            float
+        )
     else:
-        shares = catch * rng.lognormal(0, rng.uniform(0.1, 0.3) * np.r_[1.5, [1] * (n_ages - 2), 1.3], catch.shape)
+        shares = catch * rng.lognormal(
+            0, rng.uniform(0.1, 0.3) * np.r_[1.5, [1] * (n_ages - 2), 1.3], catch.shape
+        )
     reported = shares * (catch @ weight * rng.lognormal(0, 0.05, n_years) / (shares @ weight))[:, None]
     cpue, survey = numbers[:, 1:] @ weight[1:], numbers.sum(axis=1)
     cpue = cpue ** (exponent if kind == "hyperstable_cpue" else 1)
     years = 2025 - n_years + np.arange(n_years)
     errors = {name: index_sd or rng.uniform(0.15, 0.35) for name in ("cpue", "survey")}
-    indices = {name: x / x.mean() * rng.lognormal(0, errors[name], n_years) for name, x in (("cpue", cpue), ("survey", survey))}
+    indices = {
+        name: x / x.mean() * rng.lognormal(0, errors[name], n_years)
+        for name, x in (("cpue", cpue), ("survey", survey))
+    }
     keys = {
         "name": f"Simulated stock {seed}",
         "simulated": True,
@@ -98,9 +122,18 @@ def simulate(
             "indices": pd.DataFrame(indices, years).iloc[n_years // 3 :].T,
             "weight_unit": "kg",
         },
-        "index": [{"name": "cpue", "tracks": "biomass", "min_age": lag + 1}, {"name": "survey", "tracks": "numbers"}],
+        "index": [
+            {"name": "cpue", "tracks": "biomass", "min_age": lag + 1},
+            {"name": "survey", "tracks": "numbers"},
+        ],
     }
     model = ba.load_model(keys)
-    recruitment = {"curve": CURVES.index(curve), "curve_a": a, "curve_b": b, "recruit_sd": sd}
+    recruitment = {
+        "curve": CURVES.index(curve),
+        "curve_a": a,
+        "curve_b": b,
+        "recruit_sd": sd,
+        "survival_sd": SURVIVAL_SD,
+    }
     draws = make_draws(model, {}, numbers=numbers[None], F=f, recruit_deviation=deviation, **recruitment)
     return Simulated(model, Fit(model, "deterministic", draws), numbers @ (weight * maturity), keys)

@@ -89,7 +89,9 @@ class Advice:
 
         `quantity` is target, limit or ban for a probability, ssb or catch for a mean, or a column of `projection`.
         """
-        names = {k: f"prob_above_{k}_percent" for k in Thresholds._fields} | {k: f"mean_{k}_tonnes" for k in ("ssb", "catch")}
+        names = {k: f"prob_above_{k}_percent" for k in Thresholds._fields} | {
+            k: f"mean_{k}_tonnes" for k in ("ssb", "catch")
+        }
         column = names.get(quantity, quantity)
         if column not in self.projection:
             raise InputError.at("table", "", f"unknown quantity {quantity!r}", choices(quantity, list(names)))
@@ -128,7 +130,10 @@ def advise_on(
         draws = with_central(draws, "state" not in uncertainty, "curve" not in uncertainty)
         future = future_of(model, draws, seed, "noise" in uncertainty)
         first = model.settings.projection.interim_years
-        goal_year, beta = settings.goal_year or int(future.years[min(first + 10, len(future.years) - 1)]), None
+        goal_year, beta = (
+            settings.goal_year or int(future.years[min(first + 10, len(future.years) - 1)]),
+            None,
+        )
         if earlier or reference.f_msy is None:
             calm = future_of(model, thin(draws, 500), seed, noise=False)
             scenarios = planned.abc_scenarios(model, future, calm, reference.multiples, levels, notes)
@@ -159,22 +164,32 @@ def advise_on(
             "catch_tonnes": (("scenario", "year", "replicate"), paths[1]),
             "mean_numbers_thousands": (("scenario", "year", group), np.array(numbers)),
         },
-        {"scenario": [s.label for s in scenarios], "year": future.years, group: draws[group].values[: numbers[0].shape[1]]},
+        {
+            "scenario": [s.label for s in scenarios],
+            "year": future.years,
+            group: draws[group].values[: numbers[0].shape[1]],
+        },
     )
     if (cut := projection["catch_cut_percent"]).any():
         notes.append(
             f"A set catch could not be taken in up to {cut.max():.2g}% of replicates. It was cut to "
             f"{MAX_TAKE:.0%} of the most possible; see catch_cut_percent."
         )
-    if stale := sorted(year for year in (*settings.fixed_catch, *settings.beta_by_year) if year < future.years[0]):
-        notes.append(f"The fixed catch or beta of {', '.join(map(str, stale))} is before the projection, so unused.")
+    if stale := sorted(
+        year for year in (*settings.fixed_catch, *settings.beta_by_year) if year < future.years[0]
+    ):
+        notes.append(
+            f"The fixed catch or beta of {', '.join(map(str, stale))} is before the projection, so unused."
+        )
     if omitted := [source for source in SOURCES if source not in uncertainty]:
         notes.append(f"The projection leaves out this uncertainty: {', '.join(omitted)}.")
     risk = pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields})
     return Advice(
         fit=fit,
         status=status_of(model, past, reference),
-        summary=summary_table(model.stock.years, {str(k): v.values for k, v in past.items()} | reference.series),
+        summary=summary_table(
+            model.stock.years, {str(k): v.values for k, v in past.items()} | reference.series
+        ),
         projection=projection,
         abc=pd.DataFrame(abcs),
         risk=risk,
@@ -214,14 +229,18 @@ def advise(
         Model-file tables that need no new fit: `projection`, `harvest_rule`, `reference_points`, `abc_rule`.
     """
     for key in changes.keys() - set(ADVICE_KEYS):
-        raise InputError.at("advise", f"key {key}", "cannot change without a new fit", choices(key, list(ADVICE_KEYS)))
+        raise InputError.at(
+            "advise", f"key {key}", "cannot change without a new fit", choices(key, list(ADVICE_KEYS))
+        )
     fit = replace(fit, model=fit.model.update(**changes)) if changes else fit
     if uncertainty is None:
         # FRA projected a VPA without noise under the earlier rule.
         faithful = fit.method == "deterministic" and fit.model.settings.abc_rule and not fit.model.is_moulting
         uncertainty = SOURCES[1:] if faithful else SOURCES
     for source in set(uncertainty) - set(SOURCES):
-        raise InputError.at("advise", "uncertainty", f"unknown source {source!r}", choices(source, list(SOURCES)))
+        raise InputError.at(
+            "advise", "uncertainty", f"unknown source {source!r}", choices(source, list(SOURCES))
+        )
     seed, watch = (fit.seed or 0) if seed is None else seed, Stopwatch()
     with watch("reference_points"):
         reference = reference_of(fit.model, fit.draws, seed)

@@ -26,7 +26,9 @@ class Basis:
 
 def basis_of(model: Model, draws: xr.Dataset) -> Basis:
     settings, n_ages = model.settings.projection, model.age_stock.oldest[-1] + 1
-    recent = with_m_of(model.biology.map(lambda table: table[-settings.biology_years :, :n_ages].mean(axis=0)), draws)
+    recent = with_m_of(
+        model.biology.map(lambda table: table[-settings.biology_years :, :n_ages].mean(axis=0)), draws
+    )
     future = recent
     if settings.weight_at_age:
         weight = np.array(settings.weight_at_age) * KILOGRAMS[model.settings.data.weight_unit]
@@ -45,9 +47,13 @@ class Curves:
     """Each draw's own curve, on arrays whose last axis is the draw. A mixture holds several kinds."""
 
     def __init__(self, draws: xr.Dataset) -> None:
-        self.a, self.b, kind, corner = (draws[k].values for k in ("curve_a", "curve_b", "curve", "curve_corner"))
+        self.a, self.b, kind, corner = (
+            draws[k].values for k in ("curve_a", "curve_b", "curve", "curve_corner")
+        )
         self.groups = [
-            (CURVES[int(k)], c, (kind == k) & (corner == c)) for k in np.unique(kind) for c in np.unique(corner)
+            (CURVES[int(k)], c, (kind == k) & (corner == c))
+            for k in np.unique(kind)
+            for c in np.unique(corner)
         ]
 
     def __call__(self, ssb: np.ndarray) -> np.ndarray:

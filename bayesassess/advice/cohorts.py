@@ -30,8 +30,16 @@ class Pressure(NamedTuple):
 
 
 class Cohorts:
-    def __init__(self, numbers: np.ndarray, past_ssb: list[np.ndarray], curves: Curves, lag: int, plus_group: bool) -> None:
-        self.numbers, self.ssb, self.curves, self.lag, self.plus_group = numbers, list(past_ssb), curves, lag, plus_group
+    def __init__(
+        self, numbers: np.ndarray, past_ssb: list[np.ndarray], curves: Curves, lag: int, plus_group: bool
+    ) -> None:
+        self.numbers, self.ssb, self.curves, self.lag, self.plus_group = (
+            numbers,
+            list(past_ssb),
+            curves,
+            lag,
+            plus_group,
+        )
 
     def advance(self, pressure: Pressure, noise: np.ndarray) -> None:
         """Survive the year, grow older and recruit. The year's SSB must already end `self.ssb`."""

@@ -1,12 +1,13 @@
 """The posterior beside the deterministic method, and what each added uncertainty does to the advice."""
 
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..deterministic.estimate import fit_deterministic
-from ..errors import InputError
+from ..errors import InputError, MethodError
 from ..fit import Fit
 from .advise import SOURCES, Advice, advise, advise_on
 
@@ -29,10 +30,13 @@ class Comparison:
     scenario: str
     steps: dict[str, Advice]
     breakdown: pd.DataFrame
+    seconds: float
 
     def _beside(self, table: str, keys: list[str], columns: list[str]) -> pd.DataFrame:
         ours, theirs = (getattr(advice, table) for advice in (self.posterior, self.deterministic))
-        renamed = theirs[keys + columns].rename(columns={c: "deterministic" + f"_{c}" * (len(columns) > 1) for c in columns})
+        renamed = theirs[keys + columns].rename(
+            columns={c: "deterministic" + f"_{c}" * (len(columns) > 1) for c in columns}
+        )
         kept = [c for c in ours if c in keys or c in columns or len(columns) == 1]
         return ours[kept].merge(renamed, on=keys, how="left")
 
@@ -51,7 +55,11 @@ class Comparison:
     @property
     def projection(self) -> pd.DataFrame:
         columns = [f"prob_above_{name}_percent" for name in ("target", "limit", "ban")]
-        return self._beside("projection", ["scenario", "beta", "level", "year"], [*columns, "mean_ssb_tonnes", "mean_catch_tonnes"])
+        return self._beside(
+            "projection",
+            ["scenario", "beta", "level", "year"],
+            [*columns, "mean_ssb_tonnes", "mean_catch_tonnes"],
+        )
 
     def __repr__(self) -> str:
         from ..report.text import comparison_text
@@ -67,12 +75,16 @@ class Comparison:
 def _row(advice: Advice, scenario: str) -> dict[str, float]:
     year, ssb = advice.goal_year, advice.trajectories["ssb_tonnes"].sel(scenario=scenario)
     first = int(advice.abc["year"].iloc[0])
-    row = {f"prob_above_{name}_percent": advice.table(name).at[scenario, year] for name in ("target", "limit")}
+    row = {
+        f"prob_above_{name}_percent": advice.table(name).at[scenario, year] for name in ("target", "limit")
+    }
     row |= {"largest_beta": np.nan if advice.largest_beta is None else advice.largest_beta}
     row |= {"abc_tonnes": advice.table("catch").at[scenario, first]}
     for prefix, at in (("abc_year_ssb", first), ("ssb", year)):
         limits = np.quantile(ssb.sel(year=at).values, [0.5, 0.05, 0.95]).astype(float)
-        row |= dict(zip((f"{prefix}_{part}_tonnes" for part in ("median", "p05", "p95")), limits, strict=True))
+        row |= dict(
+            zip((f"{prefix}_{part}_tonnes" for part in ("median", "p05", "p95")), limits, strict=True)
+        )
     return row
 
 
@@ -83,11 +95,22 @@ def compare(posterior: Fit | Advice, deterministic: Fit | None = None) -> Compar
     """
     full = posterior if isinstance(posterior, Advice) else advise(posterior)
     if full.fit.n_draws == 1:
-        raise InputError.at("compare", "", "the first argument is a point estimate", "Pass the result of `sample`")
+        raise InputError.at(
+            "compare", "", "the first argument is a point estimate", "Pass the result of `sample`"
+        )
+    started = time.perf_counter()
     point = deterministic or fit_deterministic(full.model)
+    if not point.converged:
+        raise MethodError.at(
+            full.model.origin, "", "; ".join(point.convergence.problems), "Change the keys under [vpa]"
+        )
     own = advise(point, seed=full.seed)
     reference, seed = full._reference, full.seed
-    noisy = own if own.trajectories.sizes["replicate"] > 1 else advise_on(point, own._reference, seed, SOURCES, {})
+    noisy = (
+        own
+        if own.trajectories.sizes["replicate"] > 1
+        else advise_on(point, own._reference, seed, SOURCES, {})
+    )
     steps = {("deterministic", "baseline"): noisy}
     same_rule = own._reference.f_msy is None or np.array_equal(own._reference.f_msy, reference.f_msy)  # type: ignore[arg-type]
     if not (same_rule and np.array_equal(own.thresholds, full.thresholds, equal_nan=True)):
@@ -99,6 +122,9 @@ def compare(posterior: Fit | Advice, deterministic: Fit | None = None) -> Compar
     steps["curve", "widening"] = full if whole else advise_on(full.fit, reference, seed, SOURCES, {})
 
     scenario = full.headline
-    breakdown = pd.DataFrame({"step": name, "effect": effect, **_row(a, scenario)} for (name, effect), a in steps.items())
+    breakdown = pd.DataFrame(
+        {"step": name, "effect": effect, **_row(a, scenario)} for (name, effect), a in steps.items()
+    )
     breakdown.insert(2, "change_in_points", breakdown[f"prob_above_{full.goal}_percent"].diff())
-    return Comparison(full, own, scenario, {name: advice for (name, _), advice in steps.items()}, breakdown)
+    by_name = {name: advice for (name, _), advice in steps.items()}
+    return Comparison(full, own, scenario, by_name, breakdown, round(time.perf_counter() - started, 3))

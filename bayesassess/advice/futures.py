@@ -133,7 +133,9 @@ class AgeFuture(Future):
     def rescale(self, ratio: np.ndarray) -> None:
         super().rescale(ratio)
         if self.t or not self.seen_recruits:  # the forecast has its own guess at the year class
-            self.numbers[:, 0] = self.cohorts.curves(self.cohorts.parents * ratio) * self.forecast_noise[self.t]
+            self.numbers[:, 0] = (
+                self.cohorts.curves(self.cohorts.parents * ratio) * self.forecast_noise[self.t]
+            )
 
 
 class StageFuture(Future):
@@ -142,10 +144,15 @@ class StageFuture(Future):
     def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
         super().__init__(model, draws, seed, noise)
         pick, f = self.of_draw, draws["F"].values
-        self.cycle, self.years = cycle_of(model, draws), model.stock.years[-1] + np.arange(self.settings.years)
+        self.cycle, self.years = (
+            cycle_of(model, draws),
+            model.stock.years[-1] + np.arange(self.settings.years),
+        )
         self.numbers = by_age(draws["numbers"].values[pick, -1])
         self.f_current, self.f_interim = current_f(model, f)[pick], f[pick, -1]
-        self.last_ssb, self.last_catch = (self.past[k].values[pick, -2] for k in ("ssb_tonnes", "catch_tonnes"))
+        self.last_ssb, self.last_catch = (
+            self.past[k].values[pick, -2] for k in ("ssb_tonnes", "catch_tonnes")
+        )
         self.rate, self.share = (by_age(draws[k].values[pick]) for k in ("transition_rate", "terminal_share"))
         self.feels_f = (np.array(self.cycle.fished_as) != UNFISHED).astype(float)
         self.feels_f[[step.source for step in self.cycle.steps]] *= draws["responds_to_f"].values[0]

@@ -31,7 +31,9 @@ class Equilibrium:
         sd, rho = draws["recruit_sd"].values, draws["recruit_rho"].values
         rng = np.random.default_rng([seed, 0])
         first = np.sqrt(stationary_variance(sd, rho)) * rng.standard_normal((replicates, n_draws))
-        self.noise = lognormal(first, sd, rho, rng.standard_normal((years + self.window - 1, replicates, n_draws)))
+        self.noise = lognormal(
+            first, sd, rho, rng.standard_normal((years + self.window - 1, replicates, n_draws))
+        )
         self.first_recruits = self.curves(history(model, draws)["ssb_tonnes"].values.max(axis=1))
 
     def __call__(self, largest_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,7 +66,9 @@ def msy_points(model: Model, draws: xr.Dataset, seed: int) -> xr.Dataset:
     shares |= {f"sb_{share:g}msy_tonnes": share for share in settings.other_msy_shares}
     at_bound = log_f >= grid[-1]
     for name, share in shares.items():
-        beyond = solve.root(lambda x, share=share: equilibrium(np.exp(x))[1] / msy - share, log_f, grid[-1], tolerance)  # type: ignore[misc]
+        beyond = solve.root(
+            lambda x, share=share: equilibrium(np.exp(x))[1] / msy - share, log_f, grid[-1], tolerance
+        )  # type: ignore[misc]
         ssb, catch = equilibrium(np.exp(beyond))
         reached = beyond < grid[-1]
         # Near collapse the catch is very steep in F but its ratio to SSB is not, so the ratio sets the value.

@@ -16,7 +16,9 @@ def lognormal(last: np.ndarray, sd: np.ndarray, rho: np.ndarray, shocks: np.ndar
     return np.exp(deviations - stationary_variance(sd, rho) / 2)
 
 
-def backward_picks(n_past: int, block: int, n_years: int, n_replicates: int, rng: np.random.Generator) -> np.ndarray:
+def backward_picks(
+    n_past: int, block: int, n_years: int, n_replicates: int, rng: np.random.Generator
+) -> np.ndarray:
     """Past years by future year and replicate. Period j draws from one of the newest j blocks."""
     starts = np.arange(max(n_past // block, 1)) * block
     ends = np.append(starts[1:], n_past)  # the oldest block takes the remainder
@@ -36,7 +38,11 @@ def resampled(past: np.ndarray, of_draw: np.ndarray, picks: np.ndarray) -> np.nd
 
 
 def recruitment_noise(
-    draws: xr.Dataset, of_draw: np.ndarray, settings: Projection, rng: np.random.Generator, random: bool = True
+    draws: xr.Dataset,
+    of_draw: np.ndarray,
+    settings: Projection,
+    rng: np.random.Generator,
+    random: bool = True,
 ) -> np.ndarray:
     """Multipliers for each projected year. One is a placeholder where an index has already seen the recruits."""
     past = draws["recruit_deviation"].values

@@ -40,7 +40,11 @@ def _scaled(multiple: np.ndarray, shape: np.ndarray) -> np.ndarray:
 
 
 def project(
-    start: Future, scenario: Scenario, thresholds: Thresholds, settings: HarvestRule, n_years: int | None = None
+    start: Future,
+    scenario: Scenario,
+    thresholds: Thresholds,
+    settings: HarvestRule,
+    n_years: int | None = None,
 ) -> Outcome:
     stock, last_catch = start.fork(), start.last_catch
     erring = scenario.managed and start.settings.forecast_error is not None
@@ -53,7 +57,9 @@ def project(
             f = shape = stock.f_current if t else stock.f_interim
         else:
             seen, shape = stock.forecast() if erring else stock, scenario.f
-            state = State(int(year), seen.rule_ssb(), seen.biomass() if erring else biomass, last_catch, thresholds)
+            state = State(
+                int(year), seen.rule_ssb(), seen.biomass() if erring else biomass, last_catch, thresholds
+            )
             answer = scenario.rule(state)
             if isinstance(answer, Quota):
                 abc = _checked(answer.tonnes, scenario, state)
@@ -70,5 +76,7 @@ def project(
         caught, numbers = stock.fishable(f), stock.numbers.mean(axis=0)
         last_catch = caught.sum(axis=1)
         carried = 0.0 if abc is None else carried_over(abc, last_catch, settings)
-        rows.append((stock.fish(f), last_catch, cut, biomass.mean(), numbers, caught.mean(axis=0), f.mean(axis=0)))
+        rows.append(
+            (stock.fish(f), last_catch, cut, biomass.mean(), numbers, caught.mean(axis=0), f.mean(axis=0))
+        )
     return Outcome(*map(np.array, zip(*rows, strict=True)))

@@ -46,5 +46,11 @@ def recovery_table(model: Model, reference: Reference, seed: int) -> pd.DataFram
 
         needed = brentq(shortfall, 0, 3 * goal, rtol=1e-4) if shortfall(3 * goal) > 0 else np.nan
         row = {"level": name, "start_tonnes": start, "years": years, "goal_tonnes": goal}
-        rows.append(row | {"reached_percent": 100 * reached(start, f, years) / goal, "start_for_95_percent_tonnes": needed})
+        rows.append(
+            row
+            | {
+                "reached_percent": 100 * reached(start, f, years) / goal,
+                "start_for_95_percent_tonnes": needed,
+            }
+        )
     return pd.DataFrame(rows)

@@ -41,7 +41,9 @@ def _adopted(model: Model, draws: xr.Dataset) -> dict[str, float]:
     adopted = model.settings.reference_points.adopted.model_dump(exclude_none=True, exclude={"f_msy"})
     rule = model.settings.abc_rule
     if rule and rule.b_limit_year:
-        adopted["sb_limit_tonnes"] = float(history(model, draws)["ssb_tonnes"].sel(year=rule.b_limit_year).median())
+        adopted["sb_limit_tonnes"] = float(
+            history(model, draws)["ssb_tonnes"].sel(year=rule.b_limit_year).median()
+        )
     elif rule and rule.b_limit_tonnes:
         adopted["sb_limit_tonnes"] = rule.b_limit_tonnes
     return adopted
@@ -49,7 +51,11 @@ def _adopted(model: Model, draws: xr.Dataset) -> dict[str, float]:
 
 def _table(adopted: dict[str, float], estimates: dict[str, np.ndarray]) -> tuple[pd.DataFrame, Thresholds]:
     table = pd.DataFrame(
-        {"quantity": name, "adopted": adopted.get(name, np.nan), **interval(estimates.get(name, np.array([np.nan])))}
+        {
+            "quantity": name,
+            "adopted": adopted.get(name, np.nan),
+            **interval(estimates.get(name, np.array([np.nan]))),
+        }
         for name in dict.fromkeys([*QUANTITIES, *estimates])
     )
     return table, Thresholds(*table["adopted"].fillna(table["estimate"])[:3])
@@ -83,7 +89,9 @@ def _age_reference(model: Model, draws: xr.Dataset, adopted: dict[str, float], s
             f"F = {F_RANGE[1]:g}. Reference points that were not reached are the SSB at that F."
         )
     if thresholds.ban >= thresholds.limit:
-        notes.append("The ban level is not below the limit, so the rule switches from closed to open at the ban level.")
+        notes.append(
+            "The ban level is not below the limit, so the rule switches from closed to open at the ban level."
+        )
     f_table = reference_f_table(basis, vectors | {"f_msy": own_f_msy})
     return Reference(draws, thresholds, table, f_table, series, multiples, points, f_msy, tuple(notes))
 
@@ -93,12 +101,26 @@ def _stage_reference(model: Model, draws: xr.Dataset, adopted: dict[str, float])
     biomass = cycle_of(model, draws).biomass(draws["numbers"].values[:, -1])
     caught = biomass * -np.expm1(-current_f(model, f))
     own = {sex: per_recruit.sexes == sex for sex in per_recruit.sexes}
-    current = {sex: float(np.median(pulse_f(caught @ of_sex, biomass @ of_sex))) for sex, of_sex in own.items()}
+    current = {
+        sex: float(np.median(pulse_f(caught @ of_sex, biomass @ of_sex))) for sex, of_sex in own.items()
+    }
     table, thresholds = _table(adopted, {})
     series, multiples = {"spr_percent": per_recruit.spr_percent(f)}, {"f_current": np.ones(1)}
-    return Reference(draws, thresholds, table, per_recruit.table(current), series, multiples, notes=(per_recruit.assumption,))
+    return Reference(
+        draws,
+        thresholds,
+        table,
+        per_recruit.table(current),
+        series,
+        multiples,
+        notes=(per_recruit.assumption,),
+    )
 
 
 def reference_of(model: Model, draws: xr.Dataset, seed: int) -> Reference:
     adopted, subset = _adopted(model, draws), thin(draws, REFERENCE_DRAWS)
-    return _stage_reference(model, subset, adopted) if model.is_moulting else _age_reference(model, subset, adopted, seed)
+    return (
+        _stage_reference(model, subset, adopted)
+        if model.is_moulting
+        else _age_reference(model, subset, adopted, seed)
+    )

@@ -26,7 +26,10 @@ def reference_multiples(model: Model, draws: xr.Dataset, basis: Basis) -> dict[s
         "f_rps_p90": np.quantile(ratio, 0.9, axis=1),
     }
     scenarios = model.settings.abc_rule.scenario if model.settings.abc_rule else ()
-    percents = {*model.settings.reference_points.spr_percents, *(s.spr_percent for s in scenarios if s.spr_percent)}
+    percents = {
+        *model.settings.reference_points.spr_percents,
+        *(s.spr_percent for s in scenarios if s.spr_percent),
+    }
     goals = {name: 100 / (rate * biology.spr(0.0)) for name, rate in replacing.items()}
     goals |= {spr_name(percent): np.full(len(f), percent) for percent in sorted(percents)}
     f_max, f_01 = yield_multiples(lambda x: biology.ypr(x[:, None] * f), f.max(axis=1))

@@ -92,7 +92,9 @@ def carried_over(abc: np.ndarray, catch: np.ndarray, settings: HarvestRule) -> n
     return np.clip(abc - catch, 0, settings.carry_over * abc)
 
 
-def f_for_catch(catch_at: Callable[[np.ndarray], np.ndarray], shape: np.ndarray, quota: Any) -> tuple[np.ndarray, np.ndarray]:
+def f_for_catch(
+    catch_at: Callable[[np.ndarray], np.ndarray], shape: np.ndarray, quota: Any
+) -> tuple[np.ndarray, np.ndarray]:
     """The multiple of `shape` that takes `quota`, and where the quota had to be cut."""
     most = np.maximum(catch_at(1e9 * shape), 1e-300)
     goal = -np.log1p(-np.minimum(quota / most, MAX_TAKE))

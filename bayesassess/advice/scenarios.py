@@ -39,7 +39,9 @@ def with_capped_recruitment(model: Model, draws: xr.Dataset, cap: float) -> xr.D
     )
 
 
-def _multiple_reaching(goal: float, future: Future, thresholds: Thresholds, settings: keys.HarvestRule) -> float | None:
+def _multiple_reaching(
+    goal: float, future: Future, thresholds: Thresholds, settings: keys.HarvestRule
+) -> float | None:
     """The multiple of current F whose mean SSB in the last year is `goal`; None if closure falls short."""
     from scipy.optimize import brentq
 
@@ -53,7 +55,12 @@ def _multiple_reaching(goal: float, future: Future, thresholds: Thresholds, sett
 
 
 def abc_scenarios(
-    model: Model, future: Future, calm: Future, multiples: dict[str, np.ndarray], thresholds: Thresholds, notes: list[str]
+    model: Model,
+    future: Future,
+    calm: Future,
+    multiples: dict[str, np.ndarray],
+    thresholds: Thresholds,
+    notes: list[str],
 ) -> list[Scenario]:
     """A limit and a target for each scenario. `calm` is the future without recruitment noise."""
     rule, settings = model.settings.abc_rule, model.settings.harvest_rule
@@ -68,7 +75,9 @@ def abc_scenarios(
             goal = float(future.past["ssb_tonnes"].sel(year=entry.ssb_of_year).median())
             multiple = _multiple_reaching(goal, calm, thresholds, settings)
             if multiple is None:
-                notes.append(f"Scenario {entry.name} cannot reach {goal:,.0f} t even with no fishing, so its F is 0.")
+                notes.append(
+                    f"Scenario {entry.name} cannot reach {goal:,.0f} t even with no fishing, so its F is 0."
+                )
             f = (multiple or 0.0) * future.f_current
         else:
             found = multiples[entry.f or spr_name(entry.spr_percent or 0)]
@@ -81,7 +90,9 @@ def abc_scenarios(
     return scenarios
 
 
-def largest_beta(future: Future, f_msy: np.ndarray, thresholds: Thresholds, settings: keys.HarvestRule, year: int) -> float | None:
+def largest_beta(
+    future: Future, f_msy: np.ndarray, thresholds: Thresholds, settings: keys.HarvestRule, year: int
+) -> float | None:
     """To 0.01, the largest beta up to the greatest tabled that meets the goal in `year`; None if none does."""
 
     def meets(hundredths: int) -> bool:

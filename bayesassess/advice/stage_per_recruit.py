@@ -33,7 +33,9 @@ class StagePerRecruit:
         )
 
     def _biomass(self, f: np.ndarray) -> np.ndarray:
-        killed = -np.expm1(-f[..., self.category]) * np.where(self.discarded, 1 - self.settings.discard_survival, 1)
+        killed = -np.expm1(-f[..., self.category]) * np.where(
+            self.discarded, 1 - self.settings.discard_survival, 1
+        )
         identity = np.eye(len(self.category))
         rate = np.full(len(self.share), np.exp(-self.settings.moulting_mortality))
         step = next_survey(self.cycle, identity, -np.log1p(-killed)[..., None, :], rate, self.share)

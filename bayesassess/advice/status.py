@@ -29,7 +29,10 @@ def status_of(model: Model, past: xr.Dataset, reference: Reference) -> pd.Series
             status[f"ssb_over_{name}"] = now / level if level else np.inf
             status[f"prob_above_{name}_percent"] = 100 * (ssb[:, -1] > level).mean()
     if "f_over_fmsy" in reference.series:
-        subset, f = history(model, reference.draws)["ssb_tonnes"].values[:, -1], reference.series["f_over_fmsy"][:, -1]
+        subset, f = (
+            history(model, reference.draws)["ssb_tonnes"].values[:, -1],
+            reference.series["f_over_fmsy"][:, -1],
+        )
         ample, overfishing = subset > levels.target, f > 1
         events = {
             "overfishing": overfishing,

@@ -20,7 +20,9 @@ def interval(values: np.ndarray) -> dict[str, Any]:
 
 
 def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    parts = [pd.DataFrame({"year": years, "quantity": name, **interval(values)}) for name, values in series.items()]
+    parts = [
+        pd.DataFrame({"year": years, "quantity": name, **interval(values)}) for name, values in series.items()
+    ]
     return pd.concat(parts, ignore_index=True)
 
 
@@ -38,8 +40,15 @@ def projection_rows(
     """`own_target` is each replicate's own SBmsy, NaN for draws where it was not computed."""
     ssb, catch, known = outcome.ssb, outcome.catch, ~np.isnan(own_target)
     columns = {"scenario": scenario.name, "beta": scenario.beta, "year": future.years}
-    columns |= {f"prob_above_{name}_percent": _percent_above(ssb, level) for name, level in thresholds._asdict().items()}
-    columns |= {"mean_ssb_tonnes": ssb.mean(axis=1), "mean_catch_tonnes": catch.mean(axis=1), "level": scenario.level}
+    columns |= {
+        f"prob_above_{name}_percent": _percent_above(ssb, level)
+        for name, level in thresholds._asdict().items()
+    }
+    columns |= {
+        "mean_ssb_tonnes": ssb.mean(axis=1),
+        "mean_catch_tonnes": catch.mean(axis=1),
+        "level": scenario.level,
+    }
     for name, values in (("ssb", ssb), ("catch", catch)):
         limits = interval(values.T)
         columns |= {f"{name}_{limit}_tonnes": limits[limit] for limit in ("p05", "p95")}
@@ -62,10 +71,16 @@ def risk_row(scenario: Scenario, outcome: Outcome, future: Future, thresholds: T
     for name, level in thresholds._asdict().items():
         likely = future.years[_percent_above(outcome.ssb, level) >= 50]
         row[f"first_year_above_{name}"] = likely[0] if likely.size else None
-    for name, level in (("present", future.present_ssb), ("limit", thresholds.limit), ("ban", thresholds.ban)):
+    for name, level in (
+        ("present", future.present_ssb),
+        ("limit", thresholds.limit),
+        ("ban", thresholds.ban),
+    ):
         row[f"prob_ever_below_{name}_percent"] = 100 - _percent_above(lowest, level)[0]
     # A change from a closed year has no percentage.
-    row["catch_change_percent"] = 100 * (change[before > 0] / before[before > 0]).mean() if before.any() else np.nan
+    row["catch_change_percent"] = (
+        100 * (change[before > 0] / before[before > 0]).mean() if before.any() else np.nan
+    )
     return row | {"mean_catch_tonnes": catch[1:].mean()}
 
 
@@ -73,7 +88,12 @@ def abc_row(model: Model, scenario: Scenario, outcome: Outcome, future: Future) 
     """The mean catch of the rule's first year."""
     t = future.settings.interim_years
     limits, abc = interval(outcome.catch[t]), outcome.catch[t].mean()
-    row = {"year": future.years[t], "scenario": scenario.name, "level": scenario.level or "abc", "abc_tonnes": abc}
+    row = {
+        "year": future.years[t],
+        "scenario": scenario.name,
+        "level": scenario.level or "abc",
+        "abc_tonnes": abc,
+    }
     row |= {"beta": scenario.beta, "catch_p05_tonnes": limits["p05"], "catch_p95_tonnes": limits["p95"]}
     row["f_over_f_current"] = outcome.f[t].mean() / future.f_current.mean()
     row["exploitation_percent"] = 100 * abc / outcome.biomass[t]

@@ -29,9 +29,16 @@ def direct_estimate(model: Model) -> tuple[np.ndarray, np.ndarray, str]:
     def numbers(f: np.ndarray) -> np.ndarray:
         return measured / design.abundance(np.ones_like(f), f, stock.m)[:, None]
 
-    f = solve.root(lambda f: numbers(f) * caught_share(f, stock.m, equation) - stock.catch, 0 * measured, np.array(HIGHEST_F))
+    f = solve.root(
+        lambda f: numbers(f) * caught_share(f, stock.m, equation) - stock.catch,
+        0 * measured,
+        np.array(HIGHEST_F),
+    )
     if (impossible := f[:, 0] >= HIGHEST_F).any():
-        place, problem = f"year {spans(stock.years[impossible])}", "the catch exceeds the stock that the index implies"
+        place, problem = (
+            f"year {spans(stock.years[impossible])}",
+            "the catch exceeds the stock that the index implies",
+        )
         raise MethodError.at(model.origin, place, problem, f"Check the catchability of {index.name}")
     note = f"The stock's absolute size is {index.name} divided by the assumed catchability, {index.catchability:g}."
     return numbers(f)[None], f[None], note

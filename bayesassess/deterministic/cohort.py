@@ -38,7 +38,9 @@ class CohortAnalysis:
             f[:, y, top:] = self.oldest_f_ratio * f[:, y, top - 1, None]
             if y == last or not self.plus_group:
                 ages = slice(0 if y == last else top, top + 1)
-                numbers[:, y, ages] = self.catch[y, ages] / caught_share(f[:, y, ages], self.m[y, ages], self.equation)
+                numbers[:, y, ages] = self.catch[y, ages] / caught_share(
+                    f[:, y, ages], self.m[y, ages], self.equation
+                )
         return numbers, f
 
     def _step_back(self, y: int, numbers: np.ndarray, f: np.ndarray) -> None:
@@ -47,13 +49,16 @@ class CohortAnalysis:
         first = min(top, self.oldest[y + 1]) - 1 if self.plus_group else top
         survivors = numbers[:, y + 1, 1 : first + 1]
         numbers[:, y, :first], f[:, y, :first] = (
-            part[..., 0] for part in self._solve(survivors, self.catch[y, :first, None], self.m[y, :first, None], 1.0)
+            part[..., 0]
+            for part in self._solve(survivors, self.catch[y, :first, None], self.m[y, :first, None], 1.0)
         )
         if self.plus_group:
             ages, ratio = slice(first, top + 1), np.ones(top + 1 - first)
             ratio[-1] = self.oldest_f_ratio
             survivors = numbers[:, y + 1, first + 1 :].sum(axis=-1)
-            numbers[:, y, ages], f[:, y, ages] = self._solve(survivors, self.catch[y, ages], self.m[y, ages], ratio)
+            numbers[:, y, ages], f[:, y, ages] = self._solve(
+                survivors, self.catch[y, ages], self.m[y, ages], ratio
+            )
 
     def _solve(
         self, survivors: np.ndarray, catch: np.ndarray, m: np.ndarray, ratio: np.ndarray | float

@@ -72,13 +72,19 @@ def _age_draws(model: Model, bootstrap: int, seed: int, notes: list[str], proble
                 notes.append(f"{share:.1%} of the bootstrap replicates collapsed or diverged. They are kept.")
         numbers, f = vpa.history(terminal_f)
     if not (np.isfinite(numbers).all() and np.isfinite(f).all()):
-        raise MethodError.at(model.origin, "", "the VPA diverges to impossible numbers", "Check the catches, or [vpa]")
+        raise MethodError.at(
+            model.origin, "", "the VPA diverges to impossible numbers", "Check the catches, or [vpa]"
+        )
     values, coords = _recruitment(model, numbers, f, notes), {}
     if model.settings.index:
         tuning = Tuning(model)
         indices = tuning.fit(numbers, f, log_index)
         coords["series"] = list(tuning.design.series.index)
-        values |= {"catchability": np.exp(indices.log_q), "exponent": indices.exponent, "index_sd": indices.sd}
+        values |= {
+            "catchability": np.exp(indices.log_q),
+            "exponent": indices.exponent,
+            "index_sd": indices.sd,
+        }
     return make_draws(model, coords, numbers=numbers, F=f, **values)
 
 
@@ -93,11 +99,19 @@ def fit_deterministic(model: Model, *, bootstrap: int = 0, seed: int = 1) -> Fit
     if not 0 <= bootstrap <= (most := MAX_DRAWN_VALUES // (5 * model.stock.catch.size)):
         raise InputError.at("bootstrap", "", f"{bootstrap} is out of range", f"Use 0 to {most:,} replicates")
     if bootstrap and model.settings.life_cycle != "age":
-        raise MethodError.at(model.origin, "", "a direct estimate has no residuals to resample", "Omit the bootstrap")
+        raise MethodError.at(
+            model.origin, "", "a direct estimate has no residuals to resample", "Omit the bootstrap"
+        )
     watch = Stopwatch()
     notes: list[str] = []
     problems: list[str] = []
     with watch("deterministic"), np.errstate(all="ignore"):  # wild trials are judged by their results
-        draws = moulting.direct_estimate(model) if model.is_moulting else _age_draws(model, bootstrap, seed, notes, problems)
+        draws = (
+            moulting.direct_estimate(model)
+            if model.is_moulting
+            else _age_draws(model, bootstrap, seed, notes, problems)
+        )
     method = "bootstrap" if bootstrap else "deterministic"
-    return Fit(model, method, draws, Convergence(tuple(problems)), None, tuple(notes), seed, seconds=dict(watch))  # type: ignore[arg-type]
+    return Fit(
+        model, method, draws, Convergence(tuple(problems)), None, tuple(notes), seed, seconds=dict(watch)
+    )  # type: ignore[arg-type]

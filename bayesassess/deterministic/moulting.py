@@ -34,7 +34,11 @@ def least_squares_rate(model: Model, moult: Moult, survival: float = 0.0) -> flo
     survey = _survey(model).iloc[-RECENT_YEARS - 1 :]
     after = survey[stage_name(moult.sex, moult.instar + 1, terminal=moult.terminal_share == 1)]
     # After a last moult newcomers cannot be told from survivors, so the expected survivors are taken off.
-    newcomers = after.shift(-1) - survival * after if moult.terminal_share == 1 else after.shift(-1) / (1 - moult.terminal_share)
+    newcomers = (
+        after.shift(-1) - survival * after
+        if moult.terminal_share == 1
+        else after.shift(-1) / (1 - moult.terminal_share)
+    )
     x, y = pd.concat([survey[stage_name(moult.sex, moult.instar)], newcomers], axis=1).dropna().to_numpy().T
     return float(max(x @ y / (x @ x), 0))
 
@@ -55,10 +59,15 @@ def _recruit_forecast(model: Model, sex: str, leads: int) -> tuple[list[float], 
         means.append(survey[stage_name(sex, instar)].iloc[-1] * rate)
         cvs.append(cv)
     observed = survey[stage_name(sex, recruit)]
-    later = np.mean([*observed, *means][-RECENT_YEARS:]), cvs[-1] if any(cvs) else observed.std() / observed.mean()
+    later = (
+        np.mean([*observed, *means][-RECENT_YEARS:]),
+        cvs[-1] if any(cvs) else observed.std() / observed.mean(),
+    )
     if not np.isfinite([*means, *cvs, *later]).all():
         problem = f"the {sex} recruit forecast lacks young instars in the last survey, or years of ratios"
-        raise MethodError.at(model.origin, "key stages.forecast_instar", problem, "Raise it, or lower rates_from_year")
+        raise MethodError.at(
+            model.origin, "key stages.forecast_instar", problem, "Raise it, or lower rates_from_year"
+        )
     return means + [later[0]] * (leads - len(means)), cvs + [later[1]] * (leads - len(cvs))
 
 
@@ -80,7 +89,9 @@ def with_interim_f(model: Model, draws: xr.Dataset) -> xr.Dataset:
         if category.interim_catch == "regression":
             known = ~np.isnan(catch[:, k])
             x = biomass[:, :, k] - biomass[:, known, k].mean(axis=1, keepdims=True)
-            forecast = catch[known, k].mean() + x[:, -1] * (x[:, known] @ catch[known, k]) / (x[:, known] ** 2).sum(axis=1)
+            forecast = catch[known, k].mean() + x[:, -1] * (x[:, known] @ catch[known, k]) / (
+                x[:, known] ** 2
+            ).sum(axis=1)
             f[:, -1, k] = pulse_f((forecast / biomass[:, -1, k]).clip(0, 0.99), 1)
     return draws.assign(F=draws["F"].copy(data=f))
 
@@ -88,20 +99,28 @@ def with_interim_f(model: Model, draws: xr.Dataset) -> xr.Dataset:
 def direct_estimate(model: Model) -> xr.Dataset:
     stages, stock = model.settings.stages, model.stage_stock
     assert stages
-    cycle, moults = life_cycle(model.settings, stages.recruit_instar), moults_from(model.settings, stages.recruit_instar)
+    cycle, moults = (
+        life_cycle(model.settings, stages.recruit_instar),
+        moults_from(model.settings, stages.recruit_instar),
+    )
     numbers = _survey(model)[list(cycle.stages)].to_numpy()
     biomass = cycle.biomass(numbers)
     unusable = ~(biomass > np.nan_to_num(stock.catch)).all(axis=1)
     unusable[:-1] |= np.isnan(stock.landings[:-1])
     if unusable.any():
         problem = "the direct estimate needs a full survey, and a reported catch below its biomass"
-        raise MethodError.at(model.origin, f"year {spans(stock.years[unusable])}", problem, "Use the Bayesian model")
+        raise MethodError.at(
+            model.origin, f"year {spans(stock.years[unusable])}", problem, "Use the Bayesian model"
+        )
     leads = max(stages.recruit_instar.values()) - stages.forecast_instar + 1
     forecast = np.array([_recruit_forecast(model, sex, leads) for sex in stages.recruit_instar])
     f = pulse_f(stock.catch, biomass)
-    survival = np.exp(-np.append(current_f(model, f[None]), 0)[list(cycle.fished_as)] - stages.terminal_mortality)
+    survival = np.exp(
+        -np.append(current_f(model, f[None]), 0)[list(cycle.fished_as)] - stages.terminal_mortality
+    )
     rates = [
-        (moult.rate or least_squares_rate(model, moult, survival[step.terminal or 0])) * np.exp(moult.rate_f or 0)
+        (moult.rate or least_squares_rate(model, moult, survival[step.terminal or 0]))
+        * np.exp(moult.rate_f or 0)
         for moult, step in zip(moults, cycle.steps, strict=True)
     ]
     coords = {

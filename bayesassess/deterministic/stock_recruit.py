@@ -32,7 +32,9 @@ def _zoom(loss: Callable[[np.ndarray], np.ndarray], low: float, high: float, poi
 
 def _whiten(values: np.ndarray, rho: np.ndarray) -> np.ndarray:
     """The innovations of a stationary AR(1), along the last axis."""
-    return np.concatenate([values[..., :1] * np.sqrt(1 - rho**2), values[..., 1:] - rho * values[..., :-1]], axis=-1)
+    return np.concatenate(
+        [values[..., :1] * np.sqrt(1 - rho**2), values[..., 1:] - rho * values[..., :-1]], axis=-1
+    )
 
 
 def _normal_log_likelihood(residual: np.ndarray, rho: np.ndarray) -> np.ndarray:

@@ -29,7 +29,9 @@ def _catch_without_zeros(model: Model) -> np.ndarray:
     stock = model.age_stock
     if (missing := (np.isnan(stock.catch) & stock.exists).any(axis=1)).any():
         problem = "a VPA needs every catch, and some are missing"
-        raise MethodError.at(model.origin, f"year {spans(stock.years[missing])}", problem, "Use the Bayesian model")
+        raise MethodError.at(
+            model.origin, f"year {spans(stock.years[missing])}", problem, "Use the Bayesian model"
+        )
     least = np.where(stock.catch > 0, stock.catch, np.inf).min(axis=0)
     least[np.isinf(least)] = least.min()
     # Cohorts are raised from the catches of the last year and the two oldest ages, so those cannot be nil.
@@ -47,18 +49,29 @@ class Vpa:
             problem, remedy = "reaches before the first year", f"Use at most {len(stock.years) - 1}"
             raise MethodError.at(model.origin, "key vpa.reference_years", problem, remedy)
         catch, equation = _catch_without_zeros(model), settings.process.catch_equation
-        self.analysis = CohortAnalysis(catch, stock.m, stock.oldest, stock.plus_group, equation, settings.vpa.oldest_f_ratio)
+        self.analysis = CohortAnalysis(
+            catch, stock.m, stock.oldest, stock.plus_group, equation, settings.vpa.oldest_f_ratio
+        )
         self.tuning = Tuning(model) if settings.index else None
 
     def history(self, terminal_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         numbers, f = self.analysis.run(terminal_f)
         if window := self.settings.recruits_per_spawner_years:
             model, lag = self.model, self.model.recruit_lag
-            years, ssb = model.stock.years[:-lag], parents(model, numbers, model.biology.spawning_weight(f))[:, :-lag]
+            years, ssb = (
+                model.stock.years[:-lag],
+                parents(model, numbers, model.biology.spawning_weight(f))[:, :-lag],
+            )
             chosen = (years >= window[0]) & (years <= window[1]) & (years < years[-1])
             numbers[:, -1, 0] = ssb[:, -1] * np.median((numbers[:, lag:, 0] / ssb)[:, chosen], axis=1)
-            share, m, equation = self.analysis.catch[-1, 0] / numbers[:, -1, 0], self.analysis.m[-1, 0], self.analysis.equation
-            f[:, -1, 0] = solve.root(lambda x: caught_share(x, m, equation) - share, 0 * share, np.array(HIGHEST_F))
+            share, m, equation = (
+                self.analysis.catch[-1, 0] / numbers[:, -1, 0],
+                self.analysis.m[-1, 0],
+                self.analysis.equation,
+            )
+            f[:, -1, 0] = solve.root(
+                lambda x: caught_share(x, m, equation) - share, 0 * share, np.array(HIGHEST_F)
+            )
         return numbers, f
 
     def objective(self, terminal_f: np.ndarray, log_index: np.ndarray | None = None) -> np.ndarray:
@@ -66,7 +79,9 @@ class Vpa:
         misfit, ridge = self.tuning.fit(*self.history(terminal_f), log_index).objective, self.settings.ridge
         return np.nan_to_num((1 - ridge) * misfit + ridge * (terminal_f**2).sum(axis=-1), nan=1e12)
 
-    def _settle(self, terminal_f: np.ndarray, oldest_f: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+    def _settle(
+        self, terminal_f: np.ndarray, oldest_f: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Iterate until the last year agrees with the reference years. Returns F and which trials settled.
 
         Untuned, it takes their mean F. Given `oldest_f`, it takes their selectivity at that level.
@@ -76,7 +91,9 @@ class Vpa:
             past = recent.run(terminal_f)[1][:, :-1]
             if oldest_f is not None and self.settings.selectivity == "mean_of_ratios":
                 largest = self.settings.relative_to == "largest"
-                past = past / (past.max(axis=-1, keepdims=True) if largest else past[..., self.n_free - 1, None])
+                past = past / (
+                    past.max(axis=-1, keepdims=True) if largest else past[..., self.n_free - 1, None]
+                )
             updated = past[..., : self.n_free].mean(axis=1)
             if oldest_f is not None:
                 updated *= (oldest_f / updated[:, -1])[:, None]
@@ -131,7 +148,9 @@ class Vpa:
         if best[-1] <= 2 * LOWEST_F:
             solution.problems.append("the VPA collapses to F = 0, so the stock's size has no bound")
         elif best.max() >= 0.99 * HIGHEST_F or not settled[0]:
-            solution.problems.append(f"the VPA diverges: the last year's F does not settle (it reached {best.max():.3g})")
+            solution.problems.append(
+                f"the VPA diverges: the last year's F does not settle (it reached {best.max():.3g})"
+            )
         others = found[settled & _is_interior(found) & (np.abs(np.log(found / best)).max(axis=1) > 0.05)]
         if len(others):
             rivals = ", ".join(sorted({f"{f:.3g}" for f in others[:, -1]}))
@@ -152,8 +171,12 @@ class Vpa:
     def bootstrap(self, best: np.ndarray, count: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
         """The last year's F for each set of resampled log indices, and those sets."""
         if self.mode == "recent_mean" or not self.tuning:
-            raise MethodError.at(self.model.origin, "key vpa.terminal_f", "only a tuned VPA has residuals", "Tune it")
-        log_index = self.tuning.resample(self.tuning.fit(*self.history(best)), count, np.random.default_rng(seed))
+            raise MethodError.at(
+                self.model.origin, "key vpa.terminal_f", "only a tuned VPA has residuals", "Tune it"
+            )
+        log_index = self.tuning.resample(
+            self.tuning.fit(*self.history(best)), count, np.random.default_rng(seed)
+        )
         if self.mode == "free":
             return np.array([self._tune_free(best[0], row) for row in log_index]), log_index
         grid = np.repeat(np.log(np.geomspace(LOWEST_F, HIGHEST_F, 14))[:, None], count, axis=1)

@@ -24,7 +24,17 @@ from .study import NotApplicable, Study
 
 CHECKS = {
     check.__name__: check
-    for check in (retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves, self_test)
+    for check in (
+        retrospective,
+        hindcast,
+        leave_one_out,
+        residuals,
+        predictive,
+        priors,
+        mortality,
+        curves,
+        self_test,
+    )
 }
 
 
@@ -93,9 +103,13 @@ def diagnose(
     """
     names = chosen_checks(only)
     if fit.method not in ("bayesian", "deterministic"):
-        raise InputError.at("diagnose", "", f"a {fit.method} cannot be refitted", "Pass a fit that it was made from")
+        raise InputError.at(
+            "diagnose", "", f"a {fit.method} cannot be refitted", "Pass a fit that it was made from"
+        )
     if min(peels, self_tests) < 1 or min(m_multipliers, default=1) <= 0:
-        raise InputError.at("diagnose", "", "peels, self_tests and m_multipliers must be positive", "Raise them")
+        raise InputError.at(
+            "diagnose", "", "peels, self_tests and m_multipliers must be positive", "Raise them"
+        )
     method: Method = "bayesian" if fit.method == "bayesian" else "deterministic"
     fits, skipped = {method: fit}, {}
     if method == "bayesian":
@@ -107,10 +121,14 @@ def diagnose(
         refit = Refitter(pool, fit.seed or 0, fit.draft, Path(folder) if folder else None, progress)
         study = Study(fit.model, fits, refit, peels, self_tests, tuple(m_multipliers))
         if CHANGED_GRAPH in fit.notes:
-            study.findings.append("Refits use the model file's PyMC model, without the terms added in Python.")
+            study.findings.append(
+                "Refits use the model file's PyMC model, without the terms added in Python."
+            )
         for name in names:
             try:
                 CHECKS[name](study)
             except NotApplicable as reason:
                 skipped[name] = str(reason)
-    return Diagnostics(fit, study.tables | {"refits": refit.table()}, tuple(study.findings), skipped, study.mixture)
+    return Diagnostics(
+        fit, study.tables | {"refits": refit.table()}, tuple(study.findings), skipped, study.mixture
+    )

@@ -1,5 +1,6 @@
 """A fit's expectation of each observation, on the log scale."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..inputs.index_design import index_design
 from ..inputs.model import Model
 from ..population.catch import caught_share
 from ..population.cohorts import pool
+
+KINDS = ("index", "composition", "survey", "landings")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,9 @@ class Fitted:
     def residuals(self) -> pd.DataFrame:
         """Standardised residuals, as medians over the draws."""
         values = self.standardise(np.log(self.points["observed"].to_numpy()))
-        return self.points.assign(fitted=np.exp(np.median(self.mean, axis=0)), residual=np.median(values, axis=0))
+        return self.points.assign(
+            fitted=np.exp(np.median(self.mean, axis=0)), residual=np.median(values, axis=0)
+        )
 
     def replicate(self, rng: np.random.Generator) -> np.ndarray:
         return rng.normal(self.mean, self.sd)
@@ -53,9 +58,13 @@ def index_fit(
     abundance = design.abundance(numbers, f, m[..., np.arange(f.shape[1]).clip(max=m.shape[-2] - 1), :])
     labels = design.series.index[design.observations["series"]]
     known = labels.isin(draws["series"].values)
-    q, b, sd = (draws[k].sel(series=list(labels[known])).values for k in ("catchability", "exponent", "index_sd"))
+    q, b, sd = (
+        draws[k].sel(series=list(labels[known])).values for k in ("catchability", "exponent", "index_sd")
+    )
     observed = design.observations[known]
-    points = pd.DataFrame({"series": labels[known], "year": observed["year"].values, "observed": observed["value"].values})
+    points = pd.DataFrame(
+        {"series": labels[known], "year": observed["year"].values, "observed": observed["value"].values}
+    )
     return Fitted(points, np.log(q) + b * np.log(abundance[:, known]), sd), abundance[:, known]
 
 
@@ -67,10 +76,16 @@ def own_index_fit(model: Model, draws: xr.Dataset) -> tuple[Fitted, np.ndarray]:
     return index_fit(model, draws, numbers, np.concatenate([f, f[:, -1:]], axis=1), rows)
 
 
-def _cells(labels: list[str], years: np.ndarray, observed: np.ndarray, expected: np.ndarray, sd: np.ndarray) -> Fitted:
+def _cells(
+    labels: list[str], years: np.ndarray, observed: np.ndarray, expected: np.ndarray, sd: np.ndarray
+) -> Fitted:
     year, column = np.nonzero(~np.isnan(observed) & (expected[0] > 0))
-    points = pd.DataFrame({"series": np.array(labels)[column], "year": years[year], "observed": observed[year, column]})
-    return Fitted(points, np.log(expected[:, year, column]), np.broadcast_to(sd, expected.shape)[:, year, column])
+    points = pd.DataFrame(
+        {"series": np.array(labels)[column], "year": years[year], "observed": observed[year, column]}
+    )
+    return Fitted(
+        points, np.log(expected[:, year, column]), np.broadcast_to(sd, expected.shape)[:, year, column]
+    )
 
 
 def composition_fit(model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.ndarray) -> Fitted:
@@ -81,24 +96,29 @@ def composition_fit(model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.
     return Fitted(cells.points, cells.mean, cells.sd, pd.factorize(cells.points["year"])[0])
 
 
-def fitted(model: Model, draws: xr.Dataset) -> dict[str, Fitted]:
+def fitted(model: Model, draws: xr.Dataset, kinds: Collection[str] = KINDS) -> dict[str, Fitted]:
     """By kind of data, whatever the estimator treats as uncertain. A VPA takes its catches as exact."""
     stock, numbers, f = model.stock, draws["numbers"].values, draws["F"].values
     landings_sd, found = np.array(model.settings.process.landings_sd), {}
     if model.is_moulting:
         if "survey_sd" in draws:
             stages = list(draws["stage"].values)
-            survey = pd.DataFrame(model.stage_stock.survey, columns=model.stage_stock.stages)[stages].to_numpy()
+            survey = pd.DataFrame(model.stage_stock.survey, columns=model.stage_stock.stages)[
+                stages
+            ].to_numpy()
             seen = numbers * draws["survey_efficiency"].values[..., None]
             found["survey"] = _cells(stages, stock.years, survey, seen, draws["survey_sd"].values[:, None])
             landed = cycle_of(model, draws).biomass(numbers) * caught_share(f, 0.0, "pope")
-            found["landings"] = _cells(list(model.stage_stock.categories), stock.years, stock.catch, landed, landings_sd)
-        return found
-    if model.settings.index:
-        found["index"] = own_index_fit(model, draws)[0]
-    if "composition_sd" in draws:
-        found["composition"] = composition_fit(model, draws, numbers, f)
-    if "landings_sd" in draws:
-        landed = numbers * with_m_of(model.biology, draws).yield_weight(f) * ~np.isnan(stock.catch)
-        found["landings"] = _cells(["landings"], stock.years, stock.landings[:, None], landed.sum(-1, keepdims=True), landings_sd)
-    return found
+            found["landings"] = _cells(
+                list(model.stage_stock.categories), stock.years, stock.catch, landed, landings_sd
+            )
+    else:
+        if model.settings.index:
+            found["index"] = own_index_fit(model, draws)[0]
+        if "composition_sd" in draws:
+            found["composition"] = composition_fit(model, draws, numbers, f)
+        if "landings_sd" in draws:
+            landed = numbers * with_m_of(model.biology, draws).yield_weight(f) * ~np.isnan(stock.catch)
+            total = landed.sum(axis=-1, keepdims=True)
+            found["landings"] = _cells(["landings"], stock.years, stock.landings[:, None], total, landings_sd)
+    return {kind: data for kind, data in found.items() if kind in kinds}

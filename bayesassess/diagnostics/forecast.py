@@ -27,18 +27,27 @@ def _run_on(fit: Fit, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """Numbers and F by draw, continued with F wandering as it has, and with recruits from the curve."""
     numbers, f, noise = fit.draws["numbers"].values, fit.draws["F"].values, fit.n_draws > 1
     plain = {"replicates": fit.n_draws, "years": AHEAD + 1, "noise": "lognormal", "forecast_error": None}
-    model = variant(fit.model, projection=plain | dict.fromkeys(("weight_at_age", "selectivity", "f_current")))
+    model = variant(
+        fit.model, projection=plain | dict.fromkeys(("weight_at_age", "selectivity", "f_current"))
+    )
     future = future_of(variant(model, reference_points=ReferencePoints()), fit.draws, seed, noise)
     if model.is_moulting:
         future.fish(future.f_interim)
         return future.numbers, f
     fished = np.log(f[:, (f[0] > 0).all(axis=1)])
-    step, latest, rng = np.diff(fished, axis=1).std(axis=1) * noise, np.exp(fished[:, -1]), np.random.default_rng(seed)
+    step, latest, rng = (
+        np.diff(fished, axis=1).std(axis=1) * noise,
+        np.exp(fished[:, -1]),
+        np.random.default_rng(seed),
+    )
     width = future.numbers.shape[1]
     for _ in range(AHEAD):
         latest = latest * rng.lognormal(0, step)
         grown = np.pad(future.numbers, ((0, 0), (0, f.shape[2] - width)))
-        numbers, f = np.concatenate([numbers, grown[:, None]], axis=1), np.concatenate([f, latest[:, None]], axis=1)
+        numbers, f = (
+            np.concatenate([numbers, grown[:, None]], axis=1),
+            np.concatenate([f, latest[:, None]], axis=1),
+        )
         future.fish(latest[:, :width])
     return numbers, f
 
@@ -60,7 +69,12 @@ def _hindcasts(model: Model, peel: Fit, seed: int) -> pd.DataFrame | None:
         surveyed = pd.DataFrame(stock.survey, columns=stock.stages)[weight.index] @ weight
         efficiency = peel.draws["survey_efficiency"].values[:, -1] if "survey_efficiency" in peel.draws else 1
         predicted = np.median(cycle.biomass(numbers).sum(axis=1) * efficiency)
-        row = {"series": "survey biomass", "year": stock.years[y], "observed": surveyed[y], "predicted": predicted}
+        row = {
+            "series": "survey biomass",
+            "year": stock.years[y],
+            "observed": surveyed[y],
+            "predicted": predicted,
+        }
         return pd.DataFrame([row | {"naive": surveyed[y - 1]}])
     if not (found := _next_indices(model, peel, numbers, f)):
         return None
@@ -77,20 +91,28 @@ def hindcast(study: Study) -> None:
     for method in study.fits:
         for peel, refit in peel_fits(study, method).items():
             flags.append(refit.converged)
-            if isinstance(refit, Fit) and (rows := _hindcasts(study.model, refit, study.refit.seed)) is not None:
+            if (
+                isinstance(refit, Fit)
+                and (rows := _hindcasts(study.model, refit, study.refit.seed)) is not None
+            ):
                 parts.append(rows.assign(method=method, peel=peel, converged=refit.converged))
     if not parts:
         raise NotApplicable("no peel left out an index value that it could forecast")
     table = pd.concat(parts).dropna()
     errors = table.assign(**{k: np.abs(np.log(table[k] / table["observed"])) for k in ("predicted", "naive")})
     summary = errors.groupby(["method", "series"], sort=False, as_index=False).agg(
-        error=("predicted", "mean"), naive_error=("naive", "mean"), forecasts=("peel", "size"), converged=("converged", "sum")
+        error=("predicted", "mean"),
+        naive_error=("naive", "mean"),
+        forecasts=("peel", "size"),
+        converged=("converged", "sum"),
     )
     summary.insert(2, "mase", summary["error"] / summary["naive_error"])
     study.tables |= {"hindcast": table, "mase": summary}
     for method, own in summary.groupby("method", sort=False):
         scores = ", ".join(f"{row.series} {row.mase:.2f}" for row in own.itertuples())
-        study.findings.append(f"Hindcast MASE, {method} (below 1 beats last year's value): {scores}.{unconverged(flags)}")
+        study.findings.append(
+            f"Hindcast MASE, {method} (below 1 beats last year's value): {scores}.{unconverged(flags)}"
+        )
 
 
 def _log_score(model: Model, peel: Fit, seed: int) -> float:
@@ -105,7 +127,9 @@ def _log_score(model: Model, peel: Fit, seed: int) -> float:
         forecasts.append(Fitted(cells.points[new], cells.mean[:, new], cells.sd[:, new]))
     score = 0.0
     for found in filter(None, forecasts):
-        density = -(found.standardise(np.log(found.points["observed"].to_numpy())) ** 2) / 2 - np.log(found.sd)
+        density = -(found.standardise(np.log(found.points["observed"].to_numpy())) ** 2) / 2 - np.log(
+            found.sd
+        )
         score += (logsumexp(density, axis=0) - np.log(len(density) * np.sqrt(2 * np.pi))).sum()
     return score
 
@@ -119,12 +143,17 @@ def curves(study: Study) -> None:
     fits = {own: base} | study.refit("curve", others, "bayesian")
     peels = {curve: peel_fits(study, "bayesian", others.get(curve)) for curve in fits}
     scores = pd.DataFrame(
-        {c: [_log_score(study.model, p, seed) if isinstance(p, Fit) else np.nan for p in peels[c].values()] for c in fits}
+        {
+            c: [_log_score(study.model, p, seed) if isinstance(p, Fit) else np.nan for p in peels[c].values()]
+            for c in fits
+        }
     )
     usable = [curve for curve, fit in fits.items() if isinstance(fit, Fit) and scores[curve].notna().all()]
     # Pseudo-BMA+: a Bayesian bootstrap over the peels keeps a few lucky years from deciding the weights.
     resampled = np.random.default_rng(seed).dirichlet(np.ones(len(scores)), 2000) @ scores[usable].to_numpy()
-    weights = pd.Series(softmax(len(scores) * resampled, axis=1).mean(axis=0) if usable else [], usable, float)
+    weights = pd.Series(
+        softmax(len(scores) * resampled, axis=1).mean(axis=0) if usable else [], usable, float
+    )
     behind = scores.sub(scores[weights.idxmax() if usable else own], axis=0)
     table = pd.DataFrame(
         {
@@ -132,7 +161,9 @@ def curves(study: Study) -> None:
             "difference": behind.sum(skipna=False),
             "difference_se": behind.std() * np.sqrt(len(scores)),
             "weight": weights,
-            "converged": {c: fit.converged and all(p.converged for p in peels[c].values()) for c, fit in fits.items()},
+            "converged": {
+                c: fit.converged and all(p.converged for p in peels[c].values()) for c, fit in fits.items()
+            },
         }
     )
     results = {curve: fit for curve, fit in fits.items() if isinstance(fit, Fit)}
@@ -143,7 +174,9 @@ def curves(study: Study) -> None:
         advices["mixture"] = advise(study.mixture, seed=seed)
     for name, advice in advices.items():
         table.loc[name, "sb_msy_tonnes"] = advice.reference_points["estimate"].iloc[0]
-        table.loc[name, f"prob_above_{advice.goal}_percent"] = advice.table(advice.goal).at[advice.headline, advice.goal_year]
+        table.loc[name, f"prob_above_{advice.goal}_percent"] = advice.table(advice.goal).at[
+            advice.headline, advice.goal_year
+        ]
         table.loc[name, "abc_tonnes"] = advice.table("catch").at[advice.headline, advice.abc["year"].iloc[0]]
     study.tables["curves"] = table.rename_axis("curve").reset_index()
     shares = ", ".join(f"{curve} {weight:.2f}" for curve, weight in weights.items()) or "none"

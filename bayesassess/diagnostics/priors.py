@@ -38,7 +38,9 @@ def _prior_against_posterior(fit: Fit, posterior: xr.Dataset) -> pd.DataFrame:
         if name not in posterior or name == "index_level":  # whose prior differs by index
             continue
         prior, values = distribution(parameter.prior), posterior[name].stack(sample=("chain", "draw"))
-        labels = [f"{name}[{label}]" for label in values[values.dims[0]].values] if values.ndim > 1 else [name]
+        labels = (
+            [f"{name}[{label}]" for label in values[values.dims[0]].values] if values.ndim > 1 else [name]
+        )
         for label, own in zip(labels, np.atleast_2d(values), strict=True):
             limits = np.quantile(own, [0.05, 0.5, 0.95])
             row = {"parameter": label, "prior_p05": prior.ppf(0.05), "prior_p95": prior.ppf(0.95)}
@@ -50,9 +52,13 @@ def _prior_against_posterior(fit: Fit, posterior: xr.Dataset) -> pd.DataFrame:
 
 def _results(fit: Fit, seed: int) -> dict[str, np.ndarray]:
     past = history(fit.model, fit.draws)
-    results = {f"last_{name}": past[name].values[:, -1] for name in ("ssb_tonnes", "recruits_thousands", "mean_F")}
+    results = {
+        f"last_{name}": past[name].values[:, -1] for name in ("ssb_tonnes", "recruits_thousands", "mean_F")
+    }
     if not fit.model.is_moulting:
-        points = msy_points(variant(fit.model, reference_points={"replicates": 8 * fit.n_draws}), fit.draws, seed)
+        points = msy_points(
+            variant(fit.model, reference_points={"replicates": 8 * fit.n_draws}), fit.draws, seed
+        )
         results |= {name: points[name].values for name in ("sb_msy_tonnes", "sb_limit_tonnes", "msy_tonnes")}
         results |= {"f_msy": points["f_msy"].values.max(axis=1), "curve_b": fit.draws["curve_b"].values}
     return results
@@ -69,20 +75,33 @@ def priors(study: Study) -> None:
     def one_chain(values: dict[str, np.ndarray]) -> xr.Dataset:
         return xr.Dataset({name: (("chain", "draw"), array[None]) for name, array in values.items()})
 
-    groups = {"posterior": one_chain({k: np.log(v + 1e-300) for k, v in _results(fit, study.refit.seed).items()})}
+    groups = {
+        "posterior": one_chain({k: np.log(v + 1e-300) for k, v in _results(fit, study.refit.seed).items()})
+    }
     for group in ("log_prior", "log_likelihood"):
-        totals = {str(k): v.values.reshape(v.shape[0] * v.shape[1], -1).sum(axis=1) for k, v in fit.idata[group].items()}
+        totals = {
+            str(k): v.values.reshape(v.shape[0] * v.shape[1], -1).sum(axis=1)
+            for k, v in fit.idata[group].items()
+        }
         # A flat prior has nothing to scale.
-        groups[group] = one_chain({k: v[evenly(len(v), fit.n_draws)] for k, v in totals.items() if np.ptp(v) > 1e-9})
+        groups[group] = one_chain(
+            {k: v[evenly(len(v), fit.n_draws)] for k, v in totals.items() if np.ptp(v) > 1e-9}
+        )
     tree = xr.DataTree.from_dict(groups)
 
     def scaled(group: str, names: list[str] | None = None) -> pd.Series:
         with warnings.catch_warnings(action="ignore", category=FutureWarning):
-            return pd.Series({k: float(v) for k, v in az.psense(tree, group=group, group_var_names=names).items()})
+            return pd.Series(
+                {k: float(v) for k, v in az.psense(tree, group=group, group_var_names=names).items()}
+            )
 
     each = pd.DataFrame({name: scaled("prior", [str(name)]) for name in groups["log_prior"]})
-    table = pd.DataFrame({"prior": scaled("prior"), "likelihood": scaled("likelihood"), "strongest_prior": each.idxmax(axis=1)})
+    table = pd.DataFrame(
+        {"prior": scaled("prior"), "likelihood": scaled("likelihood"), "strongest_prior": each.idxmax(axis=1)}
+    )
     table["rests_on_prior"] = table["prior"] > SENSITIVE
     study.tables["prior_sensitivity"] = table = table.rename_axis("result").reset_index()
-    named = [f"{row.result} (on {row.strongest_prior})" for row in table[table["rests_on_prior"]].itertuples()]
+    named = [
+        f"{row.result} (on {row.strongest_prior})" for row in table[table["rests_on_prior"]].itertuples()
+    ]
     study.findings.append(f"Results that rest on a prior: {', '.join(named) or 'none of those checked'}.")

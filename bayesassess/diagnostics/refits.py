@@ -61,9 +61,13 @@ def executor_for(scheduler: str | None = None) -> Iterator[Executor]:
 
         client = Client(scheduler, timeout=10)
     except ImportError:
-        raise InputError.at("--scheduler", "", "Dask is not installed", 'Install the extra: pip install ".[dask]"') from None
+        raise InputError.at(
+            "--scheduler", "", "Dask is not installed", 'Install the extra: pip install ".[dask]"'
+        ) from None
     except (OSError, ValueError):
-        raise InputError.at("--scheduler", "", f"nothing answers at {scheduler}", "Check the address") from None
+        raise InputError.at(
+            "--scheduler", "", f"nothing answers at {scheduler}", "Check the address"
+        ) from None
     with client:
         yield client.get_executor(pure=False)
 
@@ -97,7 +101,10 @@ class Refitter:
         return found
 
     def _sample(self, title: str, wanted: dict[str, Model], total: int) -> None:
-        futures = {self.executor.submit(_fit, model, "bayesian", self.seed, self.quick): key for key, model in wanted.items()}
+        futures = {
+            self.executor.submit(_fit, model, "bayesian", self.seed, self.quick): key
+            for key, model in wanted.items()
+        }
         self._say(f"{title}: {total - len(wanted)} of {total} refits in hand")
         try:
             for count, future in enumerate(as_completed(futures), total - len(wanted) + 1):
@@ -119,5 +126,15 @@ class Refitter:
             row: dict[str, Any] = {"refit": label, "method": method, "converged": refit.converged}
             if isinstance(refit, Fit):
                 row |= {k: getattr(refit.convergence, k) for k in ("max_rhat", "min_ess_bulk", "divergences")}
-            rows.append(row | {"problem": "; ".join(refit.convergence.problems) if isinstance(refit, Fit) else refit.reason})
-        return pd.DataFrame(rows, columns=["refit", "method", "converged", "max_rhat", "min_ess_bulk", "divergences", "problem"])
+            rows.append(
+                row
+                | {
+                    "problem": "; ".join(refit.convergence.problems)
+                    if isinstance(refit, Fit)
+                    else refit.reason
+                }
+            )
+        return pd.DataFrame(
+            rows,
+            columns=["refit", "method", "converged", "max_rhat", "min_ess_bulk", "divergences", "problem"],
+        )

@@ -52,4 +52,6 @@ def predictive(study: Study) -> None:
             rows.append(row | {"p_spread": spread.mean(), "p_autocorrelation": runs.mean()})
     study.tables["predictive_checks"] = table = pd.DataFrame(rows)
     extreme = ((table[["p_spread", "p_autocorrelation"]] - 0.5).abs() > 0.475).any(axis=1)
-    study.findings.append(f"Predictive checks fail for {', '.join(table.loc[extreme, 'series']) or 'no series'}.")
+    study.findings.append(
+        f"Predictive checks fail for {', '.join(table.loc[extreme, 'series']) or 'no series'}."
+    )

@@ -19,19 +19,28 @@ def peeled(model: Model, count: int) -> Model:
     rows = model.age_stock.peel(count).indices
     years = rows[rows["value"] > 0].groupby("name")["year"].nunique()
     window = model.settings.vpa.recruits_per_spawner_years
-    vpa = {"start_f": None, "recruits_per_spawner_years": window and (window[0], max(window[0], window[1] - count))}
+    vpa = {
+        "start_f": None,
+        "recruits_per_spawner_years": window and (window[0], max(window[0], window[1] - count)),
+    }
     index = tuple(index for index in model.settings.index if years.get(index.name, 0) >= 3)
     return variant(model, stock, index=index, vpa=vpa if index else vpa | {"terminal_f": None})
 
 
 def peel_fits(study: Study, method: Method, model: Model | None = None) -> dict[int, Refit]:
-    model, title = model or study.model, "peel" if model is None else f"{model.settings.recruitment.curve} peel"
+    model, title = (
+        model or study.model,
+        "peel" if model is None else f"{model.settings.recruitment.curve} peel",
+    )
     if len(model.stock.years) - study.peels < MIN_YEARS + 3:
         raise NotApplicable(f"{len(model.stock.years)} years are too few for {study.peels} peels")
     if method == "deterministic" and model.settings.index:
         # As in frasyr, a VPA's exponents stay at their full-data estimates.
         found = study.fits[method].draws["exponent"].isel(draw=0).to_series()
-        index = [i.model_copy(update={"exponent": float(found[i.name])}) if i.name in found else i for i in model.settings.index]
+        index = [
+            i.model_copy(update={"exponent": float(found[i.name])}) if i.name in found else i
+            for i in model.settings.index
+        ]
         model = variant(model, index=tuple(index))
     return study.refit(title, {peel: peeled(model, peel) for peel in range(1, study.peels + 1)}, method)
 
@@ -49,7 +58,13 @@ def retrospective(study: Study) -> None:
         for peel, refit in refits.items():
             year = int(study.model.stock.years[-1 - peel])
             for name, found in last_year(refit).items():
-                row = {"method": method, "peel": peel, "year": year, "quantity": name, "estimate": found["estimate"]}
+                row = {
+                    "method": method,
+                    "peel": peel,
+                    "year": year,
+                    "quantity": name,
+                    "estimate": found["estimate"],
+                }
                 row |= {"full_estimate": medians[0].at[year, name], "converged": refit.converged}
                 rows.append(row | {"p05": found["p05"], "p95": found["p95"]})
     table = pd.DataFrame(rows)

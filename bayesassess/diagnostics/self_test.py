@@ -16,24 +16,39 @@ from .study import QUANTITIES, Study, last_year, unconverged, variant
 
 def simulate(model: Model, draw: xr.Dataset, rng: np.random.Generator) -> Model:
     """The model with new observations of one draw's history, in the places where it has real ones."""
-    made = {kind: found.points.assign(value=np.exp(found.replicate(rng)[0])) for kind, found in fitted(model, draw).items()}
+    made = {
+        kind: found.points.assign(value=np.exp(found.replicate(rng)[0]))
+        for kind, found in fitted(model, draw).items()
+    }
 
     def table(kind: str, columns: list[str], real: np.ndarray) -> np.ndarray:
-        values = made[kind].pivot_table("value", "year", "series").reindex(model.stock.years, columns=columns).to_numpy()
+        values = (
+            made[kind]
+            .pivot_table("value", "year", "series")
+            .reindex(model.stock.years, columns=columns)
+            .to_numpy()
+        )
         return np.where(np.isnan(values), real, values)
 
     if model.is_moulting:
         crabs = model.stage_stock
-        survey, catch = table("survey", list(crabs.stages), crabs.survey), table("landings", list(crabs.categories), crabs.catch)
+        survey, catch = (
+            table("survey", list(crabs.stages), crabs.survey),
+            table("landings", list(crabs.categories), crabs.catch),
+        )
         return variant(model, replace(crabs, survey=survey, catch=catch), simulated=True)
     stock = model.age_stock
     if "composition" in made:
         stock = replace(stock, catch=table("composition", [f"age {age}" for age in stock.ages], stock.catch))
-    scale = table("landings", ["landings"], stock.landings[:, None]) / np.fmax(stock.landings, 1e-300)[:, None]
+    scale = (
+        table("landings", ["landings"], stock.landings[:, None]) / np.fmax(stock.landings, 1e-300)[:, None]
+    )
     stock = replace(stock, catch=stock.catch * scale)
     if "index" in made:
         labels = index_design(model).series[["name", "age"]]
-        stock = replace(stock, indices=made["index"].join(labels, on="series")[["name", "age", "year", "value"]])
+        stock = replace(
+            stock, indices=made["index"].join(labels, on="series")[["name", "age", "year", "value"]]
+        )
     return variant(model, stock, simulated=True)
 
 
@@ -42,12 +57,21 @@ def self_test(study: Study) -> None:
     models = {i + 1: simulate(study.model, truths.isel(draw=[i]), rng) for i in range(truths.sizes["draw"])}
     true = history(study.model, truths).isel(year=-1)
     table = pd.DataFrame(
-        {"method": method, "simulation": i, "quantity": name, "truth": true[name].values[i - 1], **found, "converged": refit.converged}
+        {
+            "method": method,
+            "simulation": i,
+            "quantity": name,
+            "truth": true[name].values[i - 1],
+            **found,
+            "converged": refit.converged,
+        }
         for method in study.fits
         for i, refit in study.refit("self-test", models, method).items()
         for name, found in last_year(refit).items()
     )
-    covered = 100 * table["truth"].between(table["p05"], table["p95"]).where(table["p05"].notna()).astype(float)
+    covered = 100 * table["truth"].between(table["p05"], table["p95"]).where(table["p05"].notna()).astype(
+        float
+    )
     scored = table.assign(error=100 * (table["estimate"] / table["truth"] - 1), covered=covered)
     summary = scored.groupby(["method", "quantity"], sort=False, as_index=False).agg(
         median_bias_percent=("error", "median"),
@@ -59,7 +83,9 @@ def self_test(study: Study) -> None:
     )
     study.tables |= {"self_test": summary, "self_test_runs": table}
     for row in summary[summary["quantity"] == QUANTITIES[0]].itertuples():
-        coverage = "" if np.isnan(row.coverage_90_percent) else f", 90% coverage {row.coverage_90_percent:.0f}%"
+        coverage = (
+            "" if np.isnan(row.coverage_90_percent) else f", 90% coverage {row.coverage_90_percent:.0f}%"
+        )
         study.findings.append(
             f"Self-test of last-year SSB, {row.method}: bias {row.median_bias_percent:+.1f}%{coverage} in "
             f"{row.simulations} simulations.{unconverged(np.arange(row.simulations) < row.converged)}"

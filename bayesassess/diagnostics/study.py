@@ -68,4 +68,8 @@ def against_base(base: Fit, refits: dict[Any, Refit], label: str) -> list[dict[s
 
 def unconverged(flags: Any) -> str:
     failed = int((~np.asarray(flags, bool)).sum())
-    return f" {failed} of {len(flags)} refits did not converge; those with a result are counted." if failed else ""
+    return (
+        f" {failed} of {len(flags)} refits did not converge; those with a result are counted."
+        if failed
+        else ""
+    )

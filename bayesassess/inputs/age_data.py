@@ -44,7 +44,9 @@ def _catch_years(table: Table, notes: list[str]) -> Table:
     values = table.values.loc[: table.values.last_valid_index()]
     ages = list(values.index)
     if absent := sorted(set(range(ages[0], ages[-1])) - set(ages)):
-        raise InputError.at(table.source, f"age {absent[0]}", "has no row", "Add it; ages must be consecutive")
+        raise InputError.at(
+            table.source, f"age {absent[0]}", "has no row", "Add it; ages must be consecutive"
+        )
     fished = values.columns[(values > 0).any()]
     if len(fished) < MIN_YEARS:
         problem = f"only {len(fished)} years have a catch"
@@ -63,13 +65,17 @@ def _oldest_groups(catch: pd.DataFrame, weights: Table | None, plus_group: bool)
     top = len(catch) - 1
     if not plus_group:
         return np.full(catch.shape[1], top)
-    last = catch.notna().mul(np.arange(len(catch)), axis=0).max().where(catch.notna().any()).ffill().astype(int)
+    last = (
+        catch.notna().mul(np.arange(len(catch)), axis=0).max().where(catch.notna().any()).ffill().astype(int)
+    )
     oldest: list[int] = []
     for position, run in itertools.groupby(last.index, last.get):
         years = list(run)
         unweighed = weights is not None and ALL_YEARS not in weights.values
         if weights is not None and unweighed:
-            unweighed = weights.values.reindex(catch.index[position + 1 :], columns=years).isna().all(axis=None)
+            unweighed = (
+                weights.values.reindex(catch.index[position + 1 :], columns=years).isna().all(axis=None)
+            )
         at_an_end = years[0] == last.index[0] or years[-1] == last.index[-1]
         if len(years) >= 3 or (unweighed and (len(years) == 2 or at_an_end)):
             oldest += [position] * len(years)
@@ -78,7 +84,9 @@ def _oldest_groups(catch: pd.DataFrame, weights: Table | None, plus_group: bool)
     return np.array(oldest)
 
 
-def _biology(sources: Sources, key: str, table: Table | None, catch: Table, exists: pd.DataFrame) -> np.ndarray:
+def _biology(
+    sources: Sources, key: str, table: Table | None, catch: Table, exists: pd.DataFrame
+) -> np.ndarray:
     """One biological table on the catch's years and ages."""
     ages, years = catch.values.index, catch.values.columns
     if table is None:
@@ -102,11 +110,15 @@ def _biology(sources: Sources, key: str, table: Table | None, catch: Table, exis
     if "weight" in key:
         # Weights are often left zero for ages that were not caught.
         values = values.where(values > 0)
-        _refuse((table.values == 0) & caught & (key == "catch_weight_at_age"), table, "is {:g}", _RANGES[key][2])
+        _refuse(
+            (table.values == 0) & caught & (key == "catch_weight_at_age"), table, "is {:g}", _RANGES[key][2]
+        )
         caught &= table.values != 0
     _refuse(values.isna() & caught, table, "empty, though there is a catch", "Fill it in")
     if (gaps := values.isna() & exists).any(axis=None):
-        sources.notes.append(f"{key}: gaps and zeros in {spans(years[gaps.any()])} are filled from nearby years.")
+        sources.notes.append(
+            f"{key}: gaps and zeros in {spans(years[gaps.any()])} are filled from nearby years."
+        )
         values = values.interpolate(axis=1, limit_direction="both").where(exists).bfill()
     filled = values.ffill().to_numpy(float).T
     if np.isnan(filled).any():
@@ -119,7 +131,9 @@ def _describe_catch(stock: AgeStock) -> list[str]:
     blank = np.isnan(stock.catch) & stock.exists
     whole, closed = np.isnan(stock.landings), stock.landings == 0
     if whole.any():
-        notes.append(f"No catch is reported for {spans(stock.years[whole])}. The Bayesian model estimates it.")
+        notes.append(
+            f"No catch is reported for {spans(stock.years[whole])}. The Bayesian model estimates it."
+        )
     if (partial := blank[~whole]).any():
         notes.append(
             f"{partial.sum()} catch cells are missing, in {spans(stock.years[~whole][partial.any(axis=1)])}. "
@@ -155,7 +169,9 @@ def _indices(sources: Sources, years: Any, ages: Any) -> tuple[pd.DataFrame, lis
     unaged = (found["age"] != ALL_AGES) & ~found["age"].isin(ages)
     for dropped, column in ((outside, "year"), (unaged, "age")):
         for name, rows in found[dropped].groupby("name"):
-            sources.notes.append(f"Index {name}: {column} {spans(rows[column])} is beyond the catch data, so unused.")
+            sources.notes.append(
+                f"Index {name}: {column} {spans(rows[column])} is beyond the catch data, so unused."
+            )
     found = found[~outside & ~unaged].reset_index(drop=True)
     for name, rows in found[found["value"] == 0].groupby("name"):
         sources.notes.append(
@@ -163,7 +179,9 @@ def _indices(sources: Sources, years: Any, ages: Any) -> tuple[pd.DataFrame, lis
             "with a wide error, and is left out of the VPA."
         )
     for name in found.loc[found["year"] > years[-1], "name"].unique():
-        sources.notes.append(f"Index {name} runs to {years[-1] + 1}. The Bayesian fit uses that year; the VPA does not.")
+        sources.notes.append(
+            f"Index {name} runs to {years[-1] + 1}. The Bayesian fit uses that year; the VPA does not."
+        )
     return found, [entry for entry in implied if entry["name"] in set(found["name"])]
 
 

@@ -9,7 +9,25 @@ from ..errors import InputError
 
 Cell = str | float
 
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "--", "‐", "–", "—", "―", "ー", "−", "欠測"}
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    ".",
+    "-",
+    "--",
+    "‐",
+    "–",
+    "—",
+    "―",
+    "ー",
+    "−",
+    "欠測",
+}
 TOTALS = {"total", "totals", "sum", "all", "grand total", "計", "合計", "総計", "小計", "全体"}
 YEAR_WORDS = {"year", "years", "yr", "年", "年度", "漁期", "漁期年", "西暦"}
 AGE_WORDS = {"age", "ages", "年齢", "齢", "年令"}
@@ -35,7 +53,9 @@ def is_total(cell: Cell) -> bool:
 
 def parse_year(cell: Cell) -> int | None:
     text = word(cell).removeprefix("'")
-    if found := re.fullmatch(r"(?:x|y|fy|year[ _]?)?((?:1[6-9]|2[0-3])\d\d)(?:[.,]0+)? ?(?:年度?|年漁期)?\*?", text):
+    if found := re.fullmatch(
+        r"(?:x|y|fy|year[ _]?)?((?:1[6-9]|2[0-3])\d\d)(?:[.,]0+)? ?(?:年度?|年漁期)?\*?", text
+    ):
         return int(found[1])
     if found := re.fullmatch(rf"({'|'.join(_ERAS)}) ?(\d\d?|元)(年度?)?", text):
         # A bare letter and digit is as likely the name of a survey.

@@ -26,7 +26,11 @@ def _index_faults(settings: Settings, stock: AgeStock) -> Faults:
     rows = list(stock.indices["name"].unique())
     source = settings.data.indices or "the indices file"
     if rows and not settings.index:
-        yield "index", f"missing, though {source} has {', '.join(rows)}", "Add an [[index]] with name and tracks"
+        yield (
+            "index",
+            f"missing, though {source} has {', '.join(rows)}",
+            "Add an [[index]] with name and tracks",
+        )
     first, last = stock.ages[0], stock.ages[-1]
     for i, index in enumerate(settings.index):
         key = f"index ({index.name})"
@@ -44,7 +48,9 @@ def _index_faults(settings: Settings, stock: AgeStock) -> Faults:
         high = last if index.max_age is None else index.max_age
         if not first <= low <= high <= last:
             yield key, f"ages {low} to {high} are not within the stock's", f"Use ages from {first} to {last}"
-        cells = np.ix_(np.minimum(own["year"], stock.years[-1]) - stock.years[0], np.arange(low, high + 1) - first)
+        cells = np.ix_(
+            np.minimum(own["year"], stock.years[-1]) - stock.years[0], np.arange(low, high + 1) - first
+        )
         if not stock.exists[cells][:, 0].all():
             yield key, f"age {low} lies inside the plus group in some years", "Lower min_age"
         if index.tracks == "ssb" and not stock.maturity[cells].any(axis=1).all():
@@ -79,23 +85,27 @@ def _age_faults(settings: Settings, stock: AgeStock) -> Faults:
             yield "vpa.recruits_per_spawner_years", "does not suit the data", remedy
     if settings.life_cycle == "annual":
         if "mean_f" not in settings.priors and not any(index.catchability for index in settings.index):
-            remedy = 'State mean_f = { distribution = "lognormal", median = 0.3, sd = 0.2 }, or a catchability'
+            remedy = (
+                'State mean_f = { distribution = "lognormal", median = 0.3, sd = 0.2 }, or a catchability'
+            )
             yield "priors.mean_f", "catch and indices do not give an annual stock's size", remedy
-        if settings.process.survival_sd:
-            yield "process.survival_sd", "an annual stock has no survivors", "Remove it"
 
 
 def _stage_faults(settings: Settings, stock: StageStock) -> Faults:
     stages, rule = settings.stages, settings.abc_rule
     assert stages
     if rule is None:
-        yield "abc_rule", "missing", "A moulting stock has no stock-recruit curve; add [abc_rule] with scenarios"
+        yield (
+            "abc_rule",
+            "missing",
+            "A moulting stock has no stock-recruit curve; add [abc_rule] with scenarios",
+        )
         return
     for key in ("index", "recruitment", "vpa"):
         if getattr(settings, key) != Settings.model_fields[key].default:
             yield key, "not used for a moulting stock", "Remove it"
-    if settings.process.estimate_m or settings.process.survival_sd:
-        yield "process", "M and survival noise are part of a moulting stock's transition rates", "Remove them"
+    if settings.process.estimate_m:
+        yield "process.estimate_m", "M is part of a moulting stock's transition rates", "Remove it"
     for key in ("weight_at_age", "selectivity", "f_current"):
         if getattr(settings.projection, key):
             yield f"projection.{key}", "a moulting stock has no ages", "Remove it"
@@ -107,7 +117,11 @@ def _stage_faults(settings: Settings, stock: StageStock) -> Faults:
     for sex, recruit in stages.recruit_instar.items():
         moults = sorted((m.instar, m.terminal_share) for m in stages.moult if m.sex == sex)
         if [share == 1 for _, share in moults] != [False] * (len(moults) - 1) + [True]:
-            yield "stages.moult", f"only the last {sex} moult may, and must, have terminal_share = 1", "Correct it"
+            yield (
+                "stages.moult",
+                f"only the last {sex} moult may, and must, have terminal_share = 1",
+                "Correct it",
+            )
         if not max(stages.first_instar, stages.forecast_instar) <= recruit <= moults[-1][0]:
             remedy = "Put it at or above first_instar and forecast_instar, and before the last moult"
             yield f"stages.recruit_instar.{sex}", f"instar {recruit} is out of order", remedy
@@ -115,7 +129,11 @@ def _stage_faults(settings: Settings, stock: StageStock) -> Faults:
     weighed = [stage for category in stages.category for stage in category.weight]
     for stage in weighed:
         if stage not in fished or weighed.count(stage) > 1:
-            yield "stages.category.weight", f"{stage} is unknown or in two categories", choices(stage, list(fished))
+            yield (
+                "stages.category.weight",
+                f"{stage} is unknown or in two categories",
+                choices(stage, list(fished)),
+            )
     youngest = min(stages.first_instar, stages.forecast_instar)
     young = [stage_name(sex, i) for sex, top in stages.recruit_instar.items() for i in range(youngest, top)]
     for stage in (*fished, *young):
@@ -133,10 +151,18 @@ def _advice_faults(settings: Settings, stock: Stock) -> Faults:
     first = last + (1 if isinstance(stock, AgeStock) else 0)
     end = first + settings.projection.years - 1
     if rule.goal_year and not first <= rule.goal_year <= end:
-        yield "harvest_rule.goal_year", f"is outside the projection, {first}-{end}", "Change it or projection.years"
+        yield (
+            "harvest_rule.goal_year",
+            f"is outside the projection, {first}-{end}",
+            "Change it or projection.years",
+        )
     for key in ("fixed_catch", "beta_by_year"):
         if late := [year for year in getattr(rule, key) if year > end]:
-            yield f"harvest_rule.{key}", f"{late[0]} is after the projection ends in {end}", "Correct the year"
+            yield (
+                f"harvest_rule.{key}",
+                f"{late[0]} is after the projection ends in {end}",
+                "Correct the year",
+            )
     if settings.abc_rule:
         for year in (settings.abc_rule.b_limit_year, *(s.ssb_of_year for s in settings.abc_rule.scenario)):
             if year and year not in stock.years:
@@ -145,10 +171,16 @@ def _advice_faults(settings: Settings, stock: Stock) -> Faults:
 
 def _size_faults(settings: Settings, stock: Stock) -> Faults:
     projection, width = settings.projection, stock.catch.shape[1]
-    scenarios = 2 * len(settings.abc_rule.scenario) if settings.abc_rule else len(settings.harvest_rule.betas) + 2
+    scenarios = (
+        2 * len(settings.abc_rule.scenario) if settings.abc_rule else len(settings.harvest_rule.betas) + 2
+    )
     most = MAX_PROJECTED_VALUES // (max(scenarios, 12) * projection.years + 20 * width)
     if projection.replicates > most:
-        yield "projection.replicates", "over the memory limit", f"Use at most {most:,}, or fewer years or betas"
+        yield (
+            "projection.replicates",
+            "over the memory limit",
+            f"Use at most {most:,}, or fewer years or betas",
+        )
     most = MAX_PROJECTED_VALUES // (20 * width + 400)
     if settings.reference_points.replicates > most:
         yield "reference_points.replicates", "over the memory limit", f"Use at most {most:,}"

@@ -19,11 +19,17 @@ def _indices(model: "Model") -> list[str]:
             ages = f"ages {spans(rows['age'])}, each with its own catchability"
         else:
             low = stock.ages[0] if index.min_age is None else index.min_age
-            ages = f"ages {low} and over" if index.max_age is None else f"ages {spans(range(low, index.max_age + 1))}"
+            ages = (
+                f"ages {low} and over"
+                if index.max_age is None
+                else f"ages {spans(range(low, index.max_age + 1))}"
+            )
         when = "at spawning" if index.tracks == "ssb" else "at the start of the year"
         when = when if index.timing is None else f"at {index.timing:g} of the year"
         exponent = "estimated" if index.exponent == "estimate" else f"{index.exponent:g}"
-        lines.append(f"Index {index.name}: {spans(rows['year'])}; {index.tracks}, {ages}, {when}; exponent {exponent}")
+        lines.append(
+            f"Index {index.name}: {spans(rows['year'])}; {index.tracks}, {ages}, {when}; exponent {exponent}"
+        )
     if unused := sorted(set(stock.indices["name"]) - {index.name for index in model.settings.index}):
         lines.append(f"Not used, for want of an [[index]] entry: {', '.join(unused)}")
     return lines or ["Indices: none"]

@@ -50,7 +50,9 @@ def index_design(model: Model, rows: pd.DataFrame | None = None) -> IndexDesign:
     terms: list[tuple] = []
     for index in model.settings.index:
         own = rows[rows["name"] == index.name]
-        chosen = (stock.ages >= (index.min_age or 0)) & (stock.ages <= (999 if index.max_age is None else index.max_age))
+        chosen = (stock.ages >= (index.min_age or 0)) & (
+            stock.ages <= (999 if index.max_age is None else index.max_age)
+        )
         by_age = [
             (age, group.sort_values("year"))
             for age, group in own.groupby("age")
@@ -78,7 +80,12 @@ def index_design(model: Model, rows: pd.DataFrame | None = None) -> IndexDesign:
                 # A survey's youngest age is usually its noisiest, so it has an error of its own.
                 label = index.name if age == ALL_AGES else f"{index.name} age {age}"
                 errors = label if age == by_age[0][0] else f"{index.name} older"
-                series[label] = (index.name, age, np.nan if index.exponent == "estimate" else index.exponent, errors)
+                series[label] = (
+                    index.name,
+                    age,
+                    np.nan if index.exponent == "estimate" else index.exponent,
+                    errors,
+                )
     columns = np.array(terms, float).reshape(-1, 5).T
     return IndexDesign(
         pd.DataFrame(series.values(), list(series), ["name", "age", "exponent", "error_group"]),

@@ -57,7 +57,9 @@ class _Lines:
     def span(self, what: str) -> range:
         first, last = self.numbers(f"the first and last {what}", 2)
         if not (first <= last and first.is_integer() and last.is_integer()):
-            raise self.fault(f"{first:g} to {last:g} is not a range of {what}s", "Write the first, then the last")
+            raise self.fault(
+                f"{first:g} to {last:g} is not a range of {what}s", "Write the first, then the last"
+            )
         check_size(self.path, *(([first, last], [0]) if what == "year" else ([0], [first, last])))
         return range(int(first), int(last) + 1)
 

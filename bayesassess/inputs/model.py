@@ -51,7 +51,9 @@ class Model:
         given = merge(self.settings.model_dump(exclude_none=True), changes)
         if {"data", "life_cycle", "stages"} & set(changes):
             if self._folder is None:
-                raise InputError.at(self.origin, "", "a saved fit's data cannot change", "Load the model file instead")
+                raise InputError.at(
+                    self.origin, "", "a saved fit's data cannot change", "Load the model file instead"
+                )
             frames = {k: v for k, v in self._frames.items() if k not in changes.get("data", {})}
             return _read(merge(given, {"data": frames}), self.origin, self._folder)
         settings = validate(given, self.origin)
@@ -62,7 +64,11 @@ class Model:
     def name(self) -> str:
         """The stock's name, marked if its data are simulated."""
         name = self.settings.name
-        return f"{name} (simulated data)" if self.settings.simulated and "simulated" not in name.lower() else name
+        return (
+            f"{name} (simulated data)"
+            if self.settings.simulated and "simulated" not in name.lower()
+            else name
+        )
 
     @property
     def age_stock(self) -> AgeStock:
@@ -116,7 +122,9 @@ def _read(given: dict[str, Any], origin: str, folder: Path) -> Model:
     stock: Stock
     if settings.life_cycle == "moulting":
         if settings.stages is None:
-            raise InputError.at(origin, "key stages", "missing", "Describe the stages, as docs/model-file.md shows")
+            raise InputError.at(
+                origin, "key stages", "missing", "Describe the stages, as docs/model-file.md shows"
+            )
         stock = read_stage_stock(sources, [category.name for category in settings.stages.category])
     else:
         stock, implied = (read_annual_stock if settings.life_cycle == "annual" else read_age_stock)(sources)
@@ -137,6 +145,8 @@ def load_model(source: str | Path | Mapping[str, Any]) -> Model:
     if isinstance(source, Mapping):
         return _read(dict(source), "model", Path.cwd())
     path = find_model(source)
-    model = _read(read_toml(path), str(source) if path.stem == str(source) else str(path), path.parent.resolve())
+    model = _read(
+        read_toml(path), str(source) if path.stem == str(source) else str(path), path.parent.resolve()
+    )
     own = {path.name: hashlib.sha256(read_bytes(path)).hexdigest()}
     return replace(model, input_hashes=own | dict(model.input_hashes))

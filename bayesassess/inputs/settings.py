@@ -107,7 +107,7 @@ class Recruitment(Section):
 
 class Process(Section):
     catch_equation: Equation = "pope"
-    survival_sd: Estimable = 0.0
+    survival_sd: Estimable = 0.1
     oldest_share_f: bool = True
     estimate_m: bool = False
     landings_sd: PositiveFloat = 0.05

@@ -52,7 +52,9 @@ class Sources:
     def refuse(self, life_cycle: str, *keys: str) -> None:
         for key in keys:
             if getattr(self.data, key) is not None:
-                raise self.fault(key, f'not used with life_cycle = "{life_cycle}"', "Remove it, or change life_cycle")
+                raise self.fault(
+                    key, f'not used with life_cycle = "{life_cycle}"', "Remove it, or change life_cycle"
+                )
 
     def _record(self, name: str, path: Path) -> Path:
         self.hashes[name] = hashlib.sha256(read_bytes(path)).hexdigest()
@@ -76,7 +78,9 @@ class Sources:
         reference = getattr(self.data, key)
         path, part = split_reference(reference, self.folder)
         if not path.is_file():
-            raise self.fault(key, f"there is no file {path}", "Check the name; paths are relative to the model file")
+            raise self.fault(
+                key, f"there is no file {path}", "Check the name; paths are relative to the model file"
+            )
         self._record(reference, path)
         sheet, _, column = part.partition("#") if path.suffix.lower() in WORKBOOKS else ("", "", part)
         return read_grid(path, sheet), column

@@ -13,11 +13,15 @@ from .tables import read_records
 def read_stage_stock(sources: Sources, categories: list[str]) -> StageStock:
     data = sources.data
     by_age = ("catch_at_age", "weight_at_age", "catch_weight_at_age", "maturity", "natural_mortality")
-    sources.refuse("moulting", *by_age, "f_before_spawning", "m_before_spawning", "indices", "ices", "landings")
+    sources.refuse(
+        "moulting", *by_age, "f_before_spawning", "m_before_spawning", "indices", "ices", "landings"
+    )
     sources.require("survey_numbers", "catch_by_category")
     grid = sources.grid("survey_numbers")[0]
     rows = read_records(grid, ["year", "sex", "instar", "moult_state"], data.decimal)
-    faulty = ~rows["instar"].str.fullmatch(r"\d{1,2}") | ~rows["moult_state"].isin(["pre_terminal", "terminal"])
+    faulty = ~rows["instar"].str.fullmatch(r"\d{1,2}") | ~rows["moult_state"].isin(
+        ["pre_terminal", "terminal"]
+    )
     if faulty.any():
         remedy = "Give the instar as a whole number, and moult_state as pre_terminal or terminal"
         raise InputError.at(grid.source, f"line {faulty.idxmax()}", "not a stage", remedy)
@@ -27,7 +31,9 @@ def read_stage_stock(sources: Sources, categories: list[str]) -> StageStock:
     if survey.notna().any(axis=1).sum() < MIN_YEARS:
         raise InputError.at(grid.source, "", "too few years", f"Give at least {MIN_YEARS}")
     if (unsurveyed := survey.isna().all(axis=1)).any():
-        sources.notes.append(f"There is no survey in {spans(years[unsurveyed])}. The Bayesian model bridges it.")
+        sources.notes.append(
+            f"There is no survey in {spans(years[unsurveyed])}. The Bayesian model bridges it."
+        )
 
     grid = sources.grid("catch_by_category")[0]
     rows = read_records(grid, ["year", "category"], data.decimal)

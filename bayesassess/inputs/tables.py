@@ -91,7 +91,11 @@ def _entries(grid: Grid, kind: str, column: str) -> Iterator[Entry]:
         row = rows[line]
         year, key = _column(row, YEAR_WORDS), _column(row, AGE_WORDS if kind == "age" else NAME_WORDS)
         years = sum(parse_year(cell) is not None for cell in row[1:])
-        if years >= 2 and 2 * years > len(_filled(row)) and not (parse_year(row[0]) and parse_year(rows[following][0])):
+        if (
+            years >= 2
+            and 2 * years > len(_filled(row))
+            and not (parse_year(row[0]) and parse_year(rows[following][0]))
+        ):
             header, body = body_below(grid, rows, line)
             return ((n, r[0], y, v) for n, r in body.items() for y, v in zip(header[1:], r[1:], strict=True))
         in_rows = parse_year((rows[following] + [""] * len(row))[year or 0]) is not None
@@ -101,13 +105,22 @@ def _entries(grid: Grid, kind: str, column: str) -> Iterator[Entry]:
             header, body = body_below(grid, rows, line)
             at = year or 0
             return ((n, header[i], r[at], r[i]) for n, r in body.items() for i in range(at + 1, len(header)))
-        if kind == "age" and len(_filled(row[1:])) == 1 and not parse_age(row[0]) and parse_age(rows[following][0]):
+        if (
+            kind == "age"
+            and len(_filled(row[1:])) == 1
+            and not parse_age(row[0])
+            and parse_age(rows[following][0])
+        ):
             return ((n, r[0], None, r[1]) for n, r in body_below(grid, rows, line)[1].items())
-    remedy = f"Put years across the top and one {kind} a row, or the transpose, or use columns year, {kind}, value"
+    remedy = (
+        f"Put years across the top and one {kind} a row, or the transpose, or use columns year, {kind}, value"
+    )
     raise InputError.at(grid.source, "", "no table with year labels was found", remedy)
 
 
-def read_table(grid: Grid, kind: Literal["age", "name"], decimal: str | None = None, column: str = "") -> Table:
+def read_table(
+    grid: Grid, kind: Literal["age", "name"], decimal: str | None = None, column: str = ""
+) -> Table:
     cells: dict[str, Cell] = {}
     keys: dict[tuple[Any, int], int] = {}
     plus_ages = set()
@@ -116,18 +129,25 @@ def read_table(grid: Grid, kind: Literal["age", "name"], decimal: str | None = N
             continue
         year = ALL_YEARS if year_label is None else parse_year(year_label)
         if year is None:
-            problem, remedy = f"{plain(year_label)!r} is not a year", "Write years as 2024, and remove other columns"
+            problem, remedy = (
+                f"{plain(year_label)!r} is not a year",
+                "Write years as 2024, and remove other columns",
+            )
             raise InputError.at(grid.source, f"line {line} or its header", problem, remedy)
         key: int | str = plain(label)
         if kind == "age":
             if (age := parse_age(label)) is None:
                 remedy = "Write ages as 0, 1, 2 or 4+, and remove other rows"
-                raise InputError.at(grid.source, f"line {line} or its header", f"{key!r} is not an age", remedy)
+                raise InputError.at(
+                    grid.source, f"line {line} or its header", f"{key!r} is not an age", remedy
+                )
             key = age[0]
             plus_ages |= {key} if age[1] and cell != "" else set()
         place = f"line {line} ({'age ' if kind == 'age' else ''}{key}{f', year {year}' if year else ''})"
         if (key, year) in keys:
-            raise InputError.at(grid.source, place, "appears twice", "Keep one table a file or sheet, each label once")
+            raise InputError.at(
+                grid.source, place, "appears twice", "Keep one table a file or sheet, each label once"
+            )
         keys[key, year], cells[place] = line, cell
     if not keys:
         raise InputError.at(grid.source, "", "the table has no values", "Add the data")
@@ -157,7 +177,9 @@ def read_records(grid: Grid, labels: list[str], decimal: str | None = None) -> p
     if len(others) != 1:
         remedy = f"Keep the columns {', '.join(labels)} and one of values"
         raise InputError.at(grid.source, "header", f"{len(others)} columns could hold the values", remedy)
-    records = pd.DataFrame({k: [plain(row[names.index(k)]) for row in body.values()] for k in labels}, list(body))
+    records = pd.DataFrame(
+        {k: [plain(row[names.index(k)]) for row in body.values()] for k in labels}, list(body)
+    )
     records["year"] = records["year"].map(parse_year)
     cells = {f"line {n}": row[others[0]] for n, row in body.items()}
     records["value"] = parse_numbers(cells, grid.source, grid.delimiter, decimal)

@@ -34,7 +34,9 @@ def equilibrium_ssb(curve: Curve, a: float, b: float, ssb_per_recruit: float) ->
     growth = a * ssb_per_recruit
     if growth <= 1:
         return 0.0
-    return {"hockey_stick": growth * b, "beverton_holt": (growth - 1) / b, "ricker": np.log(growth) / b}[curve]
+    return {"hockey_stick": growth * b, "beverton_holt": (growth - 1) / b, "ricker": np.log(growth) / b}[
+        curve
+    ]
 
 
 def steepness(curve: Curve, a: float, b: float, sb0: float) -> float:

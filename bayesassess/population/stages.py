@@ -63,7 +63,9 @@ def next_survey(
     stay = terminal_stages(cycle.steps)
     following[..., stay] = escaped[..., stay] * np.exp(-cycle.terminal_mortality)
     for i, step in enumerate(cycle.steps):
-        for stage, part in moulted(step, escaped[..., step.source] * rate[..., i], terminal_share[..., i]).items():
+        for stage, part in moulted(
+            step, escaped[..., step.source] * rate[..., i], terminal_share[..., i]
+        ).items():
             following[..., stage] += part
     return following
 

@@ -42,7 +42,9 @@ def _add_fishing(arrays: Arrays, model: Model, rough: Rough) -> None:
     arrays.start["log_overall_f"] = log_f @ importance
     if len(stock.ages) > 1:
         arrays.coords.update(
-            fished_age=stock.ages[:n_fished], step_age=stock.ages[1:n_fished], selectivity_group=["youngest", "older"]
+            fished_age=stock.ages[:n_fished],
+            step_age=stock.ages[1:n_fished],
+            selectivity_group=["youngest", "older"],
         )
         arrays.add(
             f_cell=np.arange(n_years)[:, None] * n_fished + column,
@@ -93,12 +95,18 @@ def _add_indices(arrays: Arrays, model: Model, rough: Rough) -> None:
         return np.bincount(which, values) / np.bincount(which)
 
     abundance = design.abundance(rough.numbers, rough.f, arrays.data["m"])
-    centre, mean_index = series_mean(np.log(abundance.clip(1e-300))), series_mean(arrays.data["log_index_data"])
+    centre, mean_index = (
+        series_mean(np.log(abundance.clip(1e-300))),
+        series_mean(arrays.data["log_index_data"]),
+    )
     mean, sd = (np.full(len(series), value) for value in arrays.priors["index_level"].values)
     for index in model.settings.index:
         if index.catchability:
             own = (series["name"] == index.name).to_numpy()
-            mean[own], sd[own] = (np.log(index.catchability) + centre - mean_index)[own], index.catchability_sd
+            mean[own], sd[own] = (
+                (np.log(index.catchability) + centre - mean_index)[own],
+                index.catchability_sd,
+            )
     group, groups = pd.factorize(series["error_group"])
     estimated = list(series.loc[series["exponent"].isna(), "name"].unique())
     arrays.start["index_level"] = mean
@@ -122,9 +130,8 @@ def age_arrays(model: Model) -> Arrays:
     stock, settings = model.age_stock, model.settings
     priors = {name: parameter.prior for name, parameter in parameters(model).items()}
     process = settings.process
-    structure = Structure(
-        settings.recruitment.curve, process.catch_equation, stock.plus_group, bool(process.survival_sd)
-    )
+    noisy = bool(process.survival_sd) and len(stock.ages) > 1
+    structure = Structure(settings.recruitment.curve, process.catch_equation, stock.plus_group, noisy)
     used = stock.indices[stock.indices["name"].isin([index.name for index in settings.index])]
     years = np.arange(stock.years[0], max([stock.years[-1], *used["year"]]) + 1)
     n_years, lag = len(years), model.recruit_lag
@@ -149,7 +156,7 @@ def age_arrays(model: Model) -> Arrays:
     arrays.start["log_recruits"] = arrays.data["rough_log_recruits"]
     if len(stock.ages) > 1:
         arrays.coords["later_age"] = stock.ages[1:]
-    if process.survival_sd and process.survival_sd != "estimate":
+    if noisy and process.survival_sd != "estimate":
         arrays.add(fixed_survival_sd=float(process.survival_sd))
     arrays.start.update(selectivity_wave=0.0, survival_shock=0.0)
     _add_fishing(arrays, model, rough)

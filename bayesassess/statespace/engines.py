@@ -15,7 +15,16 @@ from .tape import machine
 from .tape.translate import Unsupported, record
 
 JITTER = 0.3
-STATISTICS = ["diverging", "energy", "logp", "depth", "n_steps", "step_size", "maxdepth_reached", "mean_tree_accept"]
+STATISTICS = [
+    "diverging",
+    "energy",
+    "logp",
+    "depth",
+    "n_steps",
+    "step_size",
+    "maxdepth_reached",
+    "mean_tree_accept",
+]
 Groups = dict[str, dict[str, np.ndarray]]
 
 
@@ -26,7 +35,9 @@ class Chains(NamedTuple):
     statistics: dict[str, np.ndarray]
 
     def then(self, more: "Chains") -> "Chains":
-        return Chains(*({k: np.concatenate([a[k], b[k]], axis=1) for k in a} for a, b in zip(self, more, strict=True)))
+        return Chains(
+            *({k: np.concatenate([a[k], b[k]], axis=1) for k in a} for a, b in zip(self, more, strict=True))
+        )
 
 
 class CompiledEngine:
@@ -59,9 +70,13 @@ class CompiledEngine:
         shared = {"model": self.model, "progressbar": False, "extend_inferencedata": False}
         found = {
             "log_likelihood": pm.compute_log_likelihood(tree, **shared),
-            "log_prior": pm.stats.compute_log_prior(tree, var_names=[v.name for v in self.with_prior], **shared),
+            "log_prior": pm.stats.compute_log_prior(
+                tree, var_names=[v.name for v in self.with_prior], **shared
+            ),
         }
-        return {"posterior": posterior} | {k: {n: v.values for n, v in g.data_vars.items()} for k, g in found.items()}
+        return {"posterior": posterior} | {
+            k: {n: v.values for n, v in g.data_vars.items()} for k, g in found.items()
+        }
 
 
 class TapeEngine(CompiledEngine):
@@ -70,7 +85,10 @@ class TapeEngine(CompiledEngine):
     def _compile(self, arrays: Arrays) -> Any:
         model = self.model
         if all(v.name in arrays.priors or v.name in arrays.start for v in model.free_RVs):
-            start = {model.rvs_to_values[v]: arrays.start_of(v.name, dims_of(model, v.name)) for v in model.free_RVs}
+            start = {
+                model.rvs_to_values[v]: arrays.start_of(v.name, dims_of(model, v.name))
+                for v in model.free_RVs
+            }
         else:  # the user has added variables
             point = model.initial_point()
             start = {value: point[value.name] for value in model.value_vars}
@@ -90,7 +108,9 @@ class TapeEngine(CompiledEngine):
         return nutpie.compile_pymc.CompiledPyMCModel(
             compiled_logp_func=SimpleNamespace(address=logp.address),
             compiled_expand_func=SimpleNamespace(address=copy.address),
-            initial_point_func=lambda seed: centre + np.random.default_rng(seed).uniform(-JITTER, JITTER, size),
+            initial_point_func=lambda seed: (
+                centre + np.random.default_rng(seed).uniform(-JITTER, JITTER, size)
+            ),
             user_data=self.density.words,
             n_expanded=size,
             shape_info=(["position"], [slice(0, size)], [(size,)]),
@@ -110,7 +130,9 @@ class TapeEngine(CompiledEngine):
         return [value.reshape(position.shape[:2] + value.shape[1:]) for value in values]
 
     def free_values(self, chains: Chains) -> dict[str, np.ndarray]:
-        return dict(zip((v.name for v in self.model.free_RVs), self._evaluate(self.free, chains), strict=True))
+        return dict(
+            zip((v.name for v in self.model.free_RVs), self._evaluate(self.free, chains), strict=True)
+        )
 
     def groups(self, chains: Chains) -> Groups:
         values = iter(self._evaluate(self.results, chains))
@@ -121,12 +143,19 @@ def dims_of(model: pm.Model, name: str) -> tuple[str, ...]:
     return tuple(model.named_vars_to_dims.get(name, ()))
 
 
-def labelled(model: pm.Model, values: dict[str, np.ndarray], lead: tuple[str, ...] = ("chain", "draw")) -> xr.Dataset:
+def labelled(
+    model: pm.Model, values: dict[str, np.ndarray], lead: tuple[str, ...] = ("chain", "draw")
+) -> xr.Dataset:
     dataset = xr.Dataset()
     for name, array in values.items():
         own = dims_of(model, name) + (None,) * array.ndim
-        dataset[name] = ((*lead, *(own[i] or f"{name}_dim_{i}" for i in range(array.ndim - len(lead)))), array)
-    return dataset.assign_coords({d: np.array(model.coords.get(d) or range(n)) for d, n in dataset.sizes.items()})
+        dataset[name] = (
+            (*lead, *(own[i] or f"{name}_dim_{i}" for i in range(array.ndim - len(lead)))),
+            array,
+        )
+    return dataset.assign_coords(
+        {d: np.array(model.coords.get(d) or range(n)) for d, n in dataset.sizes.items()}
+    )
 
 
 def engine_for(model: pm.Model, arrays: Arrays, announce: Any) -> CompiledEngine:

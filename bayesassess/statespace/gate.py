@@ -6,7 +6,9 @@ from arviz_stats.base import array_stats
 from ..fit import MAX_RHAT, MIN_ESS, Convergence
 
 
-def judge(free: dict[str, np.ndarray], diverging: np.ndarray, expected_draws: int, attempts: int = 1) -> Convergence:
+def judge(
+    free: dict[str, np.ndarray], diverging: np.ndarray, expected_draws: int, attempts: int = 1
+) -> Convergence:
     """Check draws of the free variables, each starting with chain and draw."""
     values = np.concatenate([v.reshape(*v.shape[:2], -1) for v in free.values()], axis=-1)
     divergences = int(diverging.sum())

@@ -9,7 +9,9 @@ from .parts import Parts
 
 
 def add_moulting_stock(parts: Parts) -> None:
-    f = pm.Deterministic("F", pt.exp(parts.overall_f("category").T) * parts["open_years"], dims=("year", "category"))
+    f = pm.Deterministic(
+        "F", pt.exp(parts.overall_f("category").T) * parts["open_years"], dims=("year", "category")
+    )
     f_by_stage = (f[:, None, :] * parts["is_fished_as"]).sum(axis=2)
 
     # The sexes settle together, so they share each year class's strength.
@@ -19,7 +21,9 @@ def add_moulting_stock(parts: Parts) -> None:
     initial = parts["rough_initial"] * parts.parameter("initial_ratio", "later_stage")
     rate, share = parts.parameter("transition_rate", "moult"), parts["fixed_terminal_share"]
     if parts.has("terminal_share"):
-        share += (parts["terminal_share_applies"] * parts.parameter("terminal_share", "partial_moult")).sum(axis=1)
+        share += (parts["terminal_share_applies"] * parts.parameter("terminal_share", "partial_moult")).sum(
+            axis=1
+        )
     steps, mortality = parts.structure.steps, parts["terminal_mortality"]
     numbers = all_surveys(steps, recruits, initial, f_by_stage, rate, share, mortality, pt)
     pm.Deterministic("numbers", numbers, dims=("year", "stage"))
@@ -35,4 +39,6 @@ def add_moulting_stock(parts: Parts) -> None:
     if parts.has("net_efficiency"):
         year_error += parts["new_net"] * pt.log(parts.parameter("net_efficiency"))
     expected = pt.log(numbers.ravel()[parts["survey_cell"]]) + year_error[parts["survey_row"]]
-    parts.observe("log_survey", expected, parts.parameter("survey_sd", "survey_group")[parts["survey_group_of"]])
+    parts.observe(
+        "log_survey", expected, parts.parameter("survey_sd", "survey_group")[parts["survey_group_of"]]
+    )

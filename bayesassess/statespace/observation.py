@@ -36,11 +36,15 @@ class _LogisticNormal:
 
 def observe_catch(parts: Parts, numbers: Any, f: Any, m: Any) -> None:
     catch = numbers * caught_share(f, m, parts.structure.equation, pt)
-    parts.observe_landings((catch * parts["landed_weight"]).sum(axis=1)[parts["landings_row"]], "landings_year")
+    parts.observe_landings(
+        (catch * parts["landed_weight"]).sum(axis=1)[parts["landings_row"]], "landings_year"
+    )
     if not parts.has("composition_sd"):
         return
     pooled = catch + parts["is_oldest"] * (catch * parts["above_oldest"]).sum(axis=1, keepdims=True)
-    sd = parts.error_sd("log_composition", parts.parameter("composition_sd", "age_group")[parts["age_group_of"]])
+    sd = parts.error_sd(
+        "log_composition", parts.parameter("composition_sd", "age_group")[parts["age_group_of"]]
+    )
     composition = _LogisticNormal(parts.arrays.data["catch_row"])
     pm.CustomDist(
         "log_composition",

@@ -38,11 +38,15 @@ class Parts:
         return pm.GaussianRandomWalk("log_overall_f", sigma=step, init_dist=first, dims=dims)
 
     def observe_landings(self, tonnes: Any, dims: str) -> None:
-        pm.Normal("log_landings", pt.log(tonnes), self["landings_sd"], observed=self["log_landings_data"], dims=dims)
+        pm.Normal(
+            "log_landings", pt.log(tonnes), self["landings_sd"], observed=self["log_landings_data"], dims=dims
+        )
 
     def error_sd(self, name: str, sd: Any) -> Any:
         return pt.sqrt(sd**2 + self[f"{name}_extra_variance"])
 
     def observe(self, name: str, log_expected: Any, sd: Any) -> None:
         """Lognormal observations, as `Arrays.add_observed` stored them."""
-        pm.Normal(name, log_expected, self.error_sd(name, sd), observed=self[f"{name}_data"], dims=f"{name}_point")
+        pm.Normal(
+            name, log_expected, self.error_sd(name, sd), observed=self[f"{name}_data"], dims=f"{name}_point"
+        )

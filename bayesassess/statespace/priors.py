@@ -45,10 +45,14 @@ def _age_parameters(model: Model) -> dict[str, Parameter]:
     if len(model.age_stock.ages) > 1:
         table |= {
             "initial_ratio": Parameter("first year's numbers over a rough reconstruction", lognormal(1, 1.5)),
-            "selectivity_step": Parameter("change in mean log F from one age to the next", normal(0, 1), REAL),
+            "selectivity_step": Parameter(
+                "change in mean log F from one age to the next", normal(0, 1), REAL
+            ),
             "selectivity_sd": Parameter("yearly change in log selectivity", lognormal(0.1, 0.7)),
             "composition_sd": Parameter("error of log catch at age", lognormal(0.2, 0.7)),
         }
+        if settings.process.survival_sd == "estimate":
+            table["survival_sd"] = Parameter("noise in log survival", lognormal(0.1, 0.5))
     if settings.index:
         table |= {
             "index_level": Parameter("log catchability less a rough one", normal(0, 2), REAL, "normal"),
@@ -56,8 +60,6 @@ def _age_parameters(model: Model) -> dict[str, Parameter]:
         }
     if any(index.exponent == "estimate" for index in settings.index):
         table["exponent"] = Parameter("power of abundance in an index", lognormal(1, 0.5))
-    if settings.process.survival_sd == "estimate":
-        table["survival_sd"] = Parameter("noise in log survival", lognormal(0.1, 0.5))
     if settings.process.estimate_m:
         table["m_multiplier"] = Parameter("M over the given M", lognormal(1, 0.25))
     if "mean_f" in settings.priors:
@@ -93,10 +95,16 @@ def parameters(model: Model) -> dict[str, Parameter]:
     for name, prior in model.settings.priors.items():
         place = f"key priors.{name}"
         if name not in table:
-            raise InputError.at(model.origin, place, "not a parameter of this model", choices(name, list(table)))
+            raise InputError.at(
+                model.origin, place, "not a parameter of this model", choices(name, list(table))
+            )
         _, default, (low, high), family = table[name]
         if prior.support[0] < low or prior.support[1] > high or family not in (None, prior.distribution):
-            remedy = f"Use a {family} one" if family else f"Keep it between {low:g} and {high:g}, as {default} does"
+            remedy = (
+                f"Use a {family} one"
+                if family
+                else f"Keep it between {low:g} and {high:g}, as {default} does"
+            )
             raise InputError.at(model.origin, place, f"a {prior} prior does not suit it", remedy)
         table[name] = table[name]._replace(prior=prior)
     return table
@@ -112,4 +120,6 @@ def prior_table(model: Model) -> pd.DataFrame:
         if index.catchability:
             stated = lognormal(index.catchability, index.catchability_sd)
             rows[f"catchability[{index.name}]"] = (str(stated), "replaces index_level", "model file")
-    return pd.DataFrame(np.array(list(rows.values())), pd.Index(rows, name="parameter"), ["prior", "meaning", "set by"])
+    return pd.DataFrame(
+        np.array(list(rows.values())), pd.Index(rows, name="parameter"), ["prior", "meaning", "set by"]
+    )

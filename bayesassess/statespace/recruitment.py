@@ -24,7 +24,14 @@ class _Recruits:
     """The distribution of log recruits, on tensors or on NumPy arrays."""
 
     def __init__(self, structure: Structure, source: Any, symbolic: bool) -> None:
-        names = ("has_parents", "follows_parents", "can_be_parent", "parent_row", "typical_ssb", "rough_log_recruits")
+        names = (
+            "has_parents",
+            "follows_parents",
+            "can_be_parent",
+            "parent_row",
+            "typical_ssb",
+            "rough_log_recruits",
+        )
         self.data = {name: source[name] for name in (*names, *Diagonals._fields)}
         self.structure, self.symbolic = structure, symbolic
 
@@ -44,13 +51,22 @@ class _Recruits:
         mean = curves.recruits(self.structure.curve, ssb, a, b, curves.CORNER, self.xp)
         return self.xp.log(mean) - curves.stationary_variance(sd, rho) / 2
 
-    def conditional(self, log_recruits: Any, log_initial: Any, z: Any, spawning_weight: Any, *curve: Any) -> Any:
+    def conditional(
+        self, log_recruits: Any, log_initial: Any, z: Any, spawning_weight: Any, *curve: Any
+    ) -> Any:
         """Mean and sd of each year's log recruits, given the years before."""
-        xp, known, follows, (sd, rho) = self.xp, self.data["has_parents"], self.data["follows_parents"], curve[2:]
+        xp, known, follows, (sd, rho) = (
+            self.xp,
+            self.data["has_parents"],
+            self.data["follows_parents"],
+            curve[2:],
+        )
         median = self.median(self.numbers(log_recruits, log_initial, z), spawning_weight, *curve)
         previous = xp.concatenate([xp.zeros(1), (log_recruits - median)[:-1]])
         first_sd = xp.sqrt(curves.stationary_variance(sd, rho))
-        return median + rho * follows * previous, follows * sd + (known - follows) * first_sd + (1 - known) * ORPHAN_SD
+        return median + rho * follows * previous, follows * sd + (known - follows) * first_sd + (
+            1 - known
+        ) * ORPHAN_SD
 
     def logp(self, log_recruits: Any, *given: Any) -> Any:
         return pm.logp(pm.Normal.dist(*self.conditional(log_recruits, *given)), log_recruits).sum()
@@ -96,7 +112,9 @@ def population(parts: Parts, f: Any, m: Any, z: Any) -> Any:
         signature="(i),(y,a),(y,a),(),(),(),()->(y)",
         dims="year",
     )
-    numbers = pm.Deterministic("numbers", recruits.numbers(log_recruits, log_initial, z), dims=("year", "age"))
+    numbers = pm.Deterministic(
+        "numbers", recruits.numbers(log_recruits, log_initial, z), dims=("year", "age")
+    )
     pm.Deterministic("ssb", (numbers * spawning_weight).sum(axis=1), dims="year")
     deviation = log_recruits - recruits.median(numbers, spawning_weight, *curve)
     pm.Deterministic("recruit_deviation", deviation, dims="year")

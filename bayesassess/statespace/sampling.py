@@ -44,17 +44,32 @@ def build_pymc(model: Model) -> "pm.Model":
 
 
 def _until_converged(
-    engine: "CompiledEngine", plan: Sampler, most_draws: int, seed: int, say: Callable[[str], None], ridge: bool, **options: Any
+    engine: "CompiledEngine",
+    plan: Sampler,
+    most_draws: int,
+    seed: int,
+    say: Callable[[str], None],
+    ridge: bool,
+    **options: Any,
 ) -> tuple["Chains", Convergence]:
     from .gate import judge
 
     tune, total, accept = plan.tune, plan.draws, plan.target_accept
     kept, in_hand = None, 0
     for attempt, own_seed in enumerate(np.random.SeedSequence(seed).generate_state(plan.max_attempts), 1):
-        say(f"Sampling {plan.chains} chains: {tune} tuning and {total - in_hand} draws, target acceptance {accept:.3g}")
-        options["adaptation"] = "low_rank" if ridge and engine.compiled.n_dim <= LOW_RANK_DIMENSIONS else "diag"
+        say(
+            f"Sampling {plan.chains} chains: {tune} tuning and {total - in_hand} draws, target acceptance {accept:.3g}"
+        )
+        options["adaptation"] = (
+            "low_rank" if ridge and engine.compiled.n_dim <= LOW_RANK_DIMENSIONS else "diag"
+        )
         chains = engine.run(
-            chains=plan.chains, tune=tune, draws=total - in_hand, target_accept=accept, seed=int(own_seed), **options
+            chains=plan.chains,
+            tune=tune,
+            draws=total - in_hand,
+            target_accept=accept,
+            seed=int(own_seed),
+            **options,
         )
         chains = kept.then(chains) if kept else chains
         verdict = judge(engine.free_values(chains), chains.statistics["diverging"], total, attempt)
@@ -88,9 +103,13 @@ def _assumptions(model: Model) -> list[str]:
     notes = []
     if model.settings.life_cycle == "annual":
         stated = "F (priors.mean_f)" if "mean_f" in model.settings.priors else "catchability"
-        notes.append(f"The data barely identify the stock's absolute size. It rests on the stated prior on {stated}.")
+        notes.append(
+            f"The data barely identify the stock's absolute size. It rests on the stated prior on {stated}."
+        )
     elif model.is_moulting:
-        notes.append("The stock's absolute size rests on the net efficiency by which the survey numbers were raised.")
+        notes.append(
+            "The stock's absolute size rests on the net efficiency by which the survey numbers were raised."
+        )
     elif not model.settings.index:
         notes.append(
             "There is no index, so recent years rest on the assumption about F: that it follows a random walk."
@@ -124,7 +143,9 @@ def sample(
             print(message, file=sys.stderr, flush=True)
 
     if quick:
-        model = model.update(sampler={k: min(v, getattr(model.settings.sampler, k)) for k, v in QUICK.items()})
+        model = model.update(
+            sampler={k: min(v, getattr(model.settings.sampler, k)) for k, v in QUICK.items()}
+        )
     watch, plan, arrays = Stopwatch(), model.settings.sampler, arrays_of(model)
     notes = _assumptions(model) + [CHANGED_GRAPH] * (pymc_model is not None)
     say("Compiling the model")
@@ -138,12 +159,19 @@ def sample(
         most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * plan.chains)
         ridge = not arrays.has("composition_sd")  # ages are what pin the scale down
         try:
-            chains, verdict = _until_converged(engine, plan, most_draws, seed, say, ridge, cores=cores, progress_bar=progress)
+            chains, verdict = _until_converged(
+                engine, plan, most_draws, seed, say, ridge, cores=cores, progress_bar=progress
+            )
         except RuntimeError as error:
             problem = f"the sampler failed ({str(error).splitlines()[0]})"
-            raise MethodError.at(model.origin, "", problem, "Check the units and any priors that you set") from error
+            raise MethodError.at(
+                model.origin, "", problem, "Check the units and any priors that you set"
+            ) from error
     with watch("posterior"):
         groups = engine.groups(chains)
-        draws, tree = posterior_draws(model, arrays, groups["posterior"]), _datatree(pymc_model, groups, chains)
+        draws, tree = (
+            posterior_draws(model, arrays, groups["posterior"]),
+            _datatree(pymc_model, groups, chains),
+        )
     say(str(verdict))
     return Fit(model, "bayesian", draws, verdict, tree, tuple(notes), seed, quick, dict(watch))

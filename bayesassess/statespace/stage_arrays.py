@@ -42,7 +42,9 @@ def stage_arrays(model: Model) -> Arrays:
         "category": list(stock.categories),
         "moult": sources,
         "survey_group": list(groups),
-        "landings_point": [f"{stock.categories[k]} {stock.years[y]}" for y, k in zip(fished_year, category, strict=True)],
+        "landings_point": [
+            f"{stock.categories[k]} {stock.years[y]}" for y, k in zip(fished_year, category, strict=True)
+        ],
     }
     arrays = Arrays(Structure(steps=cycle.steps), priors, coords)
     labels = [f"{cycle.stages[s]} {stock.years[y]}" for y, s in zip(year, stage, strict=True)]
@@ -65,7 +67,9 @@ def stage_arrays(model: Model) -> Arrays:
         landings_sd=model.settings.process.landings_sd,
     )
     if estimated.any():
-        arrays.coords["partial_moult"] = [name for name, partial in zip(sources, estimated, strict=True) if partial]
+        arrays.coords["partial_moult"] = [
+            name for name, partial in zip(sources, estimated, strict=True) if partial
+        ]
         arrays.add(terminal_share_applies=np.eye(len(moults))[:, estimated])
     log_recruits = np.log(rough[:, : len(first)])
     arrays.start.update(log_overall_f=np.log(rough_f).T, survey_year_shock=0.0)

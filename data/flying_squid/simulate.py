@@ -12,7 +12,9 @@ A, B, SD, M, WEIGHT_KG = 20.0, 2.913e-6, 0.334, 0.6, 0.28
 rng = np.random.default_rng(2024)
 years = np.arange(1981, 2024)
 # Fishing rises until 2019 and then falls, and the last five year classes are poor.
-f = np.interp(years, [1981, 1990, 2010, 2019, 2023], [0.35, 0.45, 0.3, 0.6, 0.22]) * rng.lognormal(0, 0.1, len(years))
+f = np.interp(years, [1981, 1990, 2010, 2019, 2023], [0.35, 0.45, 0.3, 0.6, 0.22]) * rng.lognormal(
+    0, 0.1, len(years)
+)
 deviation = rng.normal(-(SD**2) / 2, SD, len(years)) - 0.5 * (years >= 2019)
 
 numbers, ssb = np.empty(len(years)), 300_000.0

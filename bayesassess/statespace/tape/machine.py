@@ -22,7 +22,13 @@ def forward(tape: Any, w: Any) -> None:
     """Fill the workspace `w`, whose constants and inputs are set. Each operation is five words."""
     for k in range(tape[N_OPERATIONS]):
         at = uint64(HEADER + 5 * int64(k))
-        code, n, out, a, b = tape[at], tape[at + ONE], tape[at + uint64(2)], tape[at + uint64(3)], tape[at + uint64(4)]
+        code, n, out, a, b = (
+            tape[at],
+            tape[at + ONE],
+            tape[at + uint64(2)],
+            tape[at + uint64(3)],
+            tape[at + uint64(4)],
+        )
         if code == ADD:
             for i in range(n):
                 w[out + i] = w[a + i] + w[b + i]
@@ -73,7 +79,13 @@ def _backward(tape: Any, w: Any, d: Any) -> None:
     """Carry the derivatives `d` from each operation's result to its operands."""
     for k in range(int64(tape[N_OPERATIONS]) - 1, -1, -1):
         at = uint64(HEADER + 5 * k)
-        code, n, out, a, b = tape[at], tape[at + ONE], tape[at + uint64(2)], tape[at + uint64(3)], tape[at + uint64(4)]
+        code, n, out, a, b = (
+            tape[at],
+            tape[at + ONE],
+            tape[at + uint64(2)],
+            tape[at + uint64(3)],
+            tape[at + uint64(4)],
+        )
         if code <= DIV:
             # Constants come first in the workspace, and need no derivative.
             if a >= tape[N_CONSTANTS]:

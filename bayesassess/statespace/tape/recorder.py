@@ -39,7 +39,9 @@ class Tape:
             machine.forward(self.words, workspace)
             workspace.take(wanted, out=row, mode="clip")
         parts = np.split(values, np.cumsum([slots.size for slots in self.outputs])[:-1], axis=1)
-        return [part.reshape(len(points), *slots.shape) for part, slots in zip(parts, self.outputs, strict=True)]
+        return [
+            part.reshape(len(points), *slots.shape) for part, slots in zip(parts, self.outputs, strict=True)
+        ]
 
 
 def shape_of(value: Value) -> tuple[int, ...]:
@@ -96,7 +98,11 @@ class Recorder:
         neutral = {ADD: 0, SUB: 0, MUL: 1, DIV: 1}.get(code, np.nan)
         for kept, other in [(a, b), (b, a)][: 2 if code in (ADD, MUL) else 1]:
             if _is(other, neutral):
-                return Slots(np.broadcast_to(kept.at, shape)) if isinstance(kept, Slots) else kept + np.zeros(shape)
+                return (
+                    Slots(np.broadcast_to(kept.at, shape))
+                    if isinstance(kept, Slots)
+                    else kept + np.zeros(shape)
+                )
         return self._record(code, shape, self._run(a, shape), self._run(b, shape))
 
     def linear(self, shape: tuple[int, ...], rows: Any, columns: Any, coefficients: Any = 1.0) -> Value:
@@ -113,7 +119,12 @@ class Recorder:
         full = np.broadcast_shapes(value.at.shape, np.shape(weights))
         axes = tuple(range(len(full))) if axes is None else axes
         shape = tuple(n for axis, n in enumerate(full) if axis not in axes)
-        return self.linear(shape, np.expand_dims(np.arange(np.prod(shape, dtype=int)).reshape(shape), axes), value.at, weights)
+        return self.linear(
+            shape,
+            np.expand_dims(np.arange(np.prod(shape, dtype=int)).reshape(shape), axes),
+            value.at,
+            weights,
+        )
 
     def cumsum(self, value: Slots, axis: int) -> Slots:
         at = np.moveaxis(value.at, axis, 0)
@@ -150,7 +161,13 @@ class Recorder:
             else:
                 a = place(a)
             table += [code, count, place(result), a, b if code == CUMSUM else place(b)]
-        header = [offset + self.n_constants, len(kept), self.n_constants, self.size + self.n_constants, self.n_inputs]
+        header = [
+            offset + self.n_constants,
+            len(kept),
+            self.n_constants,
+            self.size + self.n_constants,
+            self.n_inputs,
+        ]
         integers = np.concatenate([[*header, place(wanted[0].flat[0]), *table], *indices]).astype(np.uint64)
         words = np.concatenate([integers, *(values.view(np.uint64) for values in self.constants)])
         return Tape(words, [place(at) for at in wanted])

@@ -62,7 +62,11 @@ class _Translator:
             return self.run(op.inner_outputs, dict(zip(op.inner_inputs, inputs, strict=True)))
         if name == "CheckParameterValue":
             conditions = inputs[1:] if self.check_bounds else []
-            return [functools.reduce(lambda x, valid: self.where(valid, x, np.array(-np.inf)), conditions, inputs[0])]
+            return [
+                functools.reduce(
+                    lambda x, valid: self.where(valid, x, np.array(-np.inf)), conditions, inputs[0]
+                )
+            ]
         if name in ("Assert", "CheckAndRaise") and not any(isinstance(x, Slots) for x in inputs[1:]):
             return _perform(node, inputs)
         if not any(isinstance(x, Slots) for x in inputs):
@@ -112,7 +116,9 @@ class _Translator:
         reader = (AdvancedSubtensor if "Advanced" in type(node.op).__name__ else Subtensor)(node.op.idx_list)
         flat = np.arange(positions[0].size).reshape(positions[0].shape)
         rows = _perform(reader.make_node(node.inputs[0], *node.inputs[2:]), [flat, *inputs[2:]])[0]
-        return [self.do(ADD, inputs[0], self.recorder.linear(flat.shape, rows, positions[1].astype(np.int64)))]
+        return [
+            self.do(ADD, inputs[0], self.recorder.linear(flat.shape, rows, positions[1].astype(np.int64)))
+        ]
 
     def where(self, condition: Value, a: Value, b: Value) -> Value:
         if not isinstance(condition, Slots):
@@ -141,7 +147,9 @@ class _Translator:
                 return do(SUB, _0, x)
             case "Sqr":
                 return do(MUL, x, x)
-            case "Pow" if y is not None and not isinstance(y, Slots) and np.size(y) == 1 and _is_small_power(y):
+            case "Pow" if (
+                y is not None and not isinstance(y, Slots) and np.size(y) == 1 and _is_small_power(y)
+            ):
                 return functools.reduce(lambda power, _: do(MUL, power, x), range(int(y.item()) - 1), x)
             case "Switch":
                 return self.where(x, *rest)

@@ -1,0 +1,221 @@
+"""The command line: arguments and messages only. Each command imports what it needs, so `--help` is quick."""
+
+import functools
+import io
+import sys
+import textwrap
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from .advice.advise import Advice
+    from .diagnostics.diagnose import Diagnostics
+
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+
+app = typer.Typer(
+    help="Bayesian fish stock assessment and catch advice.\n\nExit status: 0 done, 2 bad input, 3 not converged.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or a bundled stock's name.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: results/MODEL.")
+]
+Seed = Annotated[
+    int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="The same seed gives the same results.")
+]
+Deterministic = Annotated[bool, typer.Option("--deterministic", help="FRA's point estimate, without PyMC.")]
+Quick = Annotated[bool, typer.Option("--quick", help="Short chains and few replicates, marked as a draft.")]
+Lang = Annotated[Literal["en", "ja"], typer.Option(help="Language of report.html and advice.xlsx.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a model-file key: harvest_rule.beta=0.7"),
+]
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(function)
+    def guarded(*args: Any, **kwargs: Any) -> None:
+        try:
+            function(*args, **kwargs)
+        except InputError as error:
+            _stop(f"Error: {error}", BAD_INPUT)
+        except OSError as error:
+            _stop(
+                f"Error: {error.filename}: {error.strerror}. Check the path and its permissions.", BAD_INPUT
+            )
+        except KeyboardInterrupt:
+            _stop("Interrupted. No results were written, and earlier ones are as they were.", INTERRUPTED)
+
+    return app.command()(guarded)
+
+
+def _stop(message: str, status: int) -> None:
+    print(message, file=sys.stderr)
+    raise typer.Exit(status)
+
+
+def _show(text: object) -> None:
+    """Sentences are wrapped; tables, whose cells are set apart by several spaces, are not."""
+    print(
+        "\n".join(line if "  " in line else textwrap.fill(line, 100) for line in str(text).split("\n")) + "\n"
+    )
+
+
+def _parse(changes: list[str] | None) -> dict[str, Any]:
+    from .inputs.model_file import merge
+
+    merged: dict[str, Any] = {}
+    for change in changes or []:
+        key, _, value = change.partition("=")
+        # A shell strips quotes, so a bare word is taken as text.
+        for text in (change, f"{key}='{value}'"):
+            try:
+                merged = merge(merged, tomllib.loads(text))
+                break
+            except tomllib.TOMLDecodeError:
+                continue
+        else:
+            raise InputError.at("--set", change, "not KEY=VALUE", "Write it as harvest_rule.beta=0.7")
+    return merged
+
+
+def _finish(
+    advice: "Advice", out: Path, lang: str, diagnostics: "Diagnostics | None" = None, keep_fit: bool = False
+) -> None:
+    from . import workflow
+
+    result = workflow.deliver(advice, out, lang, diagnostics, keep_fit)
+    for part in dict.fromkeys([getattr(result, "posterior", result), result, diagnostics]):
+        if part:
+            _show(part)
+    print(f"Results are in {out}. Open {out / 'report.html'} first.")
+    if not advice.fit.converged:
+        _stop(
+            f"{advice.fit.convergence}. The results are written and marked. See docs/model.md.", NOT_CONVERGED
+        )
+    if diagnostics and not diagnostics.converged:
+        _stop("Some refits have NOT CONVERGED; refits.csv says which.", NOT_CONVERGED)
+
+
+@command
+def run(
+    model: ModelName,
+    out: Out = None,
+    seed: Seed = 1,
+    deterministic: Deterministic = False,
+    quick: Quick = False,
+    bootstrap: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Bootstrap the VPA N times. Implies --deterministic.")
+    ] = 0,
+    lang: Lang = "en",
+    changes: Changes = None,
+) -> None:
+    """Assess a stock and write its advice."""
+    from . import workflow
+
+    loaded, out = workflow.prepare(model, _parse(changes), out, quick)
+    fit = workflow.fit(loaded, seed, deterministic or bool(bootstrap), quick, bootstrap)
+    _finish(workflow.advise(fit), out, lang)
+
+
+@command
+def project(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or its fit.nc.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: replace the advice beside the fit.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Default: the fit's.")] = None,
+    beta: Annotated[float | None, typer.Option(help="The beta of the ABC.")] = None,
+    years: Annotated[int | None, typer.Option(metavar="N", help="How many years to project.")] = None,
+    replicates: Annotated[int | None, typer.Option(metavar="N")] = None,
+    without: Annotated[str, typer.Option(help="Uncertainty to leave out: noise,state,curve.")] = "",
+    lang: Lang = "en",
+    changes: Changes = None,
+) -> None:
+    """New advice from a saved fit, with no sampling."""
+    from . import workflow
+
+    flags = {"harvest_rule.beta": beta, "projection.years": years, "projection.replicates": replicates}
+    keys = _parse(
+        [*(changes or []), *(f"{key}={value}" for key, value in flags.items() if value is not None)]
+    )
+    advice, out, in_place = workflow.project(
+        folder, out, seed, [name for name in without.split(",") if name], keys
+    )
+    _finish(advice, out, lang, keep_fit=in_place)
+
+
+@command
+def diagnose(
+    model: ModelName,
+    out: Out = None,
+    seed: Seed = 1,
+    only: Annotated[str, typer.Option(help="Some checks, as in retrospective,hindcast. Default: all.")] = "",
+    peels: Annotated[int, typer.Option(min=1, metavar="N")] = 5,
+    self_tests: Annotated[int, typer.Option(min=1, metavar="N")] = 10,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run refits on this Dask cluster.")
+    ] = None,
+    deterministic: Deterministic = False,
+    quick: Quick = False,
+    lang: Lang = "en",
+    changes: Changes = None,
+) -> None:
+    """Assess a stock and check the fit. Run it again to resume.
+
+    The checks are retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves
+    and self_test.
+    """
+    from . import workflow
+
+    loaded, out = workflow.prepare(model, _parse(changes), out, quick)
+    checks = [name for name in only.split(",") if name]
+    found = workflow.check_fit(
+        loaded, out, seed, deterministic, quick, checks, scheduler, peels=peels, self_tests=self_tests
+    )
+    _finish(workflow.advise(found.fit), out, lang, found)
+
+
+@command
+def check(model: ModelName, changes: Changes = None) -> None:
+    """Read and validate a model, and print what was understood."""
+    from .inputs.model import load_model
+    from .statespace.priors import prior_table
+
+    loaded = load_model(model).update(**_parse(changes))
+    priors = prior_table(loaded)
+    print(f"{loaded}\n\nPriors:")
+    for name, prior, meaning, _ in priors.itertuples():
+        print(f"  {name:<18} {prior:<38} {meaning}")
+
+
+@command
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of your data, or a new one.")],
+    stock: Annotated[
+        str | None, typer.Option("--from", metavar="STOCK", help="Copy this bundled stock.")
+    ] = None,
+) -> None:
+    """Write a model file to start from: for the data in DIR, or with a copy of a bundled stock."""
+    from .inputs.starter import start
+
+    path = start(folder, stock)
+    print(f'Wrote {path}. Read and edit it, then run: bayesassess check "{path}"')
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page may lack a character
+    app(prog_name="bayesassess")

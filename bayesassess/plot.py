@@ -1,0 +1,43 @@
+"""Figures and shaded tables.
+
+Each figure draws on `ax`, or on new axes, and returns them. `lang` is "en" or "ja".
+For traces, densities and predictive checks, pass `Fit.idata` to ArviZ.
+"""
+
+from typing import Any
+
+from .advice.advise import Advice
+from .report.figures.outlook import breakdown, harvest_rule, kobe, per_recruit, projection, yield_curve
+from .report.figures.past import (
+    at_age,
+    composition_residuals,
+    history,
+    index_fit,
+    index_power,
+    retrospective,
+    stock_recruit,
+)
+from .report.tables import shaded
+from .report.words import Words
+
+__all__ = [
+    "at_age",
+    "breakdown",
+    "composition_residuals",
+    "harvest_rule",
+    "history",
+    "index_fit",
+    "index_power",
+    "kobe",
+    "per_recruit",
+    "projection",
+    "retrospective",
+    "stock_recruit",
+    "table",
+    "yield_curve",
+]
+
+
+def table(advice: Advice, quantity: str = "target", *, lang: str = "en") -> Any:
+    """`Advice.table` as a pandas Styler, shaded by probability and bold from 50%."""
+    return shaded(advice, quantity, Words(lang))

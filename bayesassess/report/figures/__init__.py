@@ -1,0 +1,1 @@
+"""Figures. `bayesassess.plot` is their public face."""

@@ -1,0 +1,220 @@
+"""Figures of reference points, the harvest rule and projections."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ... import draws as derived
+from ...advice.advise import Advice
+from ...advice.basis import basis_of
+from ...advice.comparison import Comparison
+from ...advice.msy import Equilibrium
+from ...advice.rules import gamma
+from ...advice.stage_per_recruit import StagePerRecruit
+from ...fit import thin
+from .canvas import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    YELLOW,
+    advice_of,
+    band,
+    canvas,
+    need,
+    threshold_lines,
+)
+from .past import mark_year
+
+Advised = Advice | Comparison
+
+
+def kobe(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
+    """The median path of SSB and F against their references, and the last year's draws."""
+    advice = advice_of(result)
+    reference, years = advice._reference, advice.model.stock.years
+    need("f_over_fmsy" in reference.series, "MSY reference points")
+    x = derived.history(advice.model, reference.draws)["ssb_tonnes"].values / advice.thresholds.target
+    y = reference.series["f_over_fmsy"]
+    path = np.median(x, axis=0), np.median(y, axis=0)
+    right, top = (
+        1.15 * max(1.3, p.max(), np.quantile(v[:, -1], 0.99)) for p, v in zip(path, (x, y), strict=True)
+    )
+    with canvas(advice.fit, ax, lang) as (ax, t):
+        quadrants = {
+            "red": (0, 1, 1, top),
+            "yellow": (0, 1, 0, 1),
+            "orange": (1, right, 1, top),
+            "green": (1, right, 0, 1),
+        }
+        for (name, (x0, x1, y0, y1)), colour in zip(
+            quadrants.items(), (VERMILION, YELLOW, ORANGE, GREEN), strict=True
+        ):
+            share = f"{advice.status[f'prob_kobe_{name}_percent']:.0f}%"
+            ax.fill_between([x0, x1], y0, y1, color=colour, alpha=0.22, linewidth=0)
+            if len(x) > 1:
+                corner = (0.02 if x0 == 0 else 0.98, 0.03 if y0 == 0 else 0.84)
+                ax.text(
+                    *corner,
+                    f"{years[-1]}: {share}",
+                    transform=ax.transAxes,
+                    ha="left" if x0 == 0 else "right",
+                    size=8.5,
+                )
+        if len(x) > 1:
+            ax.plot(
+                x[:, -1],
+                y[:, -1],
+                ".",
+                color=BLUE,
+                alpha=0.35,
+                markersize=3,
+                label=t("last_year_draws", year=years[-1]),
+            )
+        ax.plot(*path, "k.-", linewidth=0.8, markersize=4, label=t("yearly"))
+        ax.annotate(
+            str(years[0]), (path[0][0], path[1][0]), xytext=(4, 4), textcoords="offset points", size=9
+        )
+        mark_year(ax, years[-1], path[0][-1], path[1][-1])
+        ax.set(xlabel=t("ssb_over_target"), ylabel=t("f_over_fmsy"), xlim=(0, right), ylim=(0, top))
+    return ax
+
+
+def yield_curve(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
+    """The long-run mean catch at each constant F."""
+    advice = advice_of(result)
+    f_msy = advice._reference.f_msy
+    need(f_msy is not None, "MSY reference points")
+    draws, top = thin(advice.fit.draws, 150), float(np.max(f_msy))  # type: ignore[arg-type]
+    equilibrium = Equilibrium(advice.model.update(reference_points={"replicates": 1500}), draws, advice.seed)
+    grid = np.linspace(0, 2.5 * top, 31)
+    catch = np.array([equilibrium(np.full(draws.sizes["draw"], f))[1] for f in grid]).T
+    with canvas(advice.fit, ax, lang) as (ax, t):
+        band(ax, grid, catch, t, t.method(advice.fit))
+        ax.axvline(top, color=GREEN, linestyle="--", label=t("f_msy"))
+        ax.set(xlabel=t("largest_f"), ylabel=t("long_run_catch"), xlim=(0, grid[-1]), ylim=(0, None))
+    return ax
+
+
+def per_recruit(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
+    """Yield per recruit, and %SPR on the right-hand axis."""
+    advice = advice_of(result)
+    model = advice.model
+    if model.is_moulting:
+        stages, grid, x_label = StagePerRecruit(model), np.linspace(0, 1, 60), "F"
+        yields = {f" ({sex})": stages.ypr(sex, grid)[None] for sex in dict.fromkeys(stages.sexes)}
+        spr = stages.spr_percent(grid[:, None] * np.ones(len(stages.sexes)))[None]
+    else:
+        basis, grid, x_label = (
+            basis_of(model, advice._reference.draws),
+            np.linspace(0, 3, 60),
+            "multiple_of_current",
+        )
+        f = grid[:, None, None] * basis.f_current
+        yields, spr = {"": basis.biology.ypr(f).T}, basis.biology.spr_percent(f).T
+    with canvas(advice.fit, ax, lang) as (ax, t):
+        for (suffix, values), colour in zip(yields.items(), (BLUE, GREEN, SKY), strict=False):
+            band(ax, grid, values, t, "YPR" + suffix, colour)
+        right = ax.twinx()
+        band(right, grid, spr, t, t("spr_percent"), VERMILION, linestyle="--")  # type: ignore[arg-type]
+        ax.plot([], [], "--", color=VERMILION, label=right.get_lines()[0].get_label())
+        right.set(ylabel=t("spr_percent"), ylim=(0, 100))
+        right.spines["right"].set_visible(True)
+        ax.set(xlabel=t(x_label), ylabel=t("ypr_kg"), xlim=(0, grid[-1]), ylim=(0, 1.2 * ax.get_ylim()[1]))
+    return ax
+
+
+def harvest_rule(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
+    """F against SSB under the harvest control rule."""
+    advice = advice_of(result)
+    need(not advice.model.settings.abc_rule, "the harvest control rule")
+    levels, beta, now = (
+        advice.thresholds,
+        advice.model.settings.harvest_rule.beta,
+        advice.status["ssb_tonnes"],
+    )
+    ssb = np.sort([0, *levels, 1.3 * max(levels.target, now)])
+    with canvas(advice.fit, ax, lang) as (ax, t):
+        ax.plot(
+            ssb, beta * gamma(ssb, levels), color=BLUE, linewidth=2.5, label=t("rule", beta=advice.headline)
+        )
+        ax.plot(now, beta * gamma(now, levels), "ko", label=t("present_ssb", year=advice.status["year"]))
+        threshold_lines(ax.axvline, levels, t)
+        ax.set(
+            xlabel=t("ssb_tonnes"), ylabel=t("f_over_fmsy"), xlim=(0, ssb[-1]), ylim=(0, 1.2 * max(1, beta))
+        )
+    return ax
+
+
+def projection(
+    result: Advised,
+    quantity: str = "ssb",
+    scenarios: Sequence[str] | None = None,
+    *,
+    ax: Axes | None = None,
+    lang: str = "en",
+) -> Axes:
+    """Fans of future `ssb` or `catch` after the recent history. `scenarios` are row labels of `Advice.table`."""
+    advice = advice_of(result)
+    labels = list(advice.table().index)
+    if scenarios is None:
+        scenarios = [advice.headline, "f_current" if "f_current" in labels else labels[0]]
+    need(
+        quantity in ("ssb", "catch") and set(scenarios) <= set(labels),
+        f"ssb or catch, and some of {', '.join(labels)}",
+    )
+    past = derived.history(advice.model, thin(advice.fit.draws, 1000))[f"{quantity}_tonnes"][:, -20:]
+    mean, low, high = (
+        advice.table(k) for k in (quantity, f"{quantity}_p05_tonnes", f"{quantity}_p95_tonnes")
+    )
+    with canvas(advice.fit, ax, lang, years=True) as (ax, t):
+        band(ax, past["year"], past.values, t, t.method(advice.fit), "0.25")
+        for i, label in enumerate(scenarios):
+            colour, name = (BLUE, VERMILION, PURPLE, SKY)[i % 4], t(label) if label == "f_current" else label
+            name = t("mean_band", name=name) if low.loc[label].notna().any() else name
+            ax.plot(
+                mean.columns, mean.loc[label], color=colour, linestyle=("-", "--", "-.")[i % 3], label=name
+            )
+            ax.fill_between(
+                mean.columns, low.loc[label], high.loc[label], color=colour, alpha=0.16, linewidth=0
+            )
+        if quantity == "ssb":
+            threshold_lines(ax.axhline, advice.thresholds, t)
+        ax.set(ylabel=t(f"{quantity}_tonnes"), ylim=(0, None))
+    return ax
+
+
+def breakdown(comparison: Comparison, *, ax: Axes | None = None, lang: str = "en") -> Axes:
+    """The goal year's SSB, and its probability of being above the goal, at each step of a comparison."""
+    advice, rows = comparison.posterior, comparison.breakdown
+    with canvas(advice.fit, ax, lang) as (ax, t):
+        for effect, colour, marker in (
+            ("baseline", "0.3", "s"),
+            ("shift", VERMILION, "D"),
+            ("widening", BLUE, "o"),
+        ):
+            own = rows[rows["effect"] == effect]
+            ax.hlines(own.index, own["ssb_p05_tonnes"], own["ssb_p95_tonnes"], color=colour, linewidth=3)
+            ax.plot(own["ssb_median_tonnes"], own.index, marker, color=colour, markersize=8, label=t(effect))
+        for i, row in rows.iterrows():
+            chance = row[f"prob_above_{advice.goal}_percent"]
+            text = t(f"step_{row['step']}") + (
+                ""
+                if np.isnan(chance)
+                else f"   {t('above_goal', goal=t(advice.goal).lower())}: {chance:.0f}%"
+            )
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+            ax.text(0.01, i - 0.2, text, transform=ax.get_yaxis_transform(), size=9, bbox=box)
+        ax.axvline(
+            getattr(advice.thresholds, advice.goal),
+            color=GREEN,
+            linestyle="--",
+            label=t(advice.goal),
+            zorder=0,
+        )
+        ax.set(xlabel=t("ssb_in", year=advice.goal_year, scenario=comparison.scenario), xlim=(0, None))
+        ax.set(yticks=[], ylim=(len(rows) - 0.6, -0.9))
+    return ax
