@@ -40,7 +40,24 @@ _HOMES = {
     "save_fit": "storage",
     "write_results": "report.results",
 }
-__all__ = [*_HOMES, "plot", "samples"]
+__all__ = [
+    "InputError",
+    "advise",
+    "build_pymc",
+    "compare",
+    "curve_table",
+    "diagnose",
+    "fit_deterministic",
+    "load_fit",
+    "load_model",
+    "mix",
+    "plot",
+    "prior_table",
+    "sample",
+    "samples",
+    "save_fit",
+    "write_results",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from operating_model import MISSPECIFIED, simulate
 
 import bayesassess as ba
 from bayesassess.advice.futures import future_of
@@ -17,6 +16,7 @@ from bayesassess.advice.reference import reference_of
 from bayesassess.advice.scenarios import hcr_scenario
 from bayesassess.diagnostics.refits import executor_for
 from bayesassess.diagnostics.study import last_year
+from benchmarks.operating_model import MISSPECIFIED, simulate
 
 YEARS_AHEAD, BETA, BOOTSTRAP = 5, 0.8, 300
 METHODS = ("posterior", "vpa", "vpa_bootstrap")
@@ -73,7 +73,8 @@ def report(runs):
     }
     groups |= {kind: runs["kind"] == kind for kind in MISSPECIFIED}
     print(
-        "| Stocks | Method | n | Converged | Median error % | Mean absolute error % | 90% coverage % | Probability error, points |"
+        "| Stocks | Method | n | Converged | Median error % | Mean absolute error % "
+        "| 90% coverage % | Probability error, points |"
     )
     print("|---" * 8 + "|")
     for name, chosen in groups.items():
@@ -116,7 +117,7 @@ def main():
     if options.scheduler:
         import cloudpickle
 
-        cloudpickle.register_pickle_by_value(sys.modules["operating_model"])  # workers lack this folder
+        cloudpickle.register_pickle_by_value(sys.modules[simulate.__module__])  # workers lack this folder
     with executor_for(options.scheduler) as executor:
         futures = {executor.submit(assess, seed): path for seed, path in paths.items() if not path.exists()}
         for count, future in enumerate(as_completed(futures), 1):

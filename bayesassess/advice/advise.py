@@ -172,7 +172,7 @@ def advise_on(
     )
     if (cut := projection["catch_cut_percent"]).any():
         notes.append(
-            f"A set catch could not be taken in up to {cut.max():.2g}% of replicates. It was cut to "
+            f"A set catch could not be taken in up to {cut.max():.3g}% of replicates. It was cut to "
             f"{MAX_TAKE:.0%} of the most possible; see catch_cut_percent."
         )
     if stale := sorted(

@@ -1,5 +1,7 @@
 """Stochastic MSY reference points, for each draw: long-run means of a simulation at constant F."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -65,10 +67,12 @@ def msy_points(model: Model, draws: xr.Dataset, seed: int) -> xr.Dataset:
     shares = {"sb_limit_tonnes": settings.limit_msy_share, "sb_ban_tonnes": settings.ban_msy_share}
     shares |= {f"sb_{share:g}msy_tonnes": share for share in settings.other_msy_shares}
     at_bound = log_f >= grid[-1]
+
+    def excess_catch(share: float, log_f: np.ndarray) -> np.ndarray:
+        return equilibrium(np.exp(log_f))[1] / msy - share
+
     for name, share in shares.items():
-        beyond = solve.root(
-            lambda x, share=share: equilibrium(np.exp(x))[1] / msy - share, log_f, grid[-1], tolerance
-        )  # type: ignore[misc]
+        beyond = solve.root(partial(excess_catch, share), log_f, grid[-1], tolerance)
         ssb, catch = equilibrium(np.exp(beyond))
         reached = beyond < grid[-1]
         # Near collapse the catch is very steep in F but its ratio to SSB is not, so the ratio sets the value.

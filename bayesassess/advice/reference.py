@@ -65,11 +65,12 @@ def _age_reference(model: Model, draws: xr.Dataset, adopted: dict[str, float], s
     basis, points = basis_of(model, draws), msy_points(model, draws, seed)
     own_f_msy, stated = points["f_msy"].values, model.settings.reference_points.adopted.f_msy
     f_msy = np.array(stated) if stated else np.median(own_f_msy, axis=0)
-    own_percent, percent = basis.biology.spr_percent(own_f_msy), basis.biology.spr_percent(f_msy)
+    own_percent = basis.biology.spr_percent(own_f_msy)
+    percent = adopted.get("spr_at_f_msy_percent") or basis.biology.spr_percent(f_msy)
     estimates = {str(name): values.values for name, values in points.items() if str(name).endswith("tonnes")}
     estimates |= {"f_msy": own_f_msy.max(axis=1), "spr_at_f_msy_percent": own_percent}
     if stated:
-        adopted = adopted | {"f_msy": max(stated), "spr_at_f_msy_percent": float(np.median(percent))}
+        adopted = {"f_msy": max(stated), "spr_at_f_msy_percent": float(np.median(percent))} | adopted
     table, thresholds = _table(adopted, estimates)
 
     past, f = with_m_of(model.biology, draws), draws["F"].values

@@ -1,5 +1,7 @@
 """Yield and spawners per recruit of a moulting stock, counting the death of discards."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -54,7 +56,7 @@ class StagePerRecruit:
     def table(self, current: dict[str, float]) -> pd.DataFrame:
         rows = []
         for sex, f_current in current.items():
-            found = yield_multiples(lambda f, sex=sex: self.ypr(sex, f), np.ones(1))  # type: ignore[misc]
+            found = yield_multiples(partial(self.ypr, sex), np.ones(1))
             for name, f in zip(("f_current", "f_max", "f_0.1"), (np.array([f_current]), *found), strict=True):
                 row = {"reference": f"{name}_{sex}", "multiple_of_current": f[0] / f_current, "mean_F": f[0]}
                 if np.isfinite(f[0]):

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ..draws import make_draws, parents
 from ..errors import InputError, MethodError
-from ..fit import Convergence, Fit
+from ..fit import Convergence, Fit, Method
 from ..inputs.limits import MAX_DRAWN_VALUES
 from ..inputs.model import Model
 from ..population.curves import CURVES, recruits
@@ -111,7 +111,7 @@ def fit_deterministic(model: Model, *, bootstrap: int = 0, seed: int = 1) -> Fit
             if model.is_moulting
             else _age_draws(model, bootstrap, seed, notes, problems)
         )
-    method = "bootstrap" if bootstrap else "deterministic"
+    method: Method = "bootstrap" if bootstrap else "deterministic"
     return Fit(
         model, method, draws, Convergence(tuple(problems)), None, tuple(notes), seed, seconds=dict(watch)
-    )  # type: ignore[arg-type]
+    )

@@ -48,12 +48,12 @@ def _recruit_forecast(model: Model, sex: str, leads: int) -> tuple[list[float], 
     stages, survey = model.settings.stages, _survey(model)
     assert stages
     recruit = stages.recruit_instar[sex]
-    adopted = next((m for m in stages.moult if (m.sex, m.instar) == (sex, recruit - 1) and m.rate), None)
+    listed = next((m for m in stages.moult if (m.sex, m.instar) == (sex, recruit - 1)), None)
     means, cvs = [], []
     for instar in range(recruit - 1, stages.forecast_instar - 1, -1):
         ratios = survey_ratios(model, sex, instar, recruit)
-        if adopted and adopted.rate and instar == adopted.instar:
-            rate, cv = adopted.rate * (1 - adopted.terminal_share), 0.0
+        if listed and instar == listed.instar:
+            rate, cv = (listed.rate or least_squares_rate(model, listed)) * (1 - listed.terminal_share), 0.0
         else:
             rate, cv = ratios.mean(), ratios.std() / ratios.mean()
         means.append(survey[stage_name(sex, instar)].iloc[-1] * rate)

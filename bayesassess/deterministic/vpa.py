@@ -14,7 +14,7 @@ from .cohort import CohortAnalysis
 from .tuning import Tuning
 
 LOWEST_F, HIGHEST_F = 1e-4, 10.0
-STARTS = (0.5, 1.0, 0.2, 2.0)
+STARTS = (0.5, 1.0, 0.2, 2.0, 0.05)
 MAX_ITERATIONS = 3000
 
 
@@ -103,7 +103,7 @@ class Vpa:
                 break
         return terminal_f, ~moving
 
-    def _from_oldest(self, log_f: np.ndarray) -> np.ndarray:
+    def from_oldest(self, log_f: np.ndarray) -> np.ndarray:
         f = np.exp(log_f)
         return self._settle(np.repeat(f[:, None], self.n_free, axis=1), f)[0]
 
@@ -132,11 +132,11 @@ class Vpa:
             settled = np.ones(len(found), bool)
         else:
             grid = np.log(np.geomspace(LOWEST_F, HIGHEST_F, 60))
-            profile = np.pad(self.objective(self._from_oldest(grid)), 1, constant_values=np.inf)
+            profile = np.pad(self.objective(self.from_oldest(grid)), 1, constant_values=np.inf)
             dips = np.flatnonzero((profile[1:-1] <= profile[:-2]) & (profile[1:-1] < profile[2:]))
             brackets = grid[dips.clip(1, len(grid) - 2) + np.array([[-1], [0], [1]])]
-            log_f = solve.minimum(lambda x: self.objective(self._from_oldest(x)), brackets)
-            found, settled = self._settle(self._from_oldest(log_f), np.exp(log_f))
+            log_f = solve.minimum(lambda x: self.objective(self.from_oldest(x)), brackets)
+            found, settled = self._settle(self.from_oldest(log_f), np.exp(log_f))
         order = np.argsort(self.objective(found))
         if given and self.mode == "free":
             order = np.arange(len(found))
@@ -151,7 +151,9 @@ class Vpa:
             solution.problems.append(
                 f"the VPA diverges: the last year's F does not settle (it reached {best.max():.3g})"
             )
-        others = found[settled & _is_interior(found) & (np.abs(np.log(found / best)).max(axis=1) > 0.05)]
+        # F = 0 always solves an untuned VPA, and a profile's ends are no optima, so neither is a rival.
+        rival = settled & (_is_interior(found) | (self.mode == "free"))
+        others = found[rival & (np.abs(np.log(found / best)).max(axis=1) > 0.05)]
         if len(others):
             rivals = ", ".join(sorted({f"{f:.3g}" for f in others[:, -1]}))
             solution.notes.append(
@@ -180,8 +182,8 @@ class Vpa:
         if self.mode == "free":
             return np.array([self._tune_free(best[0], row) for row in log_index]), log_index
         grid = np.repeat(np.log(np.geomspace(LOWEST_F, HIGHEST_F, 14))[:, None], count, axis=1)
-        log_f = solve.minimum(lambda x: self.objective(self._from_oldest(x), log_index), grid, 1e-4)
-        return self._from_oldest(log_f), log_index
+        log_f = solve.minimum(lambda x: self.objective(self.from_oldest(x), log_index), grid, 1e-4)
+        return self.from_oldest(log_f), log_index
 
 
 def _is_interior(terminal_f: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ Leaving out single points is not valid here, since every year has latent states 
 Leaving out the future is.
 """
 
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, softmax
@@ -17,6 +19,7 @@ from ..inputs.model import Model
 from ..inputs.settings import ReferencePoints
 from ..population.curves import CURVES
 from .fitted import Fitted, composition_fit, index_fit
+from .refits import Refit
 from .retrospective import peel_fits
 from .study import NotApplicable, Study, unconverged, variant
 
@@ -139,8 +142,10 @@ def curves(study: Study) -> None:
         raise NotApplicable("a moulting stock has no stock-recruit curve")
     base, seed = study.posterior, study.refit.seed
     own = study.model.settings.recruitment.curve
-    others = {c: variant(study.model, recruitment={"curve": c, "adopted": None}) for c in CURVES if c != own}
-    fits = {own: base} | study.refit("curve", others, "bayesian")
+    others: dict[str, Model] = {
+        c: variant(study.model, recruitment={"curve": c, "adopted": None}) for c in CURVES if c != own
+    }
+    fits: dict[str, Refit] = {own: base} | study.refit("curve", others, "bayesian")
     peels = {curve: peel_fits(study, "bayesian", others.get(curve)) for curve in fits}
     scores = pd.DataFrame(
         {
@@ -180,5 +185,5 @@ def curves(study: Study) -> None:
         table.loc[name, "abc_tonnes"] = advice.table("catch").at[advice.headline, advice.abc["year"].iloc[0]]
     study.tables["curves"] = table.rename_axis("curve").reset_index()
     shares = ", ".join(f"{curve} {weight:.2f}" for curve, weight in weights.items()) or "none"
-    flags = [refit.converged for group in (fits, *peels.values()) for refit in group.values()]
+    flags = [refit.converged for refit in chain(fits.values(), *(own.values() for own in peels.values()))]
     study.findings.append(f"Curve weights from one-year-ahead forecasts: {shares}.{unconverged(flags)}")

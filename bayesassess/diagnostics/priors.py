@@ -81,7 +81,7 @@ def priors(study: Study) -> None:
     for group in ("log_prior", "log_likelihood"):
         totals = {
             str(k): v.values.reshape(v.shape[0] * v.shape[1], -1).sum(axis=1)
-            for k, v in fit.idata[group].items()
+            for k, v in fit.idata[group].to_dataset().items()
         }
         # A flat prior has nothing to scale.
         groups[group] = one_chain(

@@ -25,17 +25,15 @@ def leave_one_out(study: Study) -> None:
         raise NotApplicable("the stock has fewer than two indices")
     models = {}
     for left_out in settings.index:
-        kept = tuple(index for index in settings.index if index is not left_out)
-        if (
-            settings.life_cycle == "annual"
-            and "mean_f" not in settings.priors
-            and not any(i.catchability for i in kept)
-        ):
+        without = variant(
+            study.model, index=tuple(index for index in settings.index if index is not left_out)
+        )
+        if not without.settings.has_scale:
             study.findings.append(
                 f"Index {left_out.name} cannot be left out: its catchability sets the stock's size."
             )
         else:
-            models[left_out.name] = variant(study.model, index=kept)
+            models[left_out.name] = without
     rows = [
         row
         for m, fit in study.fits.items()

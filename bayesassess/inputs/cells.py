@@ -32,6 +32,7 @@ TOTALS = {"total", "totals", "sum", "all", "grand total", "計", "合計", "総�
 YEAR_WORDS = {"year", "years", "yr", "年", "年度", "漁期", "漁期年", "西暦"}
 AGE_WORDS = {"age", "ages", "年齢", "齢", "年令"}
 NAME_WORDS = {"index", "name", "fleet", "survey", "series", "指標", "指標値名"}
+REMARK_WORDS = {"remarks", "remark", "notes", "note", "comment", "comments", "備考", "注"}
 _ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"
 

@@ -79,16 +79,13 @@ def _age_faults(settings: Settings, stock: AgeStock) -> Faults:
         yield "recruitment.lag", f"recruits of age {lag} leave too few years with parents", "Give more years"
     if lag == 0 and not stock.maturity[:, 1:].any(axis=1).all():
         yield "recruitment.lag", "recruits cannot be their own parents", "Use a lag of 1 or more"
-    if window := vpa.recruits_per_spawner_years:
-        if not lag or not stock.years[0] <= window[0] <= min(window[1], stock.years[-1] - lag - 1):
-            remedy = "Give the first and last spawning year, for recruits of age 1 or more"
-            yield "vpa.recruits_per_spawner_years", "does not suit the data", remedy
-    if settings.life_cycle == "annual":
-        if "mean_f" not in settings.priors and not any(index.catchability for index in settings.index):
-            remedy = (
-                'State mean_f = { distribution = "lognormal", median = 0.3, sd = 0.2 }, or a catchability'
-            )
-            yield "priors.mean_f", "catch and indices do not give an annual stock's size", remedy
+    window = vpa.recruits_per_spawner_years
+    if window and not (lag and stock.years[0] <= window[0] <= min(window[1], stock.years[-1] - lag - 1)):
+        remedy = "Give the first and last spawning year, for recruits of age 1 or more"
+        yield "vpa.recruits_per_spawner_years", "does not suit the data", remedy
+    if not settings.has_scale:
+        remedy = 'State mean_f = { distribution = "lognormal", median = 0.3, sd = 0.2 }, or a catchability'
+        yield "priors.mean_f", "catch and indices do not give an annual stock's size", remedy
 
 
 def _stage_faults(settings: Settings, stock: StageStock) -> Faults:

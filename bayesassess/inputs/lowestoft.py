@@ -92,7 +92,8 @@ def read_surveys(path: Path) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
     """Every observation, and the [[index]] entry that each fleet implies."""
     lines = _Lines(path)
     lines.text("the fleet count")  # often wrong, so fleets are read until the file ends
-    records, entries = [], []
+    records: list[tuple] = []
+    entries: list[dict[str, Any]] = []
     while lines.left:
         name = lines.text("a fleet's name")
         if len(name.split()) > 1 and not re.search(r"[^\d\s.eE+-]", name):

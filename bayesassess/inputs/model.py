@@ -48,7 +48,14 @@ class Model:
 
         Tables are merged key by key, and None restores a default. A change under `data` reads the files again.
         """
-        given = merge(self.settings.model_dump(exclude_none=True), changes)
+        given = self.settings.model_dump(exclude_none=True)
+        recruitment = changes.get("recruitment")
+        if isinstance(recruitment, Mapping) and recruitment.get("curve") not in (
+            None,
+            given["recruitment"]["curve"],
+        ):
+            given["recruitment"].pop("adopted", None)  # a and b mean something else on another curve
+        given = merge(given, changes)
         if {"data", "life_cycle", "stages"} & set(changes):
             if self._folder is None:
                 raise InputError.at(

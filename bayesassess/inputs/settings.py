@@ -28,6 +28,7 @@ def _not_boolean(value: Any) -> Any:
 
 Share = Annotated[float, Field(ge=0, le=1)]
 OpenShare = Annotated[float, Field(gt=0, lt=1)]
+Percent = Annotated[float, Field(gt=0, lt=100)]
 Years = Annotated[int, Field(ge=1, le=MAX_YEARS)]
 Replicates = Annotated[int, Field(ge=1, le=1_000_000)]
 ByAge = tuple[NonNegativeFloat, ...]
@@ -140,13 +141,14 @@ class AdoptedPoints(Section):
     sb0_tonnes: PositiveFloat | None = None
     msy_tonnes: PositiveFloat | None = None
     f_msy: ByAge | None = None
+    spr_at_f_msy_percent: Percent | None = None
 
 
 class ReferencePoints(Section):
     limit_msy_share: OpenShare = 0.6
     ban_msy_share: OpenShare = 0.1
     other_msy_shares: tuple[OpenShare, ...] = ()
-    spr_percents: tuple[Annotated[float, Field(gt=0, lt=100)], ...] = (30.0, 40.0, 50.0)
+    spr_percents: tuple[Percent, ...] = (30.0, 40.0, 50.0)
     equilibrium_years: Years | None = None
     replicates: Replicates = 10_000
     adopted: AdoptedPoints = AdoptedPoints()
@@ -206,7 +208,7 @@ class HarvestRule(Section):
 class Scenario(Section):
     name: str
     f: Literal["f_current", "f_med", "f_max", "f_0.1"] | None = None
-    spr_percent: Annotated[float, Field(gt=0, lt=100)] | None = None
+    spr_percent: Percent | None = None
     ssb_of_year: int | None = None
 
     @model_validator(mode="after")
@@ -288,3 +290,9 @@ class Settings(Section):
     harvest_rule: HarvestRule = HarvestRule()
     abc_rule: AbcRule | None = None
     stages: Stages | None = None
+
+    @property
+    def has_scale(self) -> bool:
+        """With only one age, the stock's size must be stated through F or a catchability."""
+        stated = "mean_f" in self.priors or any(index.catchability for index in self.index)
+        return stated or self.life_cycle != "annual"

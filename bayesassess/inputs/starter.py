@@ -61,7 +61,7 @@ def _copy_of(stock: str) -> dict[str, bytes]:
 
 def _candidates(folder: Path) -> dict[str, str]:
     """Each table's reference, and the name that says what it holds."""
-    found = {}
+    found: dict[str, str] = {}
     for path in sorted(folder.iterdir()):
         if path.name.startswith(("~$", ".")):
             continue

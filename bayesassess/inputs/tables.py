@@ -10,6 +10,7 @@ from ..errors import InputError
 from .cells import (
     AGE_WORDS,
     NAME_WORDS,
+    REMARK_WORDS,
     YEAR_WORDS,
     Cell,
     is_total,
@@ -37,8 +38,10 @@ class Table:
 
 
 def _without_margin(rows: Rows) -> Rows:
-    margin = min(next(i for i, cell in enumerate(row) if cell != "") for row in rows.values())
-    return {line: row[margin:] for line, row in rows.items()}
+    """Drop the empty columns left of the table, with any title that stands in them."""
+    starts = [row.index(_filled(row)[0]) for row in rows.values() if len(_filled(row)) > 1]
+    margin = min(starts, default=0)
+    return {line: row[margin:] for line, row in rows.items() if _filled(row[margin:])}
 
 
 def _filled(row: list[Cell]) -> list[Cell]:
@@ -58,9 +61,9 @@ def body_below(grid: Grid, rows: Rows, header_line: int) -> tuple[list[Cell], Ro
     }
     if not body:
         raise InputError.at(grid.source, f"line {header_line}", "no rows below the header", "Add the data")
-    if header[0] != "" and all(len(row) == len(header) + 1 and row[-1] != "" for row in body.values()):
-        if (parse_year(header[0]) or parse_age(header[0])) and grid.delimiter:
-            header = ["", *header]  # R's write.table leaves out the corner
+    one_short = all(len(row) == len(header) + 1 and row[-1] != "" for row in body.values())
+    if one_short and grid.delimiter and (parse_year(header[0]) or parse_age(header[0])):
+        header = ["", *header]  # R's write.table leaves out the corner
     width = max(i for i, cell in enumerate(header) if cell != "") + 1
     for line, row in body.items():
         if _filled(row[width:]) or (len(row) < width and grid.delimiter):
@@ -74,8 +77,17 @@ def _column(header: list[Cell], words: set[str]) -> int | None:
     return next((i for i, cell in enumerate(header) if word(cell) in words), None)
 
 
+def _others(header: list[Cell], labels: int) -> list[int]:
+    """The columns of values: not the labels, nor remarks, nor the row numbers that R writes first."""
+    return [
+        i
+        for i, cell in enumerate(header)
+        if i != labels and word(cell) not in REMARK_WORDS and not (cell == "" and i < labels)
+    ]
+
+
 def _long(grid: Grid, header: list[Cell], body: Rows, year: int, key: int, column: str) -> Iterator[Entry]:
-    others = [i for i, cell in enumerate(header) if i not in (year, key) and cell != ""]
+    others = [i for i in _others(header, year) if i != key and header[i] != ""]
     chosen = [i for i in others if word(header[i]) == word(column)] if column else others
     if len(chosen) != 1:
         names = ", ".join(plain(header[i]) for i in others)
@@ -93,18 +105,19 @@ def _entries(grid: Grid, kind: str, column: str) -> Iterator[Entry]:
         years = sum(parse_year(cell) is not None for cell in row[1:])
         if (
             years >= 2
-            and 2 * years > len(_filled(row))
+            and 2 * years > len(_filled(row[1:]))
             and not (parse_year(row[0]) and parse_year(rows[following][0]))
         ):
             header, body = body_below(grid, rows, line)
-            return ((n, r[0], y, v) for n, r in body.items() for y, v in zip(header[1:], r[1:], strict=True))
+            at = key or 0
+            return ((n, r[at], header[i], r[i]) for n, r in body.items() for i in _others(header, at))
         in_rows = parse_year((rows[following] + [""] * len(row))[year or 0]) is not None
         if in_rows and year is not None and key is not None and len(_filled(row)) > 2:
             return _long(grid, *body_below(grid, rows, line), year, key, column)
         if in_rows and not (year is None and parse_year(row[0])):
             header, body = body_below(grid, rows, line)
             at = year or 0
-            return ((n, header[i], r[at], r[i]) for n, r in body.items() for i in range(at + 1, len(header)))
+            return ((n, header[i], r[at], r[i]) for n, r in body.items() for i in _others(header, at))
         if (
             kind == "age"
             and len(_filled(row[1:])) == 1

@@ -29,11 +29,9 @@ def _selectivity(parts: Parts) -> Any:
 
 
 def fishing_mortality(parts: Parts) -> Any:
-    log_f = parts.overall_f()[:, None]
+    f = pt.exp(parts.overall_f()[:, None] + (_selectivity(parts) if parts.has("selectivity_step") else 0))
     if parts.has("selectivity_step"):
-        f = pt.exp(log_f + _selectivity(parts)).ravel()[parts["f_cell"]]
-    else:
-        f = pt.exp(log_f)
+        f = f.ravel()[parts["f_cell"]]  # the oldest ages share a column
     f = pm.Deterministic("F", f * parts["open_years"][:, None], dims=("year", "age"))
     if parts.has("mean_f"):
         median, sd = parts.prior_values("mean_f")

@@ -64,7 +64,7 @@ def need(condition: object, what: str) -> None:
         )
 
 
-def _ticks(value: float, _: int) -> str:
+def _ticks(value: float, _: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:g}"
 
 

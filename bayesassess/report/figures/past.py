@@ -215,9 +215,8 @@ def retrospective(
     """The recent history as each peel estimated it. `method` is bayesian or deterministic."""
     need("retrospective_history" in diagnostics.tables, "the retrospective check")
     method = method or diagnostics.fit.method
-    rows, ends = (
-        diagnostics.tables[k].query("method == @method") for k in ("retrospective_history", "retrospective")
-    )
+    tables = (diagnostics.tables[name] for name in ("retrospective_history", "retrospective"))
+    rows, ends = (table[table["method"] == method] for table in tables)
     need(quantity in rows and len(rows), "a quantity and a method of retrospective.csv")
     rows, ends = rows[rows["year"] > rows["year"].max() - 20], ends[ends["quantity"] == quantity]
     with canvas(diagnostics.fit, ax, lang, years=True) as (ax, t):

@@ -144,7 +144,7 @@ class Recorder:
 
         for at in wanted:
             need(at)
-        kept = []
+        kept: list[tuple[int, int, int, Any, Any]] = []
         for code, count, result, a, b in reversed(self.operations):
             if needed[result : result + count].any():
                 kept.append((code, count, result, a, b))
@@ -157,7 +157,7 @@ class Recorder:
             if code in (GATHER, LINEAR):
                 skip = count if code == LINEAR else 0
                 indices.append(np.concatenate([a[:skip], place(a[skip:])]))
-                a, offset = offset, offset + len(a)
+                a, offset = offset, offset + len(indices[-1])
             else:
                 a = place(a)
             table += [code, count, place(result), a, b if code == CUMSUM else place(b)]

@@ -1,0 +1,35 @@
+# Every target sets up what it needs. PYTHON must be 3.12 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: run test lint notebooks bench calibration validation
+
+run: $(READY)
+	$(BIN)/bayesassess run spanish_mackerel
+
+test: $(READY)
+	$(BIN)/pytest -q
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: $(READY)
+	$(BIN)/python -m notebooks.execute
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.speed
+
+calibration: $(READY)
+	$(BIN)/python -m benchmarks.calibration
+
+validation: $(READY)
+	@$(BIN)/python -m validation
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 12) and "Python 3.12 or later is needed: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@

@@ -1,0 +1,1 @@
+"""Timings and the calibration study. They run from a checkout, as `python -m benchmarks.NAME`."""

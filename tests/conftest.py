@@ -1,0 +1,39 @@
+import functools
+
+import matplotlib
+import pytest
+
+import bayesassess as ba
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session")
+def posterior():
+    """A bundled stock's full posterior, sampled once for all tests."""
+    return functools.cache(lambda name: ba.sample(ba.load_model(name), progress=False))
+
+
+@pytest.fixture(scope="session")
+def comparison(posterior):
+    return functools.cache(lambda name: ba.compare(posterior(name)))
+
+
+@pytest.fixture(scope="session")
+def mackerel():
+    return ba.load_model("spanish_mackerel")
+
+
+@pytest.fixture(scope="session")
+def vpa(mackerel):
+    return ba.fit_deterministic(
+        mackerel.update(projection={"replicates": 500}, reference_points={"replicates": 200})
+    )
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")

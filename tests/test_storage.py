@@ -1,0 +1,50 @@
+import arviz as az
+import h5netcdf
+import pandas as pd
+import pytest
+from helpers import ROOT
+
+import bayesassess as ba
+
+FIXTURES = ROOT / "tests" / "fixtures" / "format_1"
+
+
+@pytest.mark.sampling
+@pytest.mark.parametrize("name", ["spanish_mackerel", "snow_crab"])
+def test_a_fit_survives_saving_and_opens_in_arviz(posterior, tmp_path, name):
+    fit = posterior(name)
+    ba.save_fit(fit, tmp_path / "fit.nc")
+    loaded = ba.load_fit(tmp_path)
+    assert loaded.draws.equals(fit.draws) and loaded.idata.equals(fit.idata)
+    assert (loaded.model.settings, loaded.convergence, loaded.notes) == (
+        fit.model.settings,
+        fit.convergence,
+        fit.notes,
+    )
+    assert loaded.model.stock.to_dataset().equals(fit.model.stock.to_dataset())
+    assert len(az.summary(az.from_netcdf(tmp_path / "fit.nc"), var_names=["recruit_sd"])) == 1
+
+
+@pytest.mark.parametrize("name", ["age", "moulting"])
+def test_format_1_opens_and_gives_the_advice_it_gave(name):
+    """Never regenerate these files: they stand for what users have stored."""
+    fit = ba.load_fit(FIXTURES / f"{name}.nc")
+    found, stored = ba.advise(fit).abc, pd.read_csv(FIXTURES / f"{name}_abc.csv")
+    assert found["abc_tonnes"].tolist() == pytest.approx(stored["abc_tonnes"].tolist(), rel=0.03)
+    assert "log_landings" in fit.idata["log_likelihood"]
+
+
+def test_a_format_1_model_file_means_what_it_meant():
+    model, stored = ba.load_model(FIXTURES / "model.toml"), ba.load_fit(FIXTURES / "age.nc").model
+    assert model.settings == stored.settings and model.stock.to_dataset().equals(stored.stock.to_dataset())
+
+
+def test_newer_and_damaged_files_are_refused(vpa, tmp_path):
+    ba.save_fit(vpa, path := tmp_path / "fit.nc")
+    with h5netcdf.File(path, "a") as file:
+        file.attrs["format_version"] = 2
+    with pytest.raises(ba.InputError, match="format version 2.*Upgrade"):
+        ba.load_fit(path)
+    path.write_bytes(path.read_bytes()[:5000])
+    with pytest.raises(ba.InputError, match="damaged"):
+        ba.load_fit(path)
