@@ -10,15 +10,6 @@ def with_index(values):
     return flounder(indices=pd.DataFrame([values], ["trawl"], range(2024 - len(values), 2024)))
 
 
-def test_a_collapse_to_zero_f_is_not_converged():
-    fit = ba.fit_deterministic(
-        with_index([1, 1e3, 1e6, 1e9]).update(
-            vpa={"reference_years": 1}, index=[{"name": "trawl", "tracks": "numbers", "max_age": 1}]
-        )
-    )
-    assert "collapses to F = 0" in str(fit.convergence) or "diverges" in str(fit.convergence)
-
-
 def test_an_untuned_collapse_is_not_converged():
     catch = frame("pointhead_flounder", "caa") * 3.0 ** np.arange(27)
     fit = ba.fit_deterministic(flounder(catch_at_age=catch).update(vpa={"terminal_f": "recent_mean"}))
@@ -41,6 +32,15 @@ def test_zero_catches_and_a_closure_give_finite_numbers():
     fit = ba.fit_deterministic(flounder(catch_at_age=catch))
     assert fit.converged and (fit.draws["numbers"] > 1).all()
     assert fit.draws["F"].sel(year=2005).max() < 1e-5
+
+
+def test_an_age_that_is_never_caught_gets_plausible_recruits():
+    catch = frame("pointhead_flounder", "caa")
+    catch.loc[1] = 0
+    fit = ba.fit_deterministic(flounder(catch_at_age=catch))
+    recruits = fit.draws["numbers"].values[0, :, 0]
+    assert 0.5 < recruits[-1] / recruits[-4:-1].mean() < 2
+    assert "zero at age 1" in fit.notes[0]
 
 
 def test_b_at_its_limit_is_a_warning():

@@ -36,7 +36,8 @@ def _catch_without_zeros(model: Model) -> np.ndarray:
     least[np.isinf(least)] = least.min()
     # Cohorts are raised from the catches of the last year and the two oldest ages, so those cannot be nil.
     raised = (np.arange(len(stock.ages)) >= stock.oldest[:, None] - 1) & (stock.landings > 0)[:, None]
-    raised[-1] = True
+    # An age that has lately had no catch has no F either. Left near zero, the two give a recent mean of numbers.
+    raised[-1] = (stock.catch[-model.settings.vpa.reference_years - 1 :] > 0).any(axis=0)
     return np.where(stock.catch == 0, least * np.where(raised, 0.5, 1e-6), stock.catch)
 
 
@@ -162,6 +163,11 @@ class Vpa:
             )
         if self.mode == "free" and not solution.problems and best.min() <= 2 * LOWEST_F:
             solution.notes.append("The last year's F is at its lower bound at some age. Consider vpa.ridge.")
+        stock = self.model.age_stock
+        if len(uncaught := stock.ages[stock.catch[-1] == 0]):
+            solution.notes.append(
+                f"The last year's catch is zero at age {spans(uncaught)}, so the VPA's numbers there are a guess."
+            )
         if self.mode == "recent_mean":
             why = "The VPA is not tuned" if self.tuning else "There is no index"
             solution.notes.append(

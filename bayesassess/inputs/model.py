@@ -62,7 +62,9 @@ class Model:
                     self.origin, "", "a saved fit's data cannot change", "Load the model file instead"
                 )
             frames = {k: v for k, v in self._frames.items() if k not in changes.get("data", {})}
-            return _read(merge(given, {"data": frames}), self.origin, self._folder)
+            reread = _read(merge(given, {"data": frames}), self.origin, self._folder)
+            own = {name: digest for name, digest in self.input_hashes.items() if name.endswith(".toml")}
+            return replace(reread, input_hashes=own | dict(reread.input_hashes))
         settings = validate(given, self.origin)
         consistency.check(settings, self.stock, self.origin)
         return replace(self, settings=settings)

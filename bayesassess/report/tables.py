@@ -66,8 +66,15 @@ def projected_quantities(advice: Advice) -> list[str]:
     return [*known, "ssb", "catch"]
 
 
+def step_names(comparison: Comparison, t: Words) -> list[str]:
+    curve = "rates" if comparison.posterior.model.is_moulting else "curve"
+    return [t(f"step_{curve if step == 'curve' else step}") for step in comparison.steps]
+
+
 def breakdown_table(comparison: Comparison, t: Words) -> pd.DataFrame:
-    table = comparison.breakdown.assign(step=lambda rows: [t(f"step_{step}") for step in rows["step"]])
+    table = comparison.breakdown.assign(step=step_names(comparison, t))
+    # From the rounded probabilities, so that the printed columns add up.
+    table["change_in_points"] = table[f"prob_above_{comparison.posterior.goal}_percent"].round().diff()
     columns = [
         "step",
         "effect",

@@ -27,7 +27,8 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
     "#56B4E9",
     "#F0E442",
 )
-SIZE = (6.4, 3.9)
+SIZE = (5.8, 3.8)
+LEGEND_CHARACTERS = 84
 Result = Fit | Advice | Comparison
 
 
@@ -84,8 +85,10 @@ def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterato
         else:
             ax.xaxis.set_major_formatter(_ticks)
         yield ax, t
-        if count := len(ax.get_legend_handles_labels()[0]):
-            columns = 2 if count == 4 else 3 if count < 8 else 4
+        if labels := ax.get_legend_handles_labels()[1]:
+            # Japanese characters are twice as wide.
+            widest = max(len(label) + sum(char > "\u3000" for char in label) for label in labels)
+            columns = min(max(LEGEND_CHARACTERS // (widest + 6), 1), 4)
             ax.legend(
                 loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2, columnspacing=1.2
             )

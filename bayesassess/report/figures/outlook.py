@@ -13,6 +13,7 @@ from ...advice.msy import Equilibrium
 from ...advice.rules import gamma
 from ...advice.stage_per_recruit import StagePerRecruit
 from ...fit import thin
+from ..tables import step_names
 from .canvas import (
     BLUE,
     GREEN,
@@ -53,17 +54,9 @@ def kobe(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
         for (name, (x0, x1, y0, y1)), colour in zip(
             quadrants.items(), (VERMILION, YELLOW, ORANGE, GREEN), strict=True
         ):
-            share = f"{advice.status[f'prob_kobe_{name}_percent']:.0f}%"
-            ax.fill_between([x0, x1], y0, y1, color=colour, alpha=0.22, linewidth=0)
-            if len(x) > 1:
-                corner = (0.02 if x0 == 0 else 0.98, 0.03 if y0 == 0 else 0.84)
-                ax.text(
-                    *corner,
-                    f"{years[-1]}: {share}",
-                    transform=ax.transAxes,
-                    ha="left" if x0 == 0 else "right",
-                    size=8.5,
-                )
+            share = t("quadrant", year=years[-1], percent=f"{advice.status[f'prob_kobe_{name}_percent']:.0f}")
+            label = share if len(x) > 1 else None
+            ax.fill_between([x0, x1], y0, y1, color=colour, alpha=0.25, linewidth=0, label=label)
         if len(x) > 1:
             ax.plot(
                 x[:, -1],
@@ -201,7 +194,7 @@ def breakdown(comparison: Comparison, *, ax: Axes | None = None, lang: str = "en
             ax.plot(own["ssb_median_tonnes"], own.index, marker, color=colour, markersize=8, label=t(effect))
         for i, row in rows.iterrows():
             chance = row[f"prob_above_{advice.goal}_percent"]
-            text = t(f"step_{row['step']}") + (
+            text = step_names(comparison, t)[i] + (
                 ""
                 if np.isnan(chance)
                 else f"   {t('above_goal', goal=t(advice.goal).lower())}: {chance:.0f}%"

@@ -56,6 +56,15 @@ def history(
     return ax
 
 
+def _age_labels(fit: Fit) -> list[str]:
+    """An age that is the plus group in only some years reads as "4 / 4+"."""
+    stock, labels = fit.model.age_stock, []
+    for i, age in enumerate(stock.ages):
+        pooled = (stock.oldest == i)[stock.exists[:, i]] & stock.plus_group
+        labels.append(" / ".join([f"{age}"] * (not pooled.all()) + [f"{age}+"] * bool(pooled.any())))
+    return labels
+
+
 def at_age(result: Result, quantity: str = "numbers", *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """Median `numbers` or `F` of each age, or of each stage or category, with 90% bands."""
     fit = fit_of(result)
@@ -67,7 +76,7 @@ def at_age(result: Result, quantity: str = "numbers", *, ax: Axes | None = None,
         shown = median > 0 if fit.model.is_moulting else fit.model.age_stock.exists
         colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(labels)))
         for i, (label, colour) in enumerate(zip(labels, colours, strict=True)):
-            name = label if fit.model.is_moulting else t("age_n", age=label)
+            name = label if fit.model.is_moulting else t("age_n", age=_age_labels(fit)[i])
             years, named = np.where(shown[:, i], values["year"], np.nan), i % -(-len(labels) // 12) == 0
             ax.plot(
                 years,
@@ -167,7 +176,7 @@ def composition_residuals(result: Result, *, ax: Axes | None = None, lang: str =
             ax.scatter(*where, _bubble_area(rows["residual"][own]), facecolors=face, edgecolors=edge)
             ax.scatter([], [], _bubble_area(1), facecolors=face, edgecolors=edge, label=t(key))
         ax.scatter([], [], _bubble_area(2), color="0.5", label=t("bubble"))
-        ax.set_yticks(range(len(names)), [name.removeprefix("age ") for name in names])
+        ax.set_yticks(range(len(names)), names if fit.model.is_moulting else _age_labels(fit))
         ax.set(ylabel=t("stage" if fit.model.is_moulting else "age"), ylim=(-0.6, len(names) - 0.2))
     return ax
 
