@@ -1,6 +1,8 @@
 """The command line: arguments and messages only. Each command imports what it needs, so `--help` is quick."""
 
+import atexit
 import functools
+import gc
 import io
 import sys
 import textwrap
@@ -218,4 +220,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
+    # Imports and graphs make millions of lasting objects, which the collector would scan again and again.
+    gc.set_threshold(200_000, 20, 50)
+    atexit.register(gc.freeze)
     app(prog_name="bayesassess")

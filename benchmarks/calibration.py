@@ -108,7 +108,7 @@ def report(runs):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stocks", type=int, default=200)
+    parser.add_argument("--stocks", type=int, default=400)
     parser.add_argument("--out", type=Path, default=Path("results/calibration"))
     parser.add_argument("--scheduler", help="address of a Dask scheduler")
     options = parser.parse_args()

@@ -1,5 +1,6 @@
 """The gate, the retries and the two engines."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -61,6 +62,24 @@ def test_divergences_bring_smaller_steps_within_a_bound():
 def test_too_few_draws_bring_more():
     calls, verdict = attempts(lambda _: False, Sampler(draws=60))
     assert [draws for draws, _ in calls[:2]] == [60, 60] and verdict.converged
+
+
+@pytest.mark.sampling
+def test_a_damaged_cache_is_rebuilt(tmp_path):
+    script = (
+        "from bayesassess.statespace.tape.machine import entry_points; print(entry_points()[0].cache_hits)"
+    )
+
+    def hits():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return int(subprocess.check_output([sys.executable, "-c", script], env=environment))
+
+    assert (hits(), hits()) == (0, 1)
+    code = next(tmp_path.rglob("*_logp*.nbc"))
+    damaged = bytearray(code.read_bytes())
+    damaged[2000] ^= 1
+    code.write_bytes(damaged)
+    assert (hits(), hits()) == (0, 1)
 
 
 @pytest.mark.sampling

@@ -10,6 +10,7 @@ from ..inputs.model import Model
 from ..inputs.sources import KILOGRAMS
 from ..population.curves import CURVES, recruits
 from ..population.per_recruit import Biology
+from ..summaries import interval
 
 CURVE_VARIABLES = ("curve", "curve_a", "curve_b", "curve_corner", "recruit_sd", "recruit_rho")
 STAGE_RATES = ("transition_rate", "terminal_share", "recruit_mean", "recruit_cv")
@@ -72,5 +73,5 @@ def with_central(draws: xr.Dataset, state: bool, curve: bool) -> xr.Dataset:
             pool = values.values
             if varying and name in of_curve:
                 pool = pool[draws["curve"].values == np.bincount(draws["curve"].values.astype(int)).argmax()]
-            central[name] = values.copy(data=np.broadcast_to(np.median(pool, axis=0), values.shape))
+            central[name] = values.copy(data=np.broadcast_to(interval(pool)["estimate"], values.shape))
     return draws.assign(central)

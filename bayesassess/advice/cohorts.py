@@ -43,7 +43,7 @@ class Cohorts:
 
     def advance(self, pressure: Pressure, noise: np.ndarray) -> None:
         """Survive the year, grow older and recruit. The year's SSB must already end `self.ssb`."""
-        self.numbers = grow_older(self.numbers * pressure.survival, self.plus_group)
+        self.numbers = grow_older(self.numbers, pressure.survival, self.plus_group)
         self.parents = self.ssb[-self.lag] if self.lag else total(self.numbers, pressure.spawning_weight)
         self.numbers[..., 0] = self.curves(self.parents) * noise
 

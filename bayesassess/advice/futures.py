@@ -16,6 +16,8 @@ from .basis import CURVE_VARIABLES, Curves, basis_of
 from .cohorts import Cohorts, Pressure, by_age, total
 from .noise import recruitment_noise
 
+KEPT_NOISE_VALUES = 30_000_000
+
 
 class Future:
     """A stock at the start of a projected year. Arrays are by replicate, then by age, stage or category."""
@@ -86,6 +88,7 @@ class AgeFuture(Future):
         if self.settings.forecast_error:
             self.forecast_noise = recruitment_noise(draws, pick, self.settings, self.rng(3), noise)
         self.survival_sd = draws["survival_sd"].values[pick, None] * noise
+        self.luck: dict[int, np.ndarray] = {}
 
         ssb, lag = self.past["ssb_tonnes"].values[pick], model.recruit_lag
         self.last_ssb, self.last_catch = ssb[:, -1], self.past["catch_tonnes"].values[pick, -1]
@@ -104,11 +107,18 @@ class AgeFuture(Future):
         other.cohorts = copy.copy(self.cohorts)
         return other
 
+    def _survival_noise(self) -> np.ndarray:
+        """This year's multipliers. Every scenario meets the same ones, so they are kept while memory allows."""
+        if (luck := self.luck.get(self.t)) is None:
+            shock = self.rng(100 + self.t).standard_normal(self.f_current.shape)
+            luck = by_age(np.exp(self.survival_sd * shock - self.survival_sd**2 / 2))
+            if luck.size * len(self.years) <= KEPT_NOISE_VALUES:
+                self.luck[self.t] = luck
+        return luck
+
     def _advance(self, pressure: Pressure) -> None:
         if self.survival_sd.any():
-            shock = self.rng(100 + self.t).standard_normal(pressure.survival.shape)
-            luck = np.exp(self.survival_sd * shock - self.survival_sd**2 / 2)
-            pressure = pressure._replace(survival=pressure.survival * by_age(luck))
+            pressure = pressure._replace(survival=pressure.survival * self._survival_noise())
         self.cohorts.advance(pressure, self.noise[self.t])
         self.numbers = self.cohorts.numbers
 

@@ -11,12 +11,12 @@ from ..draws import cycle_of, history, with_m_of
 from ..fit import thin
 from ..inputs.model import Model
 from ..population.catch import pulse_f
+from ..summaries import interval
 from .basis import basis_of
 from .msy import F_RANGE, msy_points
 from .reference_f import reference_f_table, reference_multiples
 from .rules import Thresholds
 from .stage_per_recruit import StagePerRecruit
-from .tables import interval
 
 REFERENCE_DRAWS = 500
 QUANTITIES = ("sb_msy_tonnes", "sb_limit_tonnes", "sb_ban_tonnes", "sb0_tonnes", "msy_tonnes")

@@ -7,16 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.model import Model
+from ..summaries import interval
 from .futures import Future
 from .projection import Outcome
 from .rules import Scenario, Thresholds
-
-
-def interval(values: np.ndarray) -> dict[str, Any]:
-    """Median and 90% limits over the first axis. A single draw has no limits."""
-    low, median, high = np.quantile(values, [0.05, 0.5, 0.95], axis=0)
-    spread = 1.0 if len(values) > 1 else np.nan
-    return {"estimate": median, "p05": low * spread, "p95": high * spread}
 
 
 def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.DataFrame:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..advice.tables import interval
 from ..fit import Fit
 from ..inputs.model import Model
+from ..summaries import interval
 from .study import NotApplicable, Study, against_base, unconverged, variant
 
 

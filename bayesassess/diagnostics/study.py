@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..advice.tables import interval
 from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
 from ..inputs.stock import Stock
+from ..summaries import interval
 from .refits import Method, Refit, Refitter
 
 QUANTITIES = ("ssb_tonnes", "biomass_tonnes", "recruits_thousands", "mean_F")

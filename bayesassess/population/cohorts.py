@@ -41,13 +41,14 @@ def numbers_at_age(
     return xp.concatenate([numbers[:, :-1], accumulate(numbers[:, -1], z[:, -1], xp)[:, None]], axis=1)
 
 
-def grow_older(survivors: np.ndarray, plus_group: bool) -> np.ndarray:
+def grow_older(numbers: np.ndarray, survival: np.ndarray, plus_group: bool) -> np.ndarray:
     """Next year's numbers before recruitment."""
-    numbers = np.zeros_like(survivors)
-    numbers[..., 1:] = survivors[..., :-1]
+    older = np.empty_like(numbers)
+    older[..., 0] = 0
+    np.multiply(numbers[..., :-1], survival[..., :-1], out=older[..., 1:])
     if plus_group:
-        numbers[..., -1] += survivors[..., -1]
-    return numbers
+        older[..., -1] += numbers[..., -1] * survival[..., -1]
+    return older
 
 
 def pool(values: np.ndarray, oldest: np.ndarray) -> np.ndarray:

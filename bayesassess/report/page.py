@@ -158,13 +158,11 @@ class _Page:
 
 def _with_font(page: str) -> str:
     """Embed the Japanese glyphs that the page uses, so that it reads the same on a machine without them."""
-    if not (needed := set(re.findall("[\u3000-\uffff]", page))):
-        return page
     from fontTools import subset
 
     options, out = subset.Options(flavor="woff"), io.BytesIO()
     font, cutter = subset.load_font(str(japanese_font()), options), subset.Subsetter(options)
-    cutter.populate(text="".join(needed))
+    cutter.populate(text="".join(sorted(set(re.findall("[\u3000-\uffff]", page)))))
     cutter.subset(font)
     subset.save_font(font, out, options)
     source = f"url(data:font/woff;base64,{base64.b64encode(out.getvalue()).decode()})"
@@ -189,7 +187,8 @@ def report_html(
     template = jinja2.Template(
         Path(__file__).with_name("page.html").read_text(encoding="utf-8"), autoescape=True
     )
-    return _with_font(
+    embed = _with_font if t.lang == "ja" else str
+    return embed(
         template.render(
             t=t,
             name=t.stock(fit),

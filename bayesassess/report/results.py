@@ -12,11 +12,11 @@ import pandas as pd
 from ..advice.advise import Advice
 from ..advice.comparison import Comparison
 from ..advice.curve_table import curve_table
-from ..advice.tables import interval
 from ..diagnostics.diagnose import Diagnostics
 from ..fit import Fit, thin
 from ..statespace.priors import prior_table
 from ..storage import FORMAT_VERSION, draws_digest, save_fit
+from ..summaries import interval
 from ..timing import Stopwatch
 from .figures.canvas import advice_of
 from .folder import RECORD, earlier_record, replacing

@@ -1,9 +1,17 @@
 """The convergence gate."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from arviz_stats.base import array_stats
 
 from ..fit import MAX_RHAT, MIN_ESS, Convergence
+
+
+def _diagnostics(values: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):  # a chain that never moved has no R-hat, and must fail
+        rhat = np.nan_to_num(array_stats.rhat(values), nan=999, posinf=999)
+        return np.array([rhat, np.nan_to_num(array_stats.ess(values, method="bulk"))])
 
 
 def judge(
@@ -15,9 +23,11 @@ def judge(
     if values.shape[1] != expected_draws or not np.isfinite(values).all():
         return Convergence(("some draws are missing",), divergences=divergences, attempts=attempts)
     names = np.repeat(list(free), [v[0, 0].size for v in free.values()])
-    with np.errstate(all="ignore"):  # a chain that never moved has no R-hat, and must fail
-        rhat = np.nan_to_num(array_stats.rhat(values, chain_axis=0, draw_axis=1), nan=999, posinf=999)
-        ess = np.nan_to_num(array_stats.ess(values, chain_axis=0, draw_axis=1, method="bulk"))
+    by_variable = np.ascontiguousarray(np.moveaxis(values, -1, 0))
+    with ThreadPoolExecutor(2) as threads:  # most of the time is sorting, which frees the interpreter
+        rhat, ess = np.hstack(
+            list(threads.map(_diagnostics, np.array_split(by_variable, min(2, len(names)))))
+        )
     checks = {
         f"R-hat of {names[rhat.argmax()]} is {rhat.max():.3f}, over {MAX_RHAT}": rhat.max() > MAX_RHAT,
         f"bulk ESS of {names[ess.argmin()]} is {ess.min():.0f}, under {MIN_ESS}": ess.min() < MIN_ESS,

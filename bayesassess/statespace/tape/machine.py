@@ -2,11 +2,15 @@
 
 import functools
 import math
+from contextlib import nullcontext
+from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 from numba.types import CPointer, double, int64, uint64, voidptr
+
+from .cache import verified
 
 ADD, SUB, MUL, DIV, EXP, LOG, SQRT, LOG1P, LESS, KEEP, GATHER, LINEAR, CUMSUM = range(13)
 # A tape is one buffer: these counts, then operations, indices and constants.
@@ -172,8 +176,14 @@ def _copy(n: Any, _n_out: Any, x: Any, out: Any, _address: Any) -> int:
 @functools.cache
 def entry_points() -> tuple[Any, Any]:
     """The two C functions that nutpie calls: the density with its gradient, and what a draw stores."""
-    vector = CPointer(double)
-    return (
-        numba.cfunc(int64(uint64, vector, vector, vector, voidptr))(_logp),
-        numba.cfunc(int64(uint64, uint64, vector, vector, voidptr))(_copy),
-    )
+    vector, cache = CPointer(double), True
+    try:
+        forward.enable_caching()
+    except RuntimeError:  # there is nowhere to write
+        cache = False
+    with verified(Path(forward.stats.cache_path), Path(__file__).stem) if cache else nullcontext():
+        forward.compile((uint64[::1], double[::1]))
+        return (
+            numba.cfunc(int64(uint64, vector, vector, vector, voidptr), cache=cache)(_logp),
+            numba.cfunc(int64(uint64, uint64, vector, vector, voidptr), cache=cache)(_copy),
+        )
