@@ -16,7 +16,7 @@ import typer
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .advice.advise import Advice
+    from .advice.result import Advice
     from .diagnostics.diagnose import Diagnostics
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130

@@ -6,7 +6,7 @@ For traces, densities and predictive checks, pass `Fit.idata` to ArviZ.
 
 from typing import Any
 
-from .advice.advise import Advice
+from .advice.result import Advice
 from .report.figures.outlook import breakdown, harvest_rule, kobe, per_recruit, projection, yield_curve
 from .report.figures.past import (
     at_age,

@@ -5,11 +5,16 @@ from typing import Any
 import numpy as np
 
 
-def interval(values: np.ndarray) -> dict[str, Any]:
-    """Median and 90% limits over the first axis. A single draw has no limits."""
+def quantiles(values: np.ndarray) -> np.ndarray:
+    """The 5%, 50% and 95% points over the first axis."""
     # Sorting outright is several times faster than the partitions that np.quantile makes.
     ordered, at = np.sort(values, axis=0), np.array([0.05, 0.5, 0.95]) * (len(values) - 1)
     below, above = ordered[np.floor(at).astype(int)], ordered[np.ceil(at).astype(int)]
-    low, median, high = below + ((above - below).T * (at % 1)).T
+    return below + ((above - below).T * (at % 1)).T
+
+
+def interval(values: np.ndarray) -> dict[str, Any]:
+    """The same as a table's columns. A single draw has no limits."""
+    low, median, high = quantiles(values)
     spread = 1.0 if len(values) > 1 else np.nan
     return {"estimate": median, "p05": low * spread, "p95": high * spread}

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .advice.advise import SOURCES, Advice, advise
+from .advice.advise import SOURCES, advise
 from .advice.comparison import Comparison, compare
+from .advice.result import Advice
 from .deterministic.estimate import fit_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
 from .diagnostics.refits import executor_for

@@ -160,6 +160,9 @@ def test_an_ices_folder_without_its_optional_files(tmp_path):
     files = {"CN": "1\n" + "9 5 2\n" * 6, "cw": "2\n1 2 3", "mo": "2\n0 1 1", "nm": "3\n0.2", "pf": "3\n0.25"}
     for name, body in files.items():
         (tmp_path / f"{name}.dat").write_text(f"t\n1 2\n2001 2006\n1 3\n{body}\n")
-    stock = ba.load_model({"name": "x", "data": {"ices": tmp_path}}).stock
+    (tmp_path / "survey.dat").write_text("t\n101\nNew survey\n2006 2006\n1 1 0 0\n1 1\n1 5\n")
+    model = ba.load_model({"name": "x", "data": {"ices": tmp_path}})
+    assert not model.settings.index and "New survey has fewer than 3 years" in model.notes[0]
+    stock = model.stock
     assert list(stock.landings) == [25] * 6 and (stock.weight == stock.catch_weight).all()
     assert (stock.f_before_spawning == 0.25).all() and not stock.m_before_spawning.any()

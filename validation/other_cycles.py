@@ -69,7 +69,7 @@ def snow_crab():
         "2017 biomass",
         biomass.at[2017, "total"],
         advice.table("mean_biomass_tonnes").iloc[0][2017],
-        10.5,
+        12,
         "t",
     )
 

@@ -1,7 +1,7 @@
 """From a fit to advice."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,9 @@ from .basis import with_central
 from .futures import future_of
 from .projection import project
 from .recovery import recovery_table
-from .reference import Reference, reference_of
-from .rules import MAX_TAKE, Rule, Scenario, Thresholds, beta_label
+from .reference import REFERENCE_DRAWS, Reference, reference_of
+from .result import Advice
+from .rules import MAX_TAKE, Rule, Scenario, Thresholds
 from .status import status_of
 from .tables import abc_row, projection_rows, risk_row, summary_table
 
@@ -28,92 +29,33 @@ SOURCES = ("noise", "state", "curve")
 ADVICE_KEYS = ("projection", "harvest_rule", "reference_points", "abc_rule")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Advice:
-    """The result of `advise`. The tables are those of the CSV files, which docs/results.md describes.
-
-    Attributes
-    ----------
-    trajectories
-        SSB and catch by scenario, year and replicate, and mean numbers at age or stage.
-    largest_beta
-        The largest beta that meets the goal in `goal_year`; None if none does, or the rule has no beta.
-    """
-
-    fit: Fit
-    status: pd.Series
-    summary: pd.DataFrame
-    projection: pd.DataFrame
-    abc: pd.DataFrame
-    risk: pd.DataFrame
-    recovery: pd.DataFrame | None
-    trajectories: xr.Dataset
-    goal_year: int
-    largest_beta: float | None
-    notes: tuple[str, ...]
-    uncertainty: tuple[str, ...]
-    seed: int
-    seconds: Mapping[str, float]
-    _reference: Reference
-
-    @property
-    def model(self) -> Model:
-        return self.fit.model
-
-    @property
-    def reference_points(self) -> pd.DataFrame:
-        return self._reference.table
-
-    @property
-    def reference_f(self) -> pd.DataFrame:
-        return self._reference.f_table
-
-    @property
-    def thresholds(self) -> Thresholds:
-        """The fixed target, limit and ban levels of the rule and the tables."""
-        return self._reference.thresholds
-
-    @property
-    def goal(self) -> str:
-        """The threshold that headline probabilities refer to: the target or, under the earlier rule, the limit."""
-        return "limit" if self.model.settings.abc_rule else "target"
-
-    @property
-    def headline(self) -> str:
-        """The scenario that the ABC comes from: the rule at the model's beta, or the first scenario's limit."""
-        rule = self.model.settings.abc_rule
-        return f"{rule.scenario[0].name} limit" if rule else beta_label(self.model.settings.harvest_rule.beta)
-
-    def table(self, quantity: str = "target") -> pd.DataFrame:
-        """A projected quantity in FRA's layout, scenarios down and years across.
-
-        `quantity` is target, limit or ban for a probability, ssb or catch for a mean, or a column of `projection`.
-        """
-        names = {k: f"prob_above_{k}_percent" for k in Thresholds._fields} | {
-            k: f"mean_{k}_tonnes" for k in ("ssb", "catch")
-        }
-        column = names.get(quantity, quantity)
-        if column not in self.projection:
-            raise InputError.at("table", "", f"unknown quantity {quantity!r}", choices(quantity, list(names)))
-        rows, years = (self.trajectories.indexes[dim] for dim in ("scenario", "year"))
-        return pd.DataFrame(self.projection[column].to_numpy().reshape(len(rows), -1), rows, years)
-
-    def __repr__(self) -> str:
-        from ..report.text import advice_text
-
-        return advice_text(self)
-
-    def _repr_html_(self) -> str:
-        from ..report.html import advice_html
-
-        return advice_html(self)
-
-
 def _own_targets(reference: Reference, draws: xr.Dataset) -> np.ndarray:
     own = pd.Series(np.nan, draws["draw"].values)
     if "sb_msy_tonnes" in reference.by_draw:
         own.loc[reference.draws["draw"].values] = reference.by_draw["sb_msy_tonnes"].values
     return own.to_numpy()
+
+
+def _own_scenarios(rules: Mapping[str, Rule], f: np.ndarray, built_in: list[Scenario]) -> list[Scenario]:
+    if taken := set(rules) & {name for scenario in built_in for name in (scenario.name, scenario.label)}:
+        raise InputError.at(f"rule {taken.pop()}", "", "has the name of a built-in scenario", "Rename it")
+    return [Scenario(name, f, rule) for name, rule in rules.items()]
+
+
+def _projection_notes(model: Model, projection: pd.DataFrame, uncertainty: Collection[str]) -> list[str]:
+    settings, first, notes = model.settings.harvest_rule, projection["year"].min(), []
+    if (cut := projection["catch_cut_percent"]).any():
+        notes.append(
+            f"A set catch could not be taken in up to {cut.max():.3g}% of replicates. It was cut to "
+            f"{MAX_TAKE:.0%} of the most possible; see catch_cut_percent."
+        )
+    if stale := sorted(year for year in (*settings.fixed_catch, *settings.beta_by_year) if year < first):
+        notes.append(
+            f"The fixed catch or beta of {', '.join(map(str, stale))} is before the projection, so unused."
+        )
+    if omitted := [source for source in SOURCES if source not in uncertainty]:
+        notes.append(f"The projection leaves out this uncertainty: {', '.join(omitted)}.")
+    return notes
 
 
 def advise_on(
@@ -129,21 +71,16 @@ def advise_on(
             draws = planned.with_capped_recruitment(model, draws, cap)
         draws = with_central(draws, "state" not in uncertainty, "curve" not in uncertainty)
         future = future_of(model, draws, seed, "noise" in uncertainty)
-        first = model.settings.projection.interim_years
-        goal_year, beta = (
-            settings.goal_year or int(future.years[min(first + 10, len(future.years) - 1)]),
-            None,
-        )
+        tenth = min(model.settings.projection.interim_years + 10, len(future.years) - 1)
+        goal_year, beta = settings.goal_year or int(future.years[tenth]), None
         if earlier or reference.f_msy is None:
-            calm = future_of(model, thin(draws, 500), seed, noise=False)
+            calm = future_of(model, thin(draws, REFERENCE_DRAWS), seed, noise=False)
             scenarios = planned.abc_scenarios(model, future, calm, reference.multiples, levels, notes)
-            base = future.f_current
+            scenarios += _own_scenarios(rules, future.f_current, scenarios)
         else:
-            scenarios, base = planned.hcr_scenarios(future, reference.f_msy, settings), reference.f_msy
-            beta = planned.largest_beta(future, base, levels, settings, goal_year)
-        if taken := set(rules) & {scenario.name for scenario in scenarios}:
-            raise InputError.at(f"rule {taken.pop()}", "", "has the name of a built-in scenario", "Rename it")
-        scenarios += [Scenario(name, base, rule) for name, rule in rules.items()]
+            scenarios = planned.hcr_scenarios(future, reference.f_msy, settings)
+            scenarios += _own_scenarios(rules, reference.f_msy, scenarios)
+            beta = planned.largest_beta(future, reference.f_msy, levels, settings, goal_year)
 
         own = _own_targets(reference, draws)[future.of_draw]
         rows, risks, abcs, numbers = [], [], [], []
@@ -170,19 +107,6 @@ def advise_on(
             group: draws[group].values[: numbers[0].shape[1]],
         },
     )
-    if (cut := projection["catch_cut_percent"]).any():
-        notes.append(
-            f"A set catch could not be taken in up to {cut.max():.3g}% of replicates. It was cut to "
-            f"{MAX_TAKE:.0%} of the most possible; see catch_cut_percent."
-        )
-    if stale := sorted(
-        year for year in (*settings.fixed_catch, *settings.beta_by_year) if year < future.years[0]
-    ):
-        notes.append(
-            f"The fixed catch or beta of {', '.join(map(str, stale))} is before the projection, so unused."
-        )
-    if omitted := [source for source in SOURCES if source not in uncertainty]:
-        notes.append(f"The projection leaves out this uncertainty: {', '.join(omitted)}.")
     risk = pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields})
     return Advice(
         fit=fit,
@@ -197,7 +121,7 @@ def advise_on(
         trajectories=trajectories,
         goal_year=goal_year,
         largest_beta=beta,
-        notes=tuple(notes),
+        notes=(*notes, *_projection_notes(model, projection, uncertainty)),
         uncertainty=tuple(uncertainty),
         seed=seed,
         seconds=dict(watch),

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..deterministic.estimate import fit_deterministic
-from ..errors import InputError, MethodError
+from ..deterministic.estimate import trusted_deterministic
+from ..errors import InputError
 from ..fit import Fit
-from .advise import SOURCES, Advice, advise, advise_on
+from ..summaries import quantiles
+from .advise import SOURCES, advise, advise_on
+from .result import Advice
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,9 +83,9 @@ def _row(advice: Advice, scenario: str) -> dict[str, float]:
     row |= {"largest_beta": np.nan if advice.largest_beta is None else advice.largest_beta}
     row |= {"abc_tonnes": advice.table("catch").at[scenario, first]}
     for prefix, at in (("abc_year_ssb", first), ("ssb", year)):
-        limits = np.quantile(ssb.sel(year=at).values, [0.5, 0.05, 0.95]).astype(float)
+        limits = quantiles(ssb.sel(year=at).values)
         row |= dict(
-            zip((f"{prefix}_{part}_tonnes" for part in ("median", "p05", "p95")), limits, strict=True)
+            zip((f"{prefix}_{part}_tonnes" for part in ("p05", "median", "p95")), limits, strict=True)
         )
     return row
 
@@ -99,11 +101,7 @@ def compare(posterior: Fit | Advice, deterministic: Fit | None = None) -> Compar
             "compare", "", "the first argument is a point estimate", "Pass the result of `sample`"
         )
     started = time.perf_counter()
-    point = deterministic or fit_deterministic(full.model)
-    if not point.converged:
-        raise MethodError.at(
-            full.model.origin, "", "; ".join(point.convergence.problems), "Change the keys under [vpa]"
-        )
+    point = trusted_deterministic(full.model, deterministic)
     own = advise(point, seed=full.seed)
     reference, seed = full._reference, full.seed
     noisy = (
@@ -112,7 +110,7 @@ def compare(posterior: Fit | Advice, deterministic: Fit | None = None) -> Compar
         else advise_on(point, own._reference, seed, SOURCES, {})
     )
     steps = {("deterministic", "baseline"): noisy}
-    same_rule = own._reference.f_msy is None or np.array_equal(own._reference.f_msy, reference.f_msy)  # type: ignore[arg-type]
+    same_rule = np.all(own._reference.f_msy == reference.f_msy)
     if not (same_rule and np.array_equal(own.thresholds, full.thresholds, equal_nan=True)):
         borrowed = replace(own._reference, thresholds=reference.thresholds, f_msy=reference.f_msy)
         steps["reference_points", "shift"] = advise_on(point, borrowed, seed, SOURCES, {})

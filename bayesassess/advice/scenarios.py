@@ -6,7 +6,7 @@ import xarray as xr
 from ..errors import InputError
 from ..inputs import settings as keys
 from ..inputs.model import Model
-from ..population.curves import CURVES
+from ..population.curves import CURVES, stationary_variance
 from .futures import Future
 from .projection import project
 from .reference_f import recruits_per_spawner, spr_name
@@ -35,6 +35,7 @@ def with_capped_recruitment(model: Model, draws: xr.Dataset, cap: float) -> xr.D
         curve_a=zero + np.median(recruits_per_spawner(model, draws), axis=1),
         curve_b=zero + cap,
         curve_corner=zero,
+        recruit_sd=np.sqrt(stationary_variance(draws["recruit_sd"], draws["recruit_rho"])),
         recruit_rho=zero,
     )
 

@@ -115,3 +115,13 @@ def fit_deterministic(model: Model, *, bootstrap: int = 0, seed: int = 1) -> Fit
     return Fit(
         model, method, draws, Convergence(tuple(problems)), None, tuple(notes), seed, seconds=dict(watch)
     )
+
+
+def trusted_deterministic(model: Model, fit: Fit | None = None) -> Fit:
+    """A point estimate that is fit to stand beside a posterior, or a `MethodError` that says why there is none."""
+    fit = fit or fit_deterministic(model)
+    if not fit.converged:
+        raise MethodError.at(
+            model.origin, "", "; ".join(fit.convergence.problems), "Change the keys under [vpa]"
+        )
+    return fit

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..deterministic.estimate import fit_deterministic
+from ..deterministic.estimate import trusted_deterministic
 from ..errors import InputError, MethodError
 from ..fit import Fit
 from ..inputs.model_file import choices
@@ -114,7 +114,7 @@ def diagnose(
     fits, skipped = {method: fit}, {}
     if method == "bayesian":
         try:
-            fits["deterministic"] = fit_deterministic(fit.model)
+            fits["deterministic"] = trusted_deterministic(fit.model)
         except MethodError as error:
             skipped["the deterministic method"] = str(error).rstrip(".")
     with nullcontext(executor) if executor else executor_for() as pool:

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, softmax
 
-from ..advice.advise import Advice, advise
+from ..advice.advise import advise
 from ..advice.futures import future_of
 from ..advice.mixture import mix
+from ..advice.result import Advice
 from ..draws import cycle_of
 from ..fit import Fit
 from ..inputs.model import Model

@@ -12,6 +12,7 @@ from ..draws import history
 from ..fit import Fit, evenly
 from ..inputs.priors import Prior
 from ..statespace.priors import parameters
+from ..summaries import quantiles
 from .study import NotApplicable, Study, variant
 
 # ArviZ's threshold for power-scaling sensitivity.
@@ -42,7 +43,7 @@ def _prior_against_posterior(fit: Fit, posterior: xr.Dataset) -> pd.DataFrame:
             [f"{name}[{label}]" for label in values[values.dims[0]].values] if values.ndim > 1 else [name]
         )
         for label, own in zip(labels, np.atleast_2d(values), strict=True):
-            limits = np.quantile(own, [0.05, 0.5, 0.95])
+            limits = quantiles(own)
             row = {"parameter": label, "prior_p05": prior.ppf(0.05), "prior_p95": prior.ppf(0.95)}
             row |= dict(zip(("p05", "estimate", "p95"), limits, strict=True))
             # 90 if the data said nothing; near 0 if they said much.

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..draws import history
 from ..fit import Fit
-from ..inputs.age_data import MIN_YEARS
+from ..inputs.limits import MIN_INDEX_YEARS, MIN_YEARS
 from ..inputs.model import Model
 from .refits import Method, Refit
 from .study import QUANTITIES, NotApplicable, Study, last_year, unconverged, variant
@@ -23,7 +23,7 @@ def peeled(model: Model, count: int) -> Model:
         "start_f": None,
         "recruits_per_spawner_years": window and (window[0], max(window[0], window[1] - count)),
     }
-    index = tuple(index for index in model.settings.index if years.get(index.name, 0) >= 3)
+    index = tuple(index for index in model.settings.index if years.get(index.name, 0) >= MIN_INDEX_YEARS)
     return variant(model, stock, index=index, vpa=vpa if index else vpa | {"terminal_f": None})
 
 

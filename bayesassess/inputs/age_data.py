@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..errors import InputError
 from . import lowestoft
+from .limits import MIN_INDEX_YEARS, MIN_YEARS
 from .sources import KILOGRAMS, THOUSANDS, TONNES, Sources, spans
 from .stock import ALL_AGES, AgeStock
 from .tables import ALL_YEARS, Table
 
-MIN_YEARS = 5
 # Lowest and highest value of each table, and what to check when one lies outside.
 _RANGES = {
     "catch_at_age": (0, 1e18, "A catch cannot be negative; leave the cell empty if it is missing"),
@@ -182,7 +182,12 @@ def _indices(sources: Sources, years: Any, ages: Any) -> tuple[pd.DataFrame, lis
         sources.notes.append(
             f"Index {name} runs to {years[-1] + 1}. The Bayesian fit uses that year; the VPA does not."
         )
-    return found, [entry for entry in implied if entry["name"] in set(found["name"])]
+    lengths = found[found["value"] > 0].groupby("name")["year"].nunique()
+    short = [entry["name"] for entry in implied if lengths.get(entry["name"], 0) < MIN_INDEX_YEARS]
+    sources.notes += [
+        f"Survey {name} has fewer than {MIN_INDEX_YEARS} years, so is unused." for name in short
+    ]
+    return found[~found["name"].isin(short)], [entry for entry in implied if entry["name"] not in short]
 
 
 def read_age_stock(sources: Sources) -> tuple[AgeStock, list[dict[str, Any]]]:

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..population.stages import stage_name
 from .life_cycle import life_cycle
-from .limits import MAX_DRAWN_VALUES, MAX_PROJECTED_VALUES
+from .limits import MAX_DRAWN_VALUES, MAX_PROJECTED_VALUES, MIN_INDEX_YEARS
 from .model_file import choices
 from .settings import Settings
 from .stock import AgeStock, StageStock, Stock
@@ -42,8 +42,12 @@ def _index_faults(settings: Settings, stock: AgeStock) -> Faults:
         if index.name in [other.name for other in settings.index[:i]]:
             yield key, "appears twice", "Give each index one entry and a name of its own"
         own = stock.indices[stock.indices["name"] == index.name]
-        if own.loc[own["value"] > 0, "year"].nunique() < 3:
-            yield key, "has fewer than 3 years of positive values", "Add years, or leave the index out"
+        if own.loc[own["value"] > 0, "year"].nunique() < MIN_INDEX_YEARS:
+            yield (
+                key,
+                f"has fewer than {MIN_INDEX_YEARS} years of positive values",
+                "Add years, or leave the index out",
+            )
         low = first if index.min_age is None else index.min_age
         high = last if index.max_age is None else index.max_age
         if not first <= low <= high <= last:

@@ -36,9 +36,9 @@ class IndexDesign:
 
     def abundance(self, numbers: np.ndarray, f: np.ndarray, m: np.ndarray) -> np.ndarray:
         """What each observation measures, from arrays that end in year and age."""
-        flat = (np.reshape(table, (*table.shape[:-2], -1)) for table in (numbers, f, m))
+        numbers, f, m = (np.reshape(table, (*table.shape[:-2], -1)) for table in (numbers, f, m))
         starts = np.flatnonzero(np.diff(self.terms.observation, prepend=-1))
-        return np.add.reduceat(self.terms.abundance(*flat), starts, axis=-1)  # type: ignore[call-arg]
+        return np.add.reduceat(self.terms.abundance(numbers, f, m), starts, axis=-1)
 
 
 def index_design(model: Model, rows: pd.DataFrame | None = None) -> IndexDesign:

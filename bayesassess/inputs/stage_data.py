@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..population.stages import stage_name
-from .age_data import MIN_YEARS
+from .limits import MIN_YEARS
 from .sources import THOUSANDS, TONNES, Sources, spans
 from .stock import StageStock
 from .tables import read_records

@@ -4,6 +4,7 @@ import json
 import re
 from contextlib import suppress
 from pathlib import Path
+from typing import Literal
 
 from ..errors import InputError
 from .cells import word
@@ -75,9 +76,9 @@ def _candidates(folder: Path) -> dict[str, str]:
     return found
 
 
-def _peek(folder: Path, reference: str | None, kind: str) -> Table | None:
+def _peek(folder: Path, reference: str | None, kind: Literal["age", "name"]) -> Table | None:
     with suppress(InputError):  # `check` will say what is wrong with it
-        return read_table(read_grid(*split_reference(reference, folder)), kind) if reference else None  # type: ignore[arg-type]
+        return read_table(read_grid(*split_reference(reference, folder)), kind) if reference else None
     return None
 
 

@@ -115,8 +115,8 @@ class StageStock(_Stock):
 
     @classmethod
     def from_dataset(cls, saved: xr.Dataset) -> Self:
-        labels = (saved[name].values.astype(str) for name in ("stage", "category"))
-        return cls(saved["year"].values, *labels, saved["survey"].values, saved["catch"].values)  # type: ignore[call-arg]
+        stages, categories = (saved[name].values.astype(str) for name in ("stage", "category"))
+        return cls(saved["year"].values, stages, categories, saved["survey"].values, saved["catch"].values)
 
 
 Stock = AgeStock | StageStock

@@ -102,7 +102,7 @@ def _entries(grid: Grid, kind: str, column: str) -> Iterator[Entry]:
     for line, following in zip(lines, lines[1:], strict=False):
         row = rows[line]
         year, key = _column(row, YEAR_WORDS), _column(row, AGE_WORDS if kind == "age" else NAME_WORDS)
-        years = sum(parse_year(cell) is not None for cell in row[1:])
+        years = sum(parse_year(cell) is not None for cell in row[0 if key else 1 :])
         if (
             years >= 2
             and 2 * years > len(_filled(row[1:]))

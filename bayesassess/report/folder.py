@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -74,9 +75,11 @@ def replacing(folder: Path, keep: set[str]) -> Iterator[Path]:
     """Yields an empty folder to write in. Its files then replace the earlier results, but for those in `keep`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        staging = (
+            folder / f".writing-{uuid.uuid4().hex}"
+        )  # mkdtemp's private permissions would pass to the files
         new, old = staging / "new", staging / "old"
-        new.mkdir()
+        new.mkdir(parents=True)
         old.mkdir()
         try:
             yield new

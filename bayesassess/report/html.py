@@ -4,8 +4,8 @@ from html import escape
 
 import pandas as pd
 
-from ..advice.advise import Advice
 from ..advice.comparison import Comparison
+from ..advice.result import Advice
 from .tables import breakdown_table, projected_quantities, shaded
 from .text import all_notes, breakdown_caption, paragraphs
 from .words import Words

@@ -14,8 +14,8 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..advice.advise import Advice
 from ..advice.comparison import Comparison
+from ..advice.result import Advice
 from ..diagnostics.diagnose import Diagnostics
 from ..statespace.priors import prior_table
 from .figures import outlook, past

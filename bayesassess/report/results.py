@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..advice.advise import Advice
 from ..advice.comparison import Comparison
 from ..advice.curve_table import curve_table
+from ..advice.result import Advice
 from ..diagnostics.diagnose import Diagnostics
 from ..fit import Fit, thin
 from ..statespace.priors import prior_table

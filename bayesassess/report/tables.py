@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..advice.advise import Advice
 from ..advice.comparison import Comparison
+from ..advice.result import Advice
 from .words import Words
 
 PROBABILITIES = ("target", "limit", "ban")

@@ -1,7 +1,7 @@
 """Results in plain sentences, for the terminal and the top of the report."""
 
-from ..advice.advise import Advice
 from ..advice.comparison import Comparison
+from ..advice.result import Advice
 from ..fit import Fit
 from .tables import breakdown_table, number, readable
 from .words import Words

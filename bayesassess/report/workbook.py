@@ -9,7 +9,7 @@ import pandas as pd
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font, PatternFill
 
-from ..advice.advise import Advice
+from ..advice.result import Advice
 from .tables import PROBABILITIES, projected_quantities, shade
 from .text import all_notes, paragraphs
 from .words import Words

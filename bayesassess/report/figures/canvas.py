@@ -10,11 +10,12 @@ import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 
-from ...advice.advise import Advice
 from ...advice.comparison import Comparison
+from ...advice.result import Advice
 from ...advice.rules import Thresholds
 from ...errors import InputError
 from ...fit import Fit
+from ...summaries import quantiles
 from ..words import Words, japanese_font
 
 # Okabe and Ito's colour-blind-safe palette.
@@ -108,9 +109,9 @@ def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterato
             )
 
 
-def band(ax: Axes, x: Any, values: np.ndarray, t: Words, name: str, colour: str = BLUE, **line: Any) -> None:
+def band(ax: Any, x: Any, values: np.ndarray, t: Words, name: str, colour: str = BLUE, **line: Any) -> None:
     """The median over the first axis and, unless there is one draw, the 90% band."""
-    low, median, high = np.quantile(values, [0.05, 0.5, 0.95], axis=0)
+    low, median, high = quantiles(values)
     ax.plot(x, median, color=colour, label=t("with_band", name=name) if len(values) > 1 else name, **line)
     if len(values) > 1:
         ax.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)

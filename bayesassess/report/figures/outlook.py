@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ... import draws as derived
-from ...advice.advise import Advice
 from ...advice.basis import basis_of
 from ...advice.comparison import Comparison
 from ...advice.msy import Equilibrium
+from ...advice.result import Advice
 from ...advice.rules import gamma
 from ...advice.stage_per_recruit import StagePerRecruit
 from ...fit import thin
@@ -81,7 +81,8 @@ def yield_curve(result: Advised, *, ax: Axes | None = None, lang: str = "en") ->
     advice = advice_of(result)
     f_msy = advice._reference.f_msy
     need(f_msy is not None, "MSY reference points")
-    draws, top = thin(advice.fit.draws, 150), float(np.max(f_msy))  # type: ignore[arg-type]
+    assert f_msy is not None
+    draws, top = thin(advice.fit.draws, 150), float(np.max(f_msy))
     equilibrium = Equilibrium(advice.model.update(reference_points={"replicates": 1500}), draws, advice.seed)
     grid = np.linspace(0, 2.5 * top, 31)
     catch = np.array([equilibrium(np.full(draws.sizes["draw"], f))[1] for f in grid]).T
@@ -112,7 +113,7 @@ def per_recruit(result: Advised, *, ax: Axes | None = None, lang: str = "en") ->
         for (suffix, values), colour in zip(yields.items(), (BLUE, GREEN, SKY), strict=False):
             band(ax, grid, values, t, "YPR" + suffix, colour)
         right = ax.twinx()
-        band(right, grid, spr, t, t("spr_percent"), VERMILION, linestyle="--")  # type: ignore[arg-type]
+        band(right, grid, spr, t, t("spr_percent"), VERMILION, linestyle="--")
         ax.plot([], [], "--", color=VERMILION, label=right.get_lines()[0].get_label())
         right.set(ylabel=t("spr_percent"), ylim=(0, 100))
         right.spines["right"].set_visible(True)

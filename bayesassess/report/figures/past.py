@@ -11,6 +11,7 @@ from ...deterministic.estimate import spawners_and_recruits
 from ...diagnostics.diagnose import Diagnostics
 from ...diagnostics.fitted import Fitted, fitted, own_index_fit
 from ...fit import Fit, thin
+from ...summaries import quantiles
 from ..words import Words
 from .canvas import BLUE, VERMILION, Result, advice_of, band, canvas, fit_of, need, threshold_lines
 
@@ -20,10 +21,12 @@ DRAWS = 500
 def _series(result: Result, quantity: str) -> np.ndarray:
     fit = fit_of(result)
     known = {
-        name: values.values for name, values in derived.history(fit.model, thin(fit.draws, 2 * DRAWS)).items()
+        str(name): values.values
+        for name, values in derived.history(fit.model, thin(fit.draws, 2 * DRAWS)).items()
     }
-    known |= {} if isinstance(result, Fit) else advice_of(result)._reference.series  # type: ignore[arg-type]
-    need(quantity in known, f"one of {', '.join(map(str, known))}")
+    if not isinstance(result, Fit):
+        known |= advice_of(result)._reference.series
+    need(quantity in known, f"one of {', '.join(known)}")
     return known[quantity]
 
 
@@ -72,7 +75,7 @@ def at_age(result: Result, quantity: str = "numbers", *, ax: Axes | None = None,
     values = thin(fit.draws, DRAWS)[quantity]
     labels = values[values.dims[-1]].values
     with canvas(fit, ax, lang, years=True) as (ax, t):
-        low, median, high = np.quantile(values.values, [0.05, 0.5, 0.95], axis=0)
+        low, median, high = quantiles(values.values)
         shown = median > 0 if fit.model.is_moulting else fit.model.age_stock.exists
         colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(labels)))
         for i, (label, colour) in enumerate(zip(labels, colours, strict=True)):
@@ -187,9 +190,7 @@ def stock_recruit(result: Result, *, ax: Axes | None = None, lang: str = "en") -
     need(not fit.model.is_moulting, "a stock-recruit curve")
     draws = thin(fit.draws, DRAWS)
     pairs = spawners_and_recruits(fit.model, draws["numbers"].values, draws["F"].values)
-    (x_low, x, x_high), (y_low, y, y_high) = (
-        np.quantile(values, [0.05, 0.5, 0.95], axis=0) for values in pairs
-    )
+    (x_low, x, x_high), (y_low, y, y_high) = (quantiles(values) for values in pairs)
     grid = np.linspace(0, 1.3 * x_high.max(), 120)
     with canvas(fit, ax, lang) as (ax, t):
         band(ax, grid, Curves(draws)(grid[:, None]).T, t, t("curve_line"))
