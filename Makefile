@@ -27,6 +27,7 @@ calibration: $(READY)
 
 validation: $(READY)
 	@$(BIN)/python -m validation
+	@$(BIN)/python -m validation.posterior
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 12) and "Python 3.12 or later is needed: make PYTHON=python3.12")'

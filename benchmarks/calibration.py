@@ -67,6 +67,9 @@ def report(runs):
         float
     )
     runs["miss"] = 100 * (runs["chance"] - runs["true_chance"]).abs()
+    distance = runs["error"].abs()
+    ours = runs["seed"].map(distance[runs["method"] == METHODS[0]].set_axis(runs["seed"].unique()))
+    runs["nearer"] = 100 * (distance < ours).astype(float).where(runs["method"] != METHODS[0])
     groups = {
         "well_specified": runs["kind"] == "well_specified",
         "all_misspecified": runs["kind"] != "well_specified",
@@ -74,18 +77,18 @@ def report(runs):
     groups |= {kind: runs["kind"] == kind for kind in MISSPECIFIED}
     print(
         "| Stocks | Method | n | Converged | Median error % | Mean absolute error % "
-        "| 90% coverage % | Probability error, points |"
+        "| 90% coverage % | Probability error, points | Nearer than the posterior % |"
     )
-    print("|---" * 8 + "|")
+    print("|---" * 9 + "|")
     for name, chosen in groups.items():
         for method, own in runs[chosen].groupby("method", sort=False):
-            cells = [name, method, len(own), own["converged"].sum(), f"{own['error'].median():+.0f}"]
+            cells = [name, method, len(own), own["converged"].sum(), round(own["error"].median())]
             cells += [
                 with_error(own["error"].abs(), 1),
                 with_error(own["covered"]),
                 with_error(own["miss"], 1),
             ]
-            print(f"| {' | '.join(map(str, cells))} |")
+            print(f"| {' | '.join(map(str, cells))} | {with_error(own['nearer'])} |")
     print(
         "\n| Stated probability % | "
         + " | ".join(f"{method}: stated, came true (n)" for method in METHODS)

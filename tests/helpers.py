@@ -1,13 +1,12 @@
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 import bayesassess as ba
 from bayesassess.cli import app
-from bayesassess.draws import history
+from validation.posterior import OUTSIDE
 
 ROOT = Path(__file__).parents[1]
 STOCKS = ("spanish_mackerel", "pointhead_flounder", "round_herring", "flying_squid", "snow_crab")
@@ -16,7 +15,7 @@ FEW = ("--set", "projection.replicates=200", "--set", "reference_points.replicat
 
 def outside(name):
     """Other people's data and results. They are not ours to distribute."""
-    path = ROOT.parent / "shared" / "outside" / name
+    path = OUTSIDE / name
     if not path.exists():
         pytest.skip(f"the outside data {name} are not beside this checkout")
     return path
@@ -42,12 +41,3 @@ def flounder(**data):
             "index": [{"name": "trawl", "tracks": "biomass", "min_age": 2}],
         }
     )
-
-
-def ssb_band(fit):
-    return np.quantile(history(fit.model, fit.draws)["ssb_tonnes"].values, [0.05, 0.5, 0.95], axis=0)
-
-
-def coverage(fit, ssb):
-    low, _, high = ssb_band(fit)
-    return np.mean((low <= ssb) & (ssb <= high))

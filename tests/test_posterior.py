@@ -5,13 +5,22 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import pytest
-from helpers import STOCKS, coverage, flounder, frame, outside, ssb_band
+from helpers import STOCKS, flounder, frame, outside
 
 import bayesassess as ba
 from bayesassess.diagnostics.self_test import simulate as simulate_from
 from bayesassess.draws import history
 from benchmarks.operating_model import simulate
 from validation.figure import published
+from validation.posterior import (
+    autumn_squid,
+    coverage,
+    distance,
+    landings_misfit,
+    north_sea_cod,
+    ssb_band,
+    yearly_change,
+)
 
 pytestmark = pytest.mark.sampling
 
@@ -26,8 +35,7 @@ def converged(model, seed=1):
 def test_bundled_stocks_converge_and_fit_their_landings(posterior, name):
     fit = posterior(name)
     assert fit.converged, fit.convergence
-    landed = history(fit.model, fit.draws)["catch_tonnes"].median("draw")
-    assert np.nanmax(np.abs(landed / fit.model.stock.landings - 1)) < 0.1
+    assert landings_misfit(fit) < 0.1
 
 
 @pytest.mark.parametrize(
@@ -74,7 +82,7 @@ def test_ssb_and_a_hyperstable_exponent_are_recovered():
     low, high = fit.draws["exponent"].sel(series="cpue").quantile([0.025, 0.975])
     assert low < 0.5 < high < 0.8
     assert coverage(fit, stock.ssb) >= 0.8
-    assert np.median(np.abs(ssb_band(fit)[1] / stock.ssb - 1)) < 0.1
+    assert distance(fit, stock.ssb) < 0.1
 
 
 @pytest.mark.parametrize("case", [{"seed": 1, "selectivity_sd": 0}, {"seed": 2, "first_age": 3}], ids=str)
@@ -101,46 +109,22 @@ def test_seventy_years_eleven_ages_and_four_surveys(tmp_path):
 
 
 def test_north_sea_cod_agrees_with_sam():
-    folder = outside("ices_north_sea_cod")
-    fit = converged(ba.load_model({"name": "cod", "data": {"ices": folder}}))
-    sam = pd.read_csv(folder / "sam_fit_no_catch_scaling.csv")["ssb"]
-    assert np.median(np.abs(ssb_band(fit)[1] / sam[:-1] - 1)) <= 0.1
+    model, theirs = north_sea_cod(outside("ices_north_sea_cod"))
+    fit = converged(model)
+    assert distance(fit, theirs) <= 0.1
     # The survey's extra year starts the projection.
     first = ba.advise(fit, projection={"replicates": 4000}).trajectories["mean_numbers_thousands"][0, 0]
     np.testing.assert_allclose(first, fit.draws["next_numbers"].mean("draw"))
 
 
 def test_the_real_autumn_squid_agrees_with_samuika():
-    folder = outside("squid")
-    catch = pd.read_csv(folder / "SurumeIka_data_both2019.csv").query("Stock_ID == 0 and Year < 2019")
-    indices = pd.read_csv(folder / "SurumeIka_index_data2019.csv").query("Stock_ID == 0")
-    data = {
-        "landings": catch[["Year", "Catch_biomass"]],
-        "indices": indices.pivot_table("Index", "Index_ID", "Year"),
-    }
-    keys = {
-        "name": "autumn",
-        "life_cycle": "annual",
-        "data": data | {"weight_at_age": 280, "natural_mortality": 0.6, "landings_unit": "kilotonnes"},
-        "index": [{"name": name, "tracks": "numbers"} for name in "01"],
-        "recruitment": {"curve": "beverton_holt"},
-        "process": {"catch_equation": "baranov"},
-        "priors": {"mean_f": {"distribution": "lognormal", "median": 0.3, "sd": 0.1}},
-    }
-    theirs = pd.read_csv(folder / "samuika_fit.csv").query("setting == 'autumn' and year < 2019")
-    assert coverage(converged(ba.load_model(keys)), 1000 * theirs["ssb"]) >= 0.85
+    model, theirs = autumn_squid(outside("squid"))
+    assert coverage(converged(model), theirs) >= 0.85
 
 
 def test_the_crab_model_is_smoother_than_the_survey_and_recovers_a_truth(posterior):
     fit = posterior("snow_crab")
-
-    def change(found):
-        biomass = (
-            history(found.model, found.draws)["biomass_tonnes"].median("draw").sel(year=slice(2007, None))
-        )
-        return np.abs(np.diff(biomass) / biomass.values[:-1]).mean()
-
-    assert change(fit) < change(ba.fit_deterministic(fit.model)) / 2
+    assert yearly_change(fit) < yearly_change(ba.fit_deterministic(fit.model)) / 2
     truth = fit.draws.isel(draw=[1234])
     refit = converged(simulate_from(fit.model, truth, np.random.default_rng(5)))
     assert coverage(refit, history(fit.model, truth)["ssb_tonnes"].values[0]) >= 0.8

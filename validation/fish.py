@@ -50,7 +50,7 @@ def spanish_mackerel():
     yield Figure("F/Fmsy", summary["f_over_fmsy"], series(main, "f_over_fmsy"), 0.04)
 
     boot, limits = (
-        ba.fit_deterministic(model, bootstrap=4000).draws,
+        ba.fit_deterministic(model, bootstrap=20_000).draws,
         table("bootstrap").set_index("quantity")[["p05", "p95"]],
     )
     ssb = history(model, boot)["ssb_tonnes"][:, -1]

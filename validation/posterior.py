@@ -1,0 +1,105 @@
+"""Posteriors beside others' estimates, on three seeds. Run as `python -m validation.posterior`."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import bayesassess as ba
+from bayesassess.draws import history
+from bayesassess.summaries import quantiles
+
+from .figure import published
+
+OUTSIDE = Path(__file__).parents[2] / "shared" / "outside"
+SEEDS = (1, 2, 3)
+
+
+def ssb_band(fit):
+    return quantiles(history(fit.model, fit.draws)["ssb_tonnes"].values)
+
+
+def coverage(fit, ssb):
+    low, _, high = ssb_band(fit)
+    return np.mean((low <= ssb) & (ssb <= high))
+
+
+def distance(fit, ssb):
+    return np.median(np.abs(ssb_band(fit)[1] / ssb - 1))
+
+
+def landings_misfit(fit):
+    landed = history(fit.model, fit.draws)["catch_tonnes"].median("draw")
+    return np.nanmax(np.abs(landed / fit.model.stock.landings - 1))
+
+
+def yearly_change(fit):
+    """Of the crab's biomass since 2008, as its report measures it."""
+    biomass = history(fit.model, fit.draws)["biomass_tonnes"].median("draw").sel(year=slice(2007, None))
+    return np.abs(np.diff(biomass) / biomass.values[:-1]).mean()
+
+
+def north_sea_cod(folder):
+    theirs = pd.read_csv(folder / "sam_fit_no_catch_scaling.csv")["ssb"][:-1]
+    return ba.load_model({"name": "North Sea cod", "data": {"ices": folder}}), theirs
+
+
+def autumn_squid(folder):
+    """With SAMUIKA's catch equation, curve and prior on F."""
+    catch = pd.read_csv(folder / "SurumeIka_data_both2019.csv").query("Stock_ID == 0 and Year < 2019")
+    indices = pd.read_csv(folder / "SurumeIka_index_data2019.csv").query("Stock_ID == 0")
+    data = {
+        "landings": catch[["Year", "Catch_biomass"]],
+        "indices": indices.pivot_table("Index", "Index_ID", "Year"),
+    }
+    keys = {
+        "name": "Flying squid, real autumn series",
+        "life_cycle": "annual",
+        "data": data | {"weight_at_age": 280, "natural_mortality": 0.6, "landings_unit": "kilotonnes"},
+        "index": [{"name": name, "tracks": "numbers"} for name in "01"],
+        "recruitment": {"curve": "beverton_holt"},
+        "process": {"catch_equation": "baranov"},
+        "priors": {"mean_f": {"distribution": "lognormal", "median": 0.3, "sd": 0.1}},
+    }
+    theirs = pd.read_csv(folder / "samuika_fit.csv").query("setting == 'autumn' and year < 2019")
+    return ba.load_model(keys), 1000 * theirs["ssb"]
+
+
+def span(values):
+    low, high = (f"{100 * value:.0f}" for value in (min(values), max(values)))
+    return low if low == high else f"{low}-{high}"
+
+
+def main():
+    names = ("spanish_mackerel", "pointhead_flounder", "round_herring")
+    cases = [("FRA", ba.load_model(name), published(name, "summary")["ssb_tonnes"]) for name in names]
+    if OUTSIDE.is_dir():
+        cases += [
+            ("SAM", *north_sea_cod(OUTSIDE / "ices_north_sea_cod")),
+            ("SAMUIKA", *autumn_squid(OUTSIDE / "squid")),
+        ]
+    print(
+        "| Stock | Against | Seeds converged | Years in the 90% band, % | Median distance, % "
+        "| Worst landings misfit, % |"
+    )
+    print("|---|---|--:|--:|--:|--:|")
+    for source, model, theirs in cases:
+        fits = [ba.sample(model, seed, progress=False) for seed in SEEDS]
+        scores = zip(
+            *((coverage(fit, theirs), distance(fit, theirs), landings_misfit(fit)) for fit in fits),
+            strict=True,
+        )
+        converged = f"{sum(fit.converged for fit in fits)} of {len(fits)}"
+        print(f"| {model.name} | {source} | {converged} | {' | '.join(map(span, scores))} |", flush=True)
+    crab = ba.load_model("snow_crab")
+    ours, survey = (
+        yearly_change(fit) for fit in (ba.sample(crab, progress=False), ba.fit_deterministic(crab))
+    )
+    print(
+        f"\nSince 2008 the crab's biomass changes by {ours:.0%} a year in the posterior, "
+        f"and {survey:.0%} in the survey."
+    )
+
+
+if __name__ == "__main__":
+    main()
