@@ -152,7 +152,7 @@ def test_the_risk_table_and_largest_beta_follow_from_the_paths(vpa):
         100 * (ssb[1:] < advice.status["ssb_tonnes"]).any(axis=0).mean()
     )
     assert risk["catch_change_percent"] == pytest.approx(
-        100 * np.abs(catch[1:] / catch[:-1] - 1).mean(), rel=1e-5
+        100 * (np.abs(np.diff(catch, axis=0)).sum(axis=0) / catch[1:].sum(axis=0)).mean(), rel=1e-5
     )
     assert risk["first_year_above_limit"] == 2027
     beta = advice.largest_beta

@@ -35,7 +35,7 @@ def landings_misfit(fit):
 
 def yearly_change(fit):
     """Of the crab's biomass since 2008, as its report measures it."""
-    biomass = history(fit.model, fit.draws)["biomass_tonnes"].median("draw").sel(year=slice(2007, None))
+    biomass = history(fit.model, fit.draws)["biomass_tonnes"].median("draw").sel(year=slice(2008, None))
     return np.abs(np.diff(biomass) / biomass.values[:-1]).mean()
 
 

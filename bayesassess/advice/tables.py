@@ -60,7 +60,7 @@ def risk_row(scenario: Scenario, outcome: Outcome, future: Future, thresholds: T
     first = future.settings.interim_years
     lowest = outcome.ssb[first:].min(axis=0, keepdims=True)
     catch = np.vstack([future.last_catch, outcome.catch])[first:]
-    before, change = catch[:-1], np.abs(np.diff(catch, axis=0))
+    total, change = catch[1:].sum(axis=0), np.abs(np.diff(catch, axis=0)).sum(axis=0)
     row = _labels(scenario)
     for name, level in thresholds._asdict().items():
         likely = future.years[_percent_above(outcome.ssb, level) >= 50]
@@ -71,10 +71,9 @@ def risk_row(scenario: Scenario, outcome: Outcome, future: Future, thresholds: T
         ("ban", thresholds.ban),
     ):
         row[f"prob_ever_below_{name}_percent"] = 100 - _percent_above(lowest, level)[0]
-    # A change from a closed year has no percentage.
-    row["catch_change_percent"] = (
-        100 * (change[before > 0] / before[before > 0]).mean() if before.any() else np.nan
-    )
+    # A ratio of sums, since a year's own ratio has no bound after a catch near zero.
+    fished = total > 0
+    row["catch_change_percent"] = 100 * (change[fished] / total[fished]).mean() if fished.any() else np.nan
     return row | {"mean_catch_tonnes": catch[1:].mean()}
 
 

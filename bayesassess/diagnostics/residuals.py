@@ -28,7 +28,13 @@ def residuals(study: Study) -> None:
     table = pd.concat(parts)[["method", "data", "series", "year", "observed", "fitted", "residual"]]
     # An index that a direct estimate divides by is fitted exactly.
     table.loc[np.isclose(table["observed"], table["fitted"], rtol=1e-7, atol=0), "residual"] = 0.0
-    summary = table.groupby(["method", "data", "series"], sort=False).apply(_autocorrelation).reset_index()
+    # Each year's F is fitted to its landings, so the little that is left of those is no evidence.
+    summary = (
+        table[table["data"] != "landings"]
+        .groupby(["method", "data", "series"], sort=False)
+        .apply(_autocorrelation)
+        .reset_index()
+    )
     summary["significant"] = summary["autocorrelation"].abs() > 1.96 / np.sqrt(summary["n"])
     study.tables |= {"residuals": table, "residual_autocorrelation": summary.astype({"n": int})}
     for method, rows in summary.groupby("method", sort=False):
@@ -53,5 +59,5 @@ def predictive(study: Study) -> None:
     study.tables["predictive_checks"] = table = pd.DataFrame(rows)
     extreme = ((table[["p_spread", "p_autocorrelation"]] - 0.5).abs() > 0.475).any(axis=1)
     study.findings.append(
-        f"Predictive checks fail for {', '.join(table.loc[extreme, 'series']) or 'no series'}."
+        f"Series that fail a predictive check: {', '.join(table.loc[extreme, 'series']) or 'none'}."
     )

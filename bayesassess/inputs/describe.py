@@ -64,5 +64,7 @@ def describe(model: "Model") -> str:
         )
     if not model.is_moulting:
         curve = recruitment.curve + (" with AR(1)" if recruitment.ar1 else "")
-        lines += [*_indices(model), f"Recruitment: {curve}, from the SSB of {model.recruit_lag} years before"]
+        lag = model.recruit_lag
+        parents = {0: "the same year", 1: "the year before"}.get(lag, f"{lag} years before")
+        lines += [*_indices(model), f"Recruitment: {curve}, from the SSB of {parents}"]
     return "\n".join(lines + [f"Note: {note}" for note in model.notes])
