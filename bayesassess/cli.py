@@ -52,6 +52,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             function(*args, **kwargs)
         except InputError as error:
             _stop(f"Error: {error}", BAD_INPUT)
+        except BrokenPipeError:  # as into `head`; typer ends quietly
+            raise
         except OSError as error:
             _stop(
                 f"Error: {error.filename}: {error.strerror}. Check the path and its permissions.", BAD_INPUT

@@ -13,7 +13,7 @@ from numba.types import CPointer, double, int64, uint64, voidptr
 from .cache import verified
 
 ADD, SUB, MUL, DIV, EXP, LOG, SQRT, LOG1P, LESS, KEEP, GATHER, LINEAR, CUMSUM = range(13)
-# A tape is one buffer: these counts, then operations, indices and constants.
+# A tape is one buffer: these counts, operations of five words each, indices and coefficients, and constants.
 N_WORDS, N_OPERATIONS, N_CONSTANTS, N_SLOTS, N_INPUTS, TOTAL, HEADER = range(7)
 
 # Indices are unsigned so that numba omits its check for negative ones, which would block vectorisation.
@@ -22,8 +22,8 @@ ZERO, ONE = np.uint64(0), np.uint64(1)
 
 
 @_jit
-def forward(tape: Any, w: Any) -> None:
-    """Fill the workspace `w`, whose constants and inputs are set. Each operation is five words."""
+def forward(tape: Any, floats: Any, w: Any) -> None:
+    """Fill the workspace `w`, whose constants and inputs are set. `floats` is the tape, viewed as floats."""
     for k in range(tape[N_OPERATIONS]):
         at = uint64(HEADER + 5 * int64(k))
         code, n, out, a, b = (
@@ -53,7 +53,7 @@ def forward(tape: Any, w: Any) -> None:
             for i in range(n):
                 total = 0.0
                 while j < tape[a + i]:
-                    total += w[b + j] * w[tape[a + n + j]]
+                    total += floats[b + j] * w[tape[a + n + j]]
                     j += ONE
                 w[out + i] = total
         elif code == CUMSUM:  # `b` values a row
@@ -79,7 +79,7 @@ def forward(tape: Any, w: Any) -> None:
 
 
 @_jit(no_cpython_wrapper=True)
-def _backward(tape: Any, w: Any, d: Any) -> None:
+def _backward(tape: Any, floats: Any, w: Any, d: Any) -> None:
     """Carry the derivatives `d` from each operation's result to its operands."""
     for k in range(int64(tape[N_OPERATIONS]) - 1, -1, -1):
         at = uint64(HEADER + 5 * k)
@@ -121,7 +121,7 @@ def _backward(tape: Any, w: Any, d: Any) -> None:
             for i in range(n):
                 result = d[out + i]
                 while j < tape[a + i]:
-                    d[tape[a + n + j]] += w[b + j] * result
+                    d[tape[a + n + j]] += floats[b + j] * result
                     j += ONE
         elif code == CUMSUM:
             for back in range(n):
@@ -157,9 +157,9 @@ def _logp(n: Any, x: Any, gradient: Any, logp: Any, address: Any) -> int:
         w[first + i] = x[i]
     for i in range(first, n_slots):
         d[i] = 0.0
-    forward(tape, w)
+    forward(tape, floats, w)
     d[tape[TOTAL]] = 1.0
-    _backward(tape, w, d)
+    _backward(tape, floats, w, d)
     logp[0] = check = w[tape[TOTAL]]
     for i in range(n):
         gradient[i] = d[first + i]
@@ -182,7 +182,7 @@ def entry_points() -> tuple[Any, Any]:
     except RuntimeError:  # there is nowhere to write
         cache = False
     with verified(Path(forward.stats.cache_path), Path(__file__).stem) if cache else nullcontext():
-        forward.compile((uint64[::1], double[::1]))
+        forward.compile((uint64[::1], double[::1], double[::1]))
         return (
             numba.cfunc(int64(uint64, vector, vector, vector, voidptr), cache=cache)(_logp),
             numba.cfunc(int64(uint64, uint64, vector, vector, voidptr), cache=cache)(_copy),

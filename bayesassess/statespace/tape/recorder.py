@@ -31,12 +31,13 @@ class Tape:
         """The outputs at each row of `points`."""
         first, n_inputs = (int(self.words[k]) for k in (machine.N_CONSTANTS, machine.N_INPUTS))
         workspace = np.zeros(int(self.words[machine.N_SLOTS]))
-        workspace[:first] = self.words[len(self.words) - first :].view(float)
+        floats = self.words.view(float)
+        workspace[:first] = floats[len(floats) - first :]
         wanted = np.concatenate([slots.ravel() for slots in self.outputs])
         values = np.empty((len(points), len(wanted)))
         for point, row in zip(points, values, strict=True):
             workspace[first : first + n_inputs] = point
-            machine.forward(self.words, workspace)
+            machine.forward(self.words, floats, workspace)
             workspace.take(wanted, out=row, mode="clip")
         parts = np.split(values, np.cumsum([slots.size for slots in self.outputs])[:-1], axis=1)
         return [
@@ -113,7 +114,7 @@ class Recorder:
         order = np.argsort(rows, kind="stable")
         ends = np.cumsum(np.bincount(rows, minlength=int(np.prod(shape))))
         indices = np.concatenate([ends, columns[order]])
-        return self._record(LINEAR, shape, indices, int(self.slots(coefficients[order])[0]))
+        return self._record(LINEAR, shape, indices, coefficients[order].astype(float))
 
     def sum(self, value: Slots, axes: tuple[int, ...] | None, weights: Any = 1.0) -> Value:
         full = np.broadcast_shapes(value.at.shape, np.shape(weights))
@@ -152,15 +153,23 @@ class Recorder:
                     need(a[count if code == LINEAR else 0 :])
                 else:
                     need(np.add.outer([a] if code == CUMSUM else [a, b], np.arange(count)))
-        table, indices, offset = [], [], machine.HEADER + 5 * len(kept)
+        table: list[int] = []
+        blocks, offset = [], machine.HEADER + 5 * len(kept)
+
+        def store(block: np.ndarray) -> int:
+            nonlocal offset
+            blocks.append(block)
+            offset += len(block)
+            return offset - len(block)
+
         for code, count, result, a, b in reversed(kept):
-            if code in (GATHER, LINEAR):
-                skip = count if code == LINEAR else 0
-                indices.append(np.concatenate([a[:skip], place(a[skip:])]))
-                a, offset = offset, offset + len(indices[-1])
+            if code == LINEAR:
+                operands = store(np.concatenate([a[:count], place(a[count:])])), store(b.view(np.int64))
+            elif code == GATHER:
+                operands = store(place(a)), 0
             else:
-                a = place(a)
-            table += [code, count, place(result), a, b if code == CUMSUM else place(b)]
+                operands = place(a), b if code == CUMSUM else place(b)
+            table += [code, count, place(result), *operands]
         header = [
             offset + self.n_constants,
             len(kept),
@@ -168,6 +177,6 @@ class Recorder:
             self.size + self.n_constants,
             self.n_inputs,
         ]
-        integers = np.concatenate([[*header, place(wanted[0].flat[0]), *table], *indices]).astype(np.uint64)
+        integers = np.concatenate([[*header, place(wanted[0].flat[0]), *table], *blocks]).astype(np.uint64)
         words = np.concatenate([integers, *(values.view(np.uint64) for values in self.constants)])
         return Tape(words, [place(at) for at in wanted])
