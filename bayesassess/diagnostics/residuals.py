@@ -14,7 +14,9 @@ def _autocorrelation(rows: pd.DataFrame) -> pd.Series:
     """At a lag of one year, about zero, so that a steady bias counts."""
     residual = rows.set_index("year")["residual"]
     lagged = (residual * residual.rename(lambda year: year + 1)).sum() / max((residual**2).sum(), 1e-12)
-    return pd.Series({"n": len(rows), "mean_residual": residual.mean(), "autocorrelation": lagged})
+    return pd.Series(
+        {"n": len(rows), "mean_residual": round(residual.mean(), 6) + 0.0, "autocorrelation": lagged}
+    )
 
 
 def residuals(study: Study) -> None:
