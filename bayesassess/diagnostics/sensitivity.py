@@ -64,6 +64,8 @@ def mortality(study: Study) -> None:
             study.findings.append(
                 "M is not estimated for a moulting stock: its transition rates already absorb it."
             )
+        elif method == "bayesian" and not model.settings.index:
+            study.findings.append("M is not estimated: without an index, the catches cannot tell it from F.")
         elif method == "bayesian" and not model.settings.process.estimate_m:
             models["M estimated"] = variant(model, process={"estimate_m": True})
         refits = study.refit("mortality", models, method)
