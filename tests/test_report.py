@@ -23,6 +23,18 @@ PROBE = """<script>onload = async () => {
 }</script>"""
 
 
+@pytest.fixture(autouse=True)
+def _no_clipped_legend(monkeypatch):
+    save = Figure.savefig
+
+    def checked(figure, *args, **kwargs):
+        save(figure, *args, **kwargs)
+        for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+            assert legend.get_window_extent().x1 <= figure.bbox.x1 + 1, legend.get_texts()
+
+    monkeypatch.setattr(Figure, "savefig", checked)
+
+
 @pytest.mark.sampling
 @pytest.mark.parametrize("name", STOCKS)
 def test_every_stock_has_a_whole_offline_report(comparison, tmp_path, name):

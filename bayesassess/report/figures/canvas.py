@@ -29,7 +29,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
     "#F0E442",
 )
 SIZE = (5.8, 3.8)
-LEGEND_CHARACTERS = 84
+LEGEND_CHARACTERS = 78
 Result = Fit | Advice | Comparison
 
 
