@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .advice.advise import SOURCES, advise
+from .advice.advise import SOURCES, advise, check_sources
 from .advice.comparison import Comparison, compare
 from .advice.result import Advice
 from .deterministic.estimate import fit_deterministic
@@ -14,7 +14,6 @@ from .diagnostics.refits import executor_for
 from .errors import InputError
 from .fit import Fit
 from .inputs.model import Model, load_model
-from .inputs.model_file import choices
 from .report.folder import check_writable
 from .report.words import Words
 from .statespace.priors import parameters
@@ -49,8 +48,7 @@ def project(
     source: Path, out: Path | None, seed: int | None, without: list[str], changes: dict[str, Any]
 ) -> tuple[Advice, Path, bool]:
     """The advice, its folder, and whether the saved fit is that folder's own fit.nc."""
-    for name in set(without) - set(SOURCES):
-        raise InputError.at("--without", "", f"unknown source {name!r}", choices(name, list(SOURCES)))
+    check_sources(without, "--without")
     saved, path = load_fit(source), source / "fit.nc" if source.is_dir() else source
     out = out or path.parent
     check_writable(out)

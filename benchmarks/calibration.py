@@ -15,6 +15,7 @@ from bayesassess.advice.projection import project
 from bayesassess.advice.reference import reference_of
 from bayesassess.advice.scenarios import hcr_scenario
 from bayesassess.diagnostics.refits import executor_for
+from bayesassess.diagnostics.self_test import covered
 from bayesassess.diagnostics.study import last_year
 from benchmarks.operating_model import MISSPECIFIED, simulate
 
@@ -63,9 +64,7 @@ def with_error(values, digits=0):
 
 def report(runs):
     runs["error"] = 100 * np.log(runs["estimate"] / runs["truth"])
-    runs["covered"] = 100 * runs["truth"].between(runs["p05"], runs["p95"]).where(runs["p05"].notna()).astype(
-        float
-    )
+    runs["covered"] = covered(runs)
     runs["miss"] = 100 * (runs["chance"] - runs["true_chance"]).abs()
     distance = runs["error"].abs()
     ours = runs["seed"].map(distance[runs["method"] == METHODS[0]].set_axis(runs["seed"].unique()))

@@ -29,6 +29,11 @@ SOURCES = ("noise", "state", "curve")
 ADVICE_KEYS = ("projection", "harvest_rule", "reference_points", "abc_rule")
 
 
+def check_sources(names: Collection[str], origin: str, place: str = "") -> None:
+    for name in set(names) - set(SOURCES):
+        raise InputError.at(origin, place, f"unknown source {name!r}", choices(name, list(SOURCES)))
+
+
 def _own_targets(reference: Reference, draws: xr.Dataset) -> np.ndarray:
     own = pd.Series(np.nan, draws["draw"].values)
     if "sb_msy_tonnes" in reference.by_draw:
@@ -161,10 +166,7 @@ def advise(
         # FRA projected a VPA without noise under the earlier rule.
         faithful = fit.method == "deterministic" and fit.model.settings.abc_rule and not fit.model.is_moulting
         uncertainty = SOURCES[1:] if faithful else SOURCES
-    for source in set(uncertainty) - set(SOURCES):
-        raise InputError.at(
-            "advise", "uncertainty", f"unknown source {source!r}", choices(source, list(SOURCES))
-        )
+    check_sources(uncertainty, "advise", "uncertainty")
     seed, watch = (fit.seed or 0) if seed is None else seed, Stopwatch()
     with watch("reference_points"):
         reference = reference_of(fit.model, fit.draws, seed)

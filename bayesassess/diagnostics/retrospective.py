@@ -13,10 +13,10 @@ from .study import QUANTITIES, NotApplicable, Study, last_year, unconverged, var
 
 def peeled(model: Model, count: int) -> Model:
     """The model as it stood `count` years earlier. Averaging windows move back with it."""
-    stock = model.stock.peel(count)
     if model.is_moulting:
-        return variant(model, stock)
-    rows = model.age_stock.peel(count).indices
+        return variant(model, model.stock.peel(count))
+    stock = model.age_stock.peel(count)
+    rows = stock.indices
     years = rows[rows["value"] > 0].groupby("name")["year"].nunique()
     window = model.settings.vpa.recruits_per_spawner_years
     vpa = {

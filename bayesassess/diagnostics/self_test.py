@@ -52,6 +52,11 @@ def simulate(model: Model, draw: xr.Dataset, rng: np.random.Generator) -> Model:
     return variant(model, stock, simulated=True)
 
 
+def covered(table: pd.DataFrame) -> pd.Series:
+    """100 where a row's interval holds its truth, 0 where it does not, and NaN where it has none."""
+    return 100 * table["truth"].between(table["p05"], table["p95"]).where(table["p05"].notna()).astype(float)
+
+
 def self_test(study: Study) -> None:
     truths, rng = thin(study.posterior.draws, study.self_tests), np.random.default_rng(study.refit.seed)
     models = {i + 1: simulate(study.model, truths.isel(draw=[i]), rng) for i in range(truths.sizes["draw"])}
@@ -69,10 +74,7 @@ def self_test(study: Study) -> None:
         for i, refit in study.refit("self-test", models, method).items()
         for name, found in last_year(refit).items()
     )
-    covered = 100 * table["truth"].between(table["p05"], table["p95"]).where(table["p05"].notna()).astype(
-        float
-    )
-    scored = table.assign(error=100 * (table["estimate"] / table["truth"] - 1), covered=covered)
+    scored = table.assign(error=100 * (table["estimate"] / table["truth"] - 1), covered=covered(table))
     summary = scored.groupby(["method", "quantity"], sort=False, as_index=False).agg(
         median_bias_percent=("error", "median"),
         mean_absolute_error_percent=("error", lambda error: error.abs().mean()),

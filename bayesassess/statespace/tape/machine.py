@@ -21,18 +21,18 @@ _jit = functools.partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True,
 ZERO, ONE = np.uint64(0), np.uint64(1)
 
 
+@_jit(inline="always")
+def _operation(tape: Any, k: Any) -> tuple[Any, ...]:
+    """Its code, its length, and the positions of its result and two operands."""
+    at = uint64(HEADER + 5 * int64(k))
+    return tape[at], tape[at + ONE], tape[at + uint64(2)], tape[at + uint64(3)], tape[at + uint64(4)]
+
+
 @_jit
 def forward(tape: Any, floats: Any, w: Any) -> None:
     """Fill the workspace `w`, whose constants and inputs are set. `floats` is the tape, viewed as floats."""
     for k in range(tape[N_OPERATIONS]):
-        at = uint64(HEADER + 5 * int64(k))
-        code, n, out, a, b = (
-            tape[at],
-            tape[at + ONE],
-            tape[at + uint64(2)],
-            tape[at + uint64(3)],
-            tape[at + uint64(4)],
-        )
+        code, n, out, a, b = _operation(tape, k)
         if code == ADD:
             for i in range(n):
                 w[out + i] = w[a + i] + w[b + i]
@@ -82,14 +82,7 @@ def forward(tape: Any, floats: Any, w: Any) -> None:
 def _backward(tape: Any, floats: Any, w: Any, d: Any) -> None:
     """Carry the derivatives `d` from each operation's result to its operands."""
     for k in range(int64(tape[N_OPERATIONS]) - 1, -1, -1):
-        at = uint64(HEADER + 5 * k)
-        code, n, out, a, b = (
-            tape[at],
-            tape[at + ONE],
-            tape[at + uint64(2)],
-            tape[at + uint64(3)],
-            tape[at + uint64(4)],
-        )
+        code, n, out, a, b = _operation(tape, k)
         if code <= DIV:
             # Constants come first in the workspace, and need no derivative.
             if a >= tape[N_CONSTANTS]:
