@@ -12,31 +12,31 @@ if TYPE_CHECKING:
     from . import plot, samples
     from .advice.advise import advise
     from .advice.comparison import compare
-    from .advice.curve_table import curve_table
     from .advice.mixture import mix
+    from .advice.reference.curve_table import curve_table
     from .deterministic.estimate import fit_deterministic
     from .diagnostics.diagnose import diagnose
     from .errors import InputError
-    from .inputs.model import load_model
+    from .loading import load_fit, load_model
+    from .posterior import build_pymc, sample
     from .report.results import write_results
-    from .statespace.priors import prior_table
-    from .statespace.sampling import build_pymc, sample
-    from .storage import load_fit, save_fit
+    from .statespace.interface import prior_table
+    from .storage import save_fit
 
 # Imported on first use, so that `--help` and `check` start at once.
 _HOMES = {
     "InputError": "errors",
     "advise": "advice.advise",
-    "build_pymc": "statespace.sampling",
+    "build_pymc": "posterior",
     "compare": "advice.comparison",
-    "curve_table": "advice.curve_table",
+    "curve_table": "advice.reference.curve_table",
     "diagnose": "diagnostics.diagnose",
     "fit_deterministic": "deterministic.estimate",
-    "load_fit": "storage",
-    "load_model": "inputs.model",
+    "load_fit": "loading",
+    "load_model": "loading",
     "mix": "advice.mixture",
-    "prior_table": "statespace.priors",
-    "sample": "statespace.sampling",
+    "prior_table": "statespace.interface",
+    "sample": "posterior",
     "save_fit": "storage",
     "write_results": "report.results",
 }

@@ -9,11 +9,12 @@ import textwrap
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from .errors import InputError
+from .inputs.settings.section import Keys
 
 if TYPE_CHECKING:
     from .advice.result import Advice
@@ -47,7 +48,7 @@ Changes = Annotated[
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(function)
-    def guarded(*args: Any, **kwargs: Any) -> None:
+    def guarded(*args: object, **kwargs: object) -> None:
         try:
             function(*args, **kwargs)
         except InputError as error:
@@ -76,10 +77,10 @@ def _show(text: object) -> None:
     )
 
 
-def _parse(changes: list[str] | None) -> dict[str, Any]:
-    from .inputs.model_file import merge
+def _parse(changes: list[str] | None) -> Keys:
+    from .inputs.settings.model_file import merge
 
-    merged: dict[str, Any] = {}
+    merged: Keys = {}
     for change in changes or []:
         key, _, value = change.partition("=")
         # A shell strips quotes, so a bare word is taken as text.
@@ -194,8 +195,8 @@ def diagnose(
 @command
 def check(model: ModelName, changes: Changes = None) -> None:
     """Read and validate a model, and print what was understood."""
-    from .inputs.model import load_model
-    from .statespace.priors import prior_table
+    from .loading import load_model
+    from .statespace.interface import prior_table
 
     loaded = load_model(model).update(**_parse(changes))
     priors = prior_table(loaded)

@@ -7,32 +7,10 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
+from .convergence import Convergence
 from .inputs.model import Model
 
-MAX_RHAT, MIN_ESS = 1.01, 400
 Method = Literal["bayesian", "deterministic", "bootstrap", "mixture"]
-
-
-@dataclass(frozen=True)
-class Convergence:
-    """Whether a fit can be trusted. The sampler's figures are over all free variables."""
-
-    problems: tuple[str, ...] = ()
-    max_rhat: float | None = None
-    min_ess_bulk: float | None = None
-    divergences: int | None = None
-    attempts: int = 1
-
-    @property
-    def converged(self) -> bool:
-        return not self.problems
-
-    def __str__(self) -> str:
-        if self.problems:
-            return f"NOT CONVERGED: {'; '.join(self.problems)}"
-        if self.max_rhat is None:
-            return "Converged"
-        return f"Converged: R-hat at most {self.max_rhat:.3f}, bulk ESS at least {self.min_ess_bulk:.0f}, no divergence"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +58,7 @@ class Fit:
     def __repr__(self) -> str:
         years = self.model.stock.years
         size = f"{self.n_draws:,} draws" if self.n_draws > 1 else "a point estimate"
-        title = f"{self.model.name}, {years[0]}-{years[-1]}: {self.method}, {size}{', DRAFT' * self.draft}"
+        title = f"{self.model.name}, {years[0]}-{years[-1]}: {self.method}, {size}{', DRAFT' if self.draft else ''}"
         return "\n".join([title, str(self.convergence), *(f"Note: {note}" for note in self.notes)])
 
 

@@ -4,7 +4,7 @@ Each figure draws on `ax`, or on new axes, and returns them. `lang` is "en" or "
 For traces, densities and predictive checks, pass `Fit.idata` to ArviZ.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .advice.result import Advice
 from .report.figures.outlook import breakdown, harvest_rule, kobe, per_recruit, projection, yield_curve
@@ -19,6 +19,9 @@ from .report.figures.past import (
 )
 from .report.tables import shaded
 from .report.words import Words
+
+if TYPE_CHECKING:
+    from pandas.io.formats.style import Styler
 
 __all__ = [
     "at_age",
@@ -38,6 +41,6 @@ __all__ = [
 ]
 
 
-def table(advice: Advice, quantity: str = "target", *, lang: str = "en") -> Any:
+def table(advice: Advice, quantity: str = "target", *, lang: str = "en") -> "Styler":
     """`Advice.table` as a pandas Styler, shaded by probability and bold from 50%."""
     return shaded(advice, quantity, Words(lang))

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import uuid
+from collections.abc import Mapping
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -11,13 +12,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from .convergence import Convergence
 from .errors import InputError
-from .fit import Convergence, Fit
+from .fit import Fit
+from .inputs.life_cycle import Readable
 from .inputs.model import Model
-from .inputs.model_file import validate
-from .inputs.stock import AgeStock, StageStock
+from .inputs.settings.model_file import validate
 
-# Raise this when the layout changes, and add a migration in `load_fit` with a test on tests/fixtures.
+# Raise this when the layout changes, and add a migration in `read_fit` with a test on tests/fixtures.
 FORMAT_VERSION = 1
 _OWN_GROUPS = ("stock", "draws")
 
@@ -63,8 +65,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         partial.unlink(missing_ok=True)
 
 
-def load_fit(path: str | Path) -> Fit:
-    """Read a saved fit, from its file or from the results folder that holds `fit.nc`."""
+def read_fit(path: str | Path, life_cycles: Mapping[str, Readable]) -> Fit:
     path = Path(path) / "fit.nc" if Path(path).is_dir() else Path(path)
     if not path.is_file():
         raise InputError.at(path, "", "no such file", "Give the folder that `bayesassess run` wrote")
@@ -75,10 +76,11 @@ def load_fit(path: str | Path) -> Fit:
             raise InputError.at(path, "", problem, "Upgrade bayesassess")
         about = json.loads(tree.attrs["about"])
         settings = validate(about["settings"], path)
-        stock = (StageStock if settings.life_cycle == "moulting" else AgeStock).from_dataset(
-            tree["stock"].to_dataset()
+        life_cycle = life_cycles[settings.life_cycle]
+        stock = life_cycle.stock_type.from_dataset(tree["stock"].to_dataset())
+        model = Model(
+            settings, stock, life_cycle, tuple(about["data_notes"]), about["input_hashes"], str(path)
         )
-        model = Model(settings, stock, tuple(about["data_notes"]), about["input_hashes"], str(path), None)
         convergence = Convergence(
             **about["convergence"] | {"problems": tuple(about["convergence"]["problems"])}
         )

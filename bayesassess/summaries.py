@@ -1,7 +1,5 @@
 """The median and 90% interval that every table and figure reports."""
 
-from typing import Any
-
 import numpy as np
 
 
@@ -13,7 +11,7 @@ def quantiles(values: np.ndarray) -> np.ndarray:
     return below + ((above - below).T * (at % 1)).T
 
 
-def interval(values: np.ndarray) -> dict[str, Any]:
+def interval(values: np.ndarray) -> dict[str, np.ndarray]:
     """The same as a table's columns. A single draw has no limits."""
     low, median, high = quantiles(values)
     spread = 1.0 if len(values) > 1 else np.nan

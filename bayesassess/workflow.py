@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from .advice.advise import SOURCES, advise, check_sources
 from .advice.comparison import Comparison, compare
@@ -13,17 +12,19 @@ from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
 from .diagnostics.refits import executor_for
 from .errors import InputError
 from .fit import Fit
-from .inputs.model import Model, load_model
+from .inputs.model import Model
+from .inputs.settings.section import Keys
+from .loading import load_fit, load_model
+from .posterior import sample
 from .report.folder import check_writable
 from .report.words import Words
-from .statespace.priors import parameters
-from .statespace.sampling import sample
-from .storage import fingerprint, load_fit, save_fit
+from .statespace.interface import parameters
+from .storage import fingerprint, save_fit
 
 QUICK_REPLICATES = 2000
 
 
-def prepare(name: str, changes: dict[str, Any], out: Path | None, quick: bool) -> tuple[Model, Path]:
+def prepare(name: str, changes: Keys, out: Path | None, quick: bool) -> tuple[Model, Path]:
     """Find every fault in the input before anything slow begins."""
     model = load_model(name).update(**changes)
     parameters(model)
@@ -45,7 +46,7 @@ def fit(model: Model, seed: int, deterministic: bool, quick: bool, bootstrap: in
 
 
 def project(
-    source: Path, out: Path | None, seed: int | None, without: list[str], changes: dict[str, Any]
+    source: Path, out: Path | None, seed: int | None, without: list[str], changes: Keys
 ) -> tuple[Advice, Path, bool]:
     """The advice, its folder, and whether the saved fit is that folder's own fit.nc."""
     check_sources(without, "--without")
@@ -68,7 +69,8 @@ def check_fit(
     quick: bool,
     only: list[str],
     scheduler: str | None,
-    **sizes: Any,
+    peels: int,
+    self_tests: int,
 ) -> Diagnostics:
     """Every fit, the first included, is kept under `out` until it is asked for again."""
     checks, folder, base = chosen_checks(only), out / "refits", None
@@ -78,7 +80,7 @@ def check_fit(
             base = load_fit(saved)
         if base is None:
             save_fit(base := fit(model, seed, deterministic, quick), saved)
-        return diagnose(base, checks, executor=executor, folder=folder, **sizes)
+        return diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
 
 
 def deliver(

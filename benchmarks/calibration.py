@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 import bayesassess as ba
-from bayesassess.advice.futures import future_of
-from bayesassess.advice.projection import project
-from bayesassess.advice.reference import reference_of
-from bayesassess.advice.scenarios import hcr_scenario
+from bayesassess.advice.managers.perfect import Perfect
+from bayesassess.advice.projection.future import future_of
+from bayesassess.advice.projection.loop import project
+from bayesassess.advice.reference.points import reference_of
+from bayesassess.advice.rules.harvest_control import hcr_scenario
 from bayesassess.diagnostics.refits import executor_for
 from bayesassess.diagnostics.self_test import covered
 from bayesassess.diagnostics.study import last_year
@@ -36,9 +37,9 @@ def assess(seed):
 
     def chance(fit):
         future = future_of(model, fit.draws, seed)
-        ssb = project(future, hcr_scenario(BETA, true.f_msy, rule), true.thresholds, rule, YEARS_AHEAD).ssb[
-            -1
-        ]
+        ssb = project(
+            future, hcr_scenario(BETA, true.f_msy, rule), Perfect(), true.thresholds, rule, YEARS_AHEAD
+        ).ssb[-1]
         return float((ssb > true.thresholds.target).mean())
 
     fits = (ba.sample(model, seed, progress=False, cores=1), ba.fit_deterministic(model))

@@ -78,11 +78,10 @@ def gradient_seconds(model):
     import numpy as np
 
     import bayesassess as ba
-    from bayesassess.statespace.engines import TapeEngine
-    from bayesassess.statespace.sampling import arrays_of
-    from bayesassess.statespace.tape.machine import entry_points
+    from bayesassess.sampling.engines import TapeEngine
+    from bayesassess.sampling.tape.machine import entry_points
 
-    engine = TapeEngine(ba.build_pymc(model), arrays_of(model))
+    engine = TapeEngine(ba.build_pymc(model))
     arrays = engine.start, np.zeros_like(engine.start), np.zeros(1)
     pointers = [array.ctypes.data_as(ctypes.POINTER(ctypes.c_double)) for array in arrays]
     call, address = entry_points()[0].ctypes, engine.density.words.ctypes.data
@@ -91,7 +90,7 @@ def gradient_seconds(model):
 
 def parts():
     import bayesassess as ba
-    from bayesassess.advice.msy import msy_points
+    from bayesassess.advice.reference.msy import msy_points
     from benchmarks.operating_model import simulate
 
     model = ba.load_model("spanish_mackerel")

@@ -10,8 +10,8 @@ import pytest
 from helpers import ROOT, cli
 
 import bayesassess as ba
-from bayesassess.inputs import settings
-from bayesassess.inputs.model_file import merge
+from bayesassess.inputs.settings.model_file import merge
+from bayesassess.inputs.settings.section import Section
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -54,7 +54,7 @@ def test_examples(page, tmp_path, monkeypatch):
 
 def test_every_key_and_public_name_is_documented():
     page = (ROOT / "docs" / "model-file.md").read_text(encoding="utf-8")
-    keys = {key for section in settings.Section.__subclasses__() for key in section.model_fields}
+    keys = {key for section in Section.__subclasses__() for key in section.model_fields}
     assert [key for key in keys if f"`{key}`" not in page and f"## {key}\n" not in page] == []
     page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
     assert [name for name in (*ba.__all__, *ba.plot.__all__) if f"`{name}`" not in page] == []

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import bayesassess as ba
-from bayesassess.advice.basis import basis_of
-from bayesassess.advice.reference_f import reference_multiples
+from bayesassess.advice.reference.basis import basis_of
+from bayesassess.advice.reference.per_recruit import reference_multiples
 from bayesassess.deterministic.vpa import Vpa
 from bayesassess.diagnostics.sensitivity import with_m_times
 from bayesassess.draws import history

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 import bayesassess as ba
-from bayesassess.advice.msy import Equilibrium
-from bayesassess.deterministic.moulting import least_squares_rate, survey_ratios
-from bayesassess.draws import cycle_of
+from bayesassess.advice.reference.msy import Equilibrium
+from bayesassess.life_cycles.moulting.direct import least_squares_rate, survey_ratios
+from bayesassess.life_cycles.moulting.draws import cycle_of
 from bayesassess.population import solve
 
 from .figure import Figure, beside, estimates, published, series

@@ -1,28 +1,29 @@
 """From a fit to advice."""
 
+import functools
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..draws import history
-from ..errors import InputError
+from ..errors import InputError, choices
 from ..fit import Fit, thin
 from ..inputs.model import Model
-from ..inputs.model_file import choices
 from ..timing import Stopwatch
-from . import scenarios as planned
-from .basis import with_central
-from .futures import future_of
-from .projection import project
-from .recovery import recovery_table
-from .reference import REFERENCE_DRAWS, Reference, reference_of
+from .managers.forecast_error import Forecaster
+from .managers.perfect import Perfect
+from .projection.catch import MAX_TAKE
+from .projection.future import Future, future_of
+from .projection.loop import Manager, project
+from .reference.basis import with_central
+from .reference.points import REFERENCE_DRAWS, Referable, Reference, Thresholds, reference_of
+from .reference.status import status_of
 from .result import Advice
-from .rules import MAX_TAKE, Rule, Scenario, Thresholds
-from .status import status_of
+from .rules.choice import rule_of
+from .rules.rule import Control, Outlook, Scenario, constant
 from .tables import abc_row, projection_rows, risk_row, summary_table
 
 SOURCES = ("noise", "state", "curve")
@@ -41,7 +42,7 @@ def _own_targets(reference: Reference, draws: xr.Dataset) -> np.ndarray:
     return own.to_numpy()
 
 
-def _own_scenarios(rules: Mapping[str, Rule], f: np.ndarray, built_in: list[Scenario]) -> list[Scenario]:
+def _own_scenarios(rules: Mapping[str, Control], f: np.ndarray, built_in: list[Scenario]) -> list[Scenario]:
     if taken := set(rules) & {name for scenario in built_in for name in (scenario.name, scenario.label)}:
         raise InputError.at(f"rule {taken.pop()}", "", "has the name of a built-in scenario", "Rename it")
     return [Scenario(name, f, rule) for name, rule in rules.items()]
@@ -63,43 +64,60 @@ def _projection_notes(model: Model, projection: pd.DataFrame, uncertainty: Colle
     return notes
 
 
+def _manager(future: Future) -> Manager:
+    error = future.settings.forecast_error
+    return Forecaster(error, future) if error else Perfect()
+
+
+def _outlook(
+    model: Model, draws: xr.Dataset, future: Future, manager: Manager, reference: Reference
+) -> Outlook:
+    settings, levels = model.settings.harvest_rule, reference.thresholds
+    tenth = min(future.settings.interim_years + 10, len(future.years) - 1)
+    goal_year = settings.goal_year or int(future.years[tenth])
+    calm = functools.cache(lambda: future_of(model, thin(draws, REFERENCE_DRAWS), future.seed, noise=False))
+
+    def goal_ssb(scenario: Scenario) -> np.ndarray:
+        return project(future, scenario, manager, levels, settings, goal_year - future.years[0] + 1).ssb[-1]
+
+    def calm_ssb(multiple: float) -> np.ndarray:
+        trial = Scenario("", calm().f_current, constant(multiple, {}), managed=False)
+        return project(calm(), trial, manager, levels, settings).ssb[-1]
+
+    return Outlook(
+        reference, future.past, future.present_ssb, future.f_current, goal_year, goal_ssb, calm_ssb
+    )
+
+
 def advise_on(
-    fit: Fit, reference: Reference, seed: int, uncertainty: Collection[str], rules: Mapping[str, Rule]
+    fit: Fit, reference: Reference, seed: int, uncertainty: Collection[str], rules: Mapping[str, Control]
 ) -> Advice:
     """The advice for given reference points."""
-    model, draws, watch = fit.model, fit.draws, Stopwatch()
-    settings, earlier, levels = model.settings.harvest_rule, model.settings.abc_rule, reference.thresholds
-    notes, past = list(reference.notes), history(model, draws)
+    model, rule, levels, watch = fit.model, rule_of(fit.model), reference.thresholds, Stopwatch()
+    past = history(model, fit.draws)
     with watch("projection"):
-        if earlier and not model.is_moulting:
-            cap = planned.high_ssb(earlier, np.median(past["ssb_tonnes"].values, axis=0))
-            draws = planned.with_capped_recruitment(model, draws, cap)
-        draws = with_central(draws, "state" not in uncertainty, "curve" not in uncertainty)
+        draws = with_central(
+            rule.recruitment(fit.draws, past), "state" not in uncertainty, "curve" not in uncertainty
+        )
         future = future_of(model, draws, seed, "noise" in uncertainty)
-        tenth = min(model.settings.projection.interim_years + 10, len(future.years) - 1)
-        goal_year, beta = settings.goal_year or int(future.years[tenth]), None
-        if earlier or reference.f_msy is None:
-            calm = future_of(model, thin(draws, REFERENCE_DRAWS), seed, noise=False)
-            scenarios = planned.abc_scenarios(model, future, calm, reference.multiples, levels, notes)
-            scenarios += _own_scenarios(rules, future.f_current, scenarios)
-        else:
-            scenarios = planned.hcr_scenarios(future, reference.f_msy, settings)
-            scenarios += _own_scenarios(rules, reference.f_msy, scenarios)
-            beta = planned.largest_beta(future, reference.f_msy, levels, settings, goal_year)
+        manager = _manager(future)
+        outlook = _outlook(model, draws, future, manager, reference)
+        plan = rule.plan(outlook)
+        scenarios = plan.scenarios + _own_scenarios(rules, plan.f, plan.scenarios)
 
         own = _own_targets(reference, draws)[future.of_draw]
         rows, risks, abcs, numbers = [], [], [], []
         paths = np.empty((2, len(scenarios), *future.shape), np.float32)
         for i, scenario in enumerate(scenarios):
-            outcome = project(future, scenario, levels, settings)
+            outcome = project(future, scenario, manager, levels, model.settings.harvest_rule)
             rows.append(projection_rows(scenario, outcome, future, levels, own))
             risks.append(risk_row(scenario, outcome, future, levels))
-            if earlier or scenario.beta == settings.beta or scenario.name in rules:
-                abcs.append(abc_row(model, scenario, outcome, future))
+            if scenario in plan.advised or scenario not in plan.scenarios:
+                abcs.append(abc_row(scenario, outcome, future))
             paths[:, i] = outcome.ssb, outcome.catch
             numbers.append(outcome.numbers)
     projection = pd.concat(rows, ignore_index=True)
-    group = "stage" if model.is_moulting else "age"
+    group = str(draws["numbers"].dims[-1])
     trajectories = xr.Dataset(
         {
             "ssb_tonnes": (("scenario", "year", "replicate"), paths[0]),
@@ -115,18 +133,18 @@ def advise_on(
     risk = pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields})
     return Advice(
         fit=fit,
-        status=status_of(model, past, reference),
+        status=status_of(model, past, reference, rule.status(past, levels)),
         summary=summary_table(
             model.stock.years, {str(k): v.values for k, v in past.items()} | reference.series
         ),
         projection=projection,
         abc=pd.DataFrame(abcs),
         risk=risk,
-        recovery=recovery_table(model, reference, seed) if model.settings.life_cycle == "annual" else None,
+        recovery=model.role(Referable).recovery(model, reference, seed),
         trajectories=trajectories,
-        goal_year=goal_year,
-        largest_beta=beta,
-        notes=(*notes, *_projection_notes(model, projection, uncertainty)),
+        goal_year=outlook.goal_year,
+        largest_beta=plan.largest_beta,
+        notes=(*reference.notes, *plan.notes, *_projection_notes(model, projection, uncertainty)),
         uncertainty=tuple(uncertainty),
         seed=seed,
         seconds=dict(watch),
@@ -138,9 +156,9 @@ def advise(
     fit: Fit,
     *,
     seed: int | None = None,
-    rules: Mapping[str, Rule] | None = None,
+    rules: Mapping[str, Control] | None = None,
     uncertainty: Collection[str] | None = None,
-    **changes: Any,
+    **changes: object,
 ) -> Advice:
     """Reference points, status, projections and the ABC, from any fit.
 
@@ -163,9 +181,7 @@ def advise(
         )
     fit = replace(fit, model=fit.model.update(**changes)) if changes else fit
     if uncertainty is None:
-        # FRA projected a VPA without noise under the earlier rule.
-        faithful = fit.method == "deterministic" and fit.model.settings.abc_rule and not fit.model.is_moulting
-        uncertainty = SOURCES[1:] if faithful else SOURCES
+        uncertainty = SOURCES if rule_of(fit.model).projects_noise(fit) else SOURCES[1:]
     check_sources(uncertainty, "advise", "uncertainty")
     seed, watch = (fit.seed or 0) if seed is None else seed, Stopwatch()
     with watch("reference_points"):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..deterministic.estimate import trusted_deterministic
+from ..display import Displayed
 from ..errors import InputError
 from ..fit import Fit
 from ..summaries import quantiles
@@ -15,7 +16,7 @@ from .result import Advice
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Displayed):
     """The result of `compare`.
 
     Attributes
@@ -37,7 +38,7 @@ class Comparison:
     def _beside(self, table: str, keys: list[str], columns: list[str]) -> pd.DataFrame:
         ours, theirs = (getattr(advice, table) for advice in (self.posterior, self.deterministic))
         renamed = theirs[keys + columns].rename(
-            columns={c: "deterministic" + f"_{c}" * (len(columns) > 1) for c in columns}
+            columns={c: f"deterministic_{c}" if columns[1:] else "deterministic" for c in columns}
         )
         kept = [c for c in ours if c in keys or c in columns or len(columns) == 1]
         return ours[kept].merge(renamed, on=keys, how="left")
@@ -62,16 +63,6 @@ class Comparison:
             ["scenario", "beta", "level", "year"],
             [*columns, "mean_ssb_tonnes", "mean_catch_tonnes"],
         )
-
-    def __repr__(self) -> str:
-        from ..report.text import comparison_text
-
-        return comparison_text(self)
-
-    def _repr_html_(self) -> str:
-        from ..report.html import comparison_html
-
-        return comparison_html(self)
 
 
 def _row(advice: Advice, scenario: str) -> dict[str, float]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from ..convergence import Convergence
 from ..errors import InputError
-from ..fit import Convergence, Fit, evenly
+from ..fit import Fit, evenly
 
 DRAWS = 4000
 
@@ -26,7 +27,7 @@ def mix(fits: Sequence[Fit], weights: Sequence[float] | None = None) -> Fit:
         raise InputError.at("mix", "weights", "unusable", "Give one weight of 0 or more for each fit")
     first = fits[0]
     common = [name for name in first.draws if all(name in fit.draws for fit in fits)]
-    if any(fit.model.settings.life_cycle != first.model.settings.life_cycle for fit in fits) or not all(
+    if any(type(fit.model.life_cycle) is not type(first.model.life_cycle) for fit in fits) or not all(
         fit.draws["numbers"][0]
         .drop_vars("draw")
         .coords.equals(first.draws["numbers"][0].drop_vars("draw").coords)

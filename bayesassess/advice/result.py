@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
-from ..errors import InputError
+from ..display import Displayed
+from ..errors import InputError, choices
 from ..fit import Fit
 from ..inputs.model import Model
-from ..inputs.model_file import choices
-from .reference import Reference
-from .rules import Thresholds, beta_label
+from .reference.points import Reference, Thresholds
+from .rules.choice import rule_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Advice:
+class Advice(Displayed):
     """The result of `advise`. The tables are those of the CSV files, which docs/results.md describes.
 
     Attributes
@@ -62,13 +62,12 @@ class Advice:
     @property
     def goal(self) -> str:
         """The threshold that headline probabilities refer to: the target or, under the earlier rule, the limit."""
-        return "limit" if self.model.settings.abc_rule else "target"
+        return rule_of(self.model).goal
 
     @property
     def headline(self) -> str:
         """The scenario that the ABC comes from: the rule at the model's beta, or the first scenario's limit."""
-        rule = self.model.settings.abc_rule
-        return f"{rule.scenario[0].name} limit" if rule else beta_label(self.model.settings.harvest_rule.beta)
+        return rule_of(self.model).headline
 
     def table(self, quantity: str = "target") -> pd.DataFrame:
         """A projected quantity in FRA's layout, scenarios down and years across.
@@ -83,13 +82,3 @@ class Advice:
             raise InputError.at("table", "", f"unknown quantity {quantity!r}", choices(quantity, list(names)))
         rows, years = (self.trajectories.indexes[dim] for dim in ("scenario", "year"))
         return pd.DataFrame(self.projection[column].to_numpy().reshape(len(rows), -1), rows, years)
-
-    def __repr__(self) -> str:
-        from ..report.text import advice_text
-
-        return advice_text(self)
-
-    def _repr_html_(self) -> str:
-        from ..report.html import advice_html
-
-        return advice_html(self)

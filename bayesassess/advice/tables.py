@@ -1,16 +1,15 @@
 """Summarise draws and outcomes as tidy tables."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..inputs.model import Model
 from ..summaries import interval
-from .futures import Future
-from .projection import Outcome
-from .rules import Scenario, Thresholds
+from .projection.future import Future
+from .projection.loop import Outcome
+from .reference.points import Thresholds
+from .rules.rule import Scenario
 
 
 def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.DataFrame:
@@ -20,11 +19,11 @@ def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.Dat
     return pd.concat(parts, ignore_index=True)
 
 
-def _percent_above(ssb: np.ndarray, level: Any) -> np.ndarray:
+def _percent_above(ssb: np.ndarray, level: np.ndarray | float) -> np.ndarray:
     return np.full(len(ssb), np.nan) if np.isnan(level).all() else 100 * (ssb > level).mean(axis=1)
 
 
-def _labels(scenario: Scenario) -> dict[str, Any]:
+def _labels(scenario: Scenario) -> dict[str, object]:
     return {"scenario": scenario.name, "beta": scenario.beta, "level": scenario.level}
 
 
@@ -55,7 +54,9 @@ def projection_rows(
     return pd.DataFrame(columns)
 
 
-def risk_row(scenario: Scenario, outcome: Outcome, future: Future, thresholds: Thresholds) -> dict[str, Any]:
+def risk_row(
+    scenario: Scenario, outcome: Outcome, future: Future, thresholds: Thresholds
+) -> dict[str, object]:
     """Risks over the years of the rule, and when each threshold first becomes likelier than not."""
     first = future.settings.interim_years
     lowest = outcome.ssb[first:].min(axis=0, keepdims=True)
@@ -77,7 +78,7 @@ def risk_row(scenario: Scenario, outcome: Outcome, future: Future, thresholds: T
     return row | {"mean_catch_tonnes": catch[1:].mean()}
 
 
-def abc_row(model: Model, scenario: Scenario, outcome: Outcome, future: Future) -> dict[str, Any]:
+def abc_row(scenario: Scenario, outcome: Outcome, future: Future) -> dict[str, object]:
     """The mean catch of the rule's first year."""
     t = future.settings.interim_years
     limits, abc = interval(outcome.catch[t]), outcome.catch[t].mean()
@@ -90,9 +91,6 @@ def abc_row(model: Model, scenario: Scenario, outcome: Outcome, future: Future) 
     row |= {"beta": scenario.beta, "catch_p05_tonnes": limits["p05"], "catch_p95_tonnes": limits["p95"]}
     row["f_over_f_current"] = outcome.f[t].mean() / future.f_current.mean()
     row["exploitation_percent"] = 100 * abc / outcome.biomass[t]
-    if model.settings.stages:
-        categories = model.settings.stages.category
-        tonnes = pd.Series(outcome.catch_by_group[t], [category.name for category in categories])
-        by_sex = tonnes.groupby([category.sex for category in categories], sort=False).sum()
-        row |= {f"abc_{name}_tonnes": value for name, value in (*by_sex.items(), *tonnes.items())}
-    return row
+    return row | {
+        f"abc_{name}_tonnes": part for name, part in future.catch_parts(outcome.catch_by_group[t]).items()
+    }

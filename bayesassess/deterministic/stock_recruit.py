@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inputs.settings import Recruitment
+from ..inputs.settings.recruitment import Recruitment
 from ..population.curves import Curve, recruits
 
 

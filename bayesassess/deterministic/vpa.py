@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..draws import parents
-from ..errors import MethodError
+from ..errors import MethodError, spans
 from ..inputs.model import Model
-from ..inputs.sources import spans
 from ..population import solve
 from ..population.catch import caught_share
 from .cohort import CohortAnalysis

@@ -9,10 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..deterministic.estimate import trusted_deterministic
-from ..errors import InputError, MethodError
+from ..errors import InputError, MethodError, choices
 from ..fit import Fit
-from ..inputs.model_file import choices
-from ..statespace.sampling import CHANGED_GRAPH
+from ..posterior import CHANGED_GRAPH
 from .forecast import curves, hindcast
 from .priors import priors
 from .refits import Method, Refitter, executor_for

@@ -1,15 +1,18 @@
 """A fit's expectation of each observation, on the log scale."""
 
-from collections.abc import Collection
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..draws import cycle_of, with_m_of
+from ..draws import with_m_of
+from ..fit import Fit
 from ..inputs.index_design import index_design
 from ..inputs.model import Model
+from ..inputs.stock.base import Stock
 from ..population.catch import caught_share
 from ..population.cohorts import pool
 
@@ -76,7 +79,7 @@ def own_index_fit(model: Model, draws: xr.Dataset) -> tuple[Fitted, np.ndarray]:
     return index_fit(model, draws, numbers, np.concatenate([f, f[:, -1:]], axis=1), rows)
 
 
-def _cells(
+def fitted_cells(
     labels: list[str], years: np.ndarray, observed: np.ndarray, expected: np.ndarray, sd: np.ndarray
 ) -> Fitted:
     year, column = np.nonzero(~np.isnan(observed) & (expected[0] > 0))
@@ -92,33 +95,43 @@ def composition_fit(model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.
     stock, biology = model.age_stock, with_m_of(model.biology, draws)
     catch = pool(numbers * caught_share(f, biology.m, biology.equation), stock.oldest)
     sd = draws["composition_sd"].values[:, stock.age_group]
-    cells = _cells([f"age {age}" for age in stock.ages], stock.years, stock.catch, catch, sd)
+    cells = fitted_cells([f"age {age}" for age in stock.ages], stock.years, stock.catch, catch, sd)
     return Fitted(cells.points, cells.mean, cells.sd, pd.factorize(cells.points["year"])[0])
 
 
+class Checkable(ABC):
+    """What the checks need of a life cycle."""
+
+    @abstractmethod
+    def fitted(self, model: Model, draws: xr.Dataset) -> dict[str, Callable[[], Fitted]]:
+        """By kind of data, whatever the estimator treats as uncertain. A VPA takes its catches as exact."""
+
+    @abstractmethod
+    def with_observations(self, model: Model, made: Mapping[str, pd.DataFrame]) -> Stock:
+        """The stock with simulated values at the points of `fitted`."""
+
+    def has_index(self, model: Model) -> bool:
+        return bool(model.settings.index)
+
+    @abstractmethod
+    def hindcasts(self, model: Model, peel: Fit, seed: int) -> pd.DataFrame | None:
+        """series, year, observed, predicted, and the previous observation as the naive forecast."""
+
+    @abstractmethod
+    def with_m_times(self, model: Model, multiplier: float) -> Model: ...
+
+    @abstractmethod
+    def why_m_is_fixed(self, model: Model) -> str | None:
+        """A sentence that says why M cannot be estimated; None if it can."""
+
+
 def fitted(model: Model, draws: xr.Dataset, kinds: Collection[str] = KINDS) -> dict[str, Fitted]:
-    """By kind of data, whatever the estimator treats as uncertain. A VPA takes its catches as exact."""
-    stock, numbers, f = model.stock, draws["numbers"].values, draws["F"].values
-    landings_sd, found = np.array(model.settings.process.landings_sd), {}
-    if model.is_moulting:
-        if "survey_sd" in draws:
-            stages = list(draws["stage"].values)
-            survey = pd.DataFrame(model.stage_stock.survey, columns=model.stage_stock.stages)[
-                stages
-            ].to_numpy()
-            seen = numbers * draws["survey_efficiency"].values[..., None]
-            found["survey"] = _cells(stages, stock.years, survey, seen, draws["survey_sd"].values[:, None])
-            landed = cycle_of(model, draws).biomass(numbers) * caught_share(f, 0.0, "pope")
-            found["landings"] = _cells(
-                list(model.stage_stock.categories), stock.years, stock.catch, landed, landings_sd
-            )
-    else:
-        if model.settings.index:
-            found["index"] = own_index_fit(model, draws)[0]
-        if "composition_sd" in draws:
-            found["composition"] = composition_fit(model, draws, numbers, f)
-        if "landings_sd" in draws:
-            landed = numbers * with_m_of(model.biology, draws).yield_weight(f) * ~np.isnan(stock.catch)
-            total = landed.sum(axis=-1, keepdims=True)
-            found["landings"] = _cells(["landings"], stock.years, stock.landings[:, None], total, landings_sd)
-    return {kind: data for kind, data in found.items() if kind in kinds}
+    return {
+        kind: work() for kind, work in model.role(Checkable).fitted(model, draws).items() if kind in kinds
+    }
+
+
+def overlaid(points: pd.DataFrame, years: np.ndarray, series: Sequence[str], real: np.ndarray) -> np.ndarray:
+    """A table by year and series, with the points' values wherever they have one."""
+    values = points.pivot_table("value", "year", "series").reindex(years, columns=series).to_numpy()
+    return np.where(np.isnan(values), real, values)

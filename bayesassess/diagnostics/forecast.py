@@ -11,15 +11,15 @@ import pandas as pd
 from scipy.special import logsumexp, softmax
 
 from ..advice.advise import advise
-from ..advice.futures import future_of
 from ..advice.mixture import mix
+from ..advice.projection.future import Future, future_of
 from ..advice.result import Advice
-from ..draws import cycle_of
+from ..draws import has_curve
 from ..fit import Fit
 from ..inputs.model import Model
-from ..inputs.settings import ReferencePoints
+from ..inputs.settings.reference import ReferencePoints
 from ..population.curves import CURVES
-from .fitted import Fitted, composition_fit, index_fit
+from .fitted import Checkable, Fitted, composition_fit, index_fit
 from .refits import Refit
 from .retrospective import peel_fits
 from .study import NotApplicable, Study, unconverged, variant
@@ -27,17 +27,19 @@ from .study import NotApplicable, Study, unconverged, variant
 AHEAD = 2  # an index that leads the catches is forecast two years past them
 
 
-def _run_on(fit: Fit, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Numbers and F by draw, continued with F wandering as it has, and with recruits from the curve."""
-    numbers, f, noise = fit.draws["numbers"].values, fit.draws["F"].values, fit.n_draws > 1
+def plain_future(fit: Fit, seed: int) -> Future:
+    """One replicate a draw, free of the settings that only advice should follow."""
     plain = {"replicates": fit.n_draws, "years": AHEAD + 1, "noise": "lognormal", "forecast_error": None}
     model = variant(
         fit.model, projection=plain | dict.fromkeys(("weight_at_age", "selectivity", "f_current"))
     )
-    future = future_of(variant(model, reference_points=ReferencePoints()), fit.draws, seed, noise)
-    if model.is_moulting:
-        future.fish(future.f_interim)
-        return future.numbers, f
+    return future_of(variant(model, reference_points=ReferencePoints()), fit.draws, seed, fit.n_draws > 1)
+
+
+def run_on(fit: Fit, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Numbers and F by draw, continued with F wandering as it has, and with recruits from the curve."""
+    numbers, f, noise = fit.draws["numbers"].values, fit.draws["F"].values, fit.n_draws > 1
+    future = plain_future(fit, seed)
     fished = np.log(f[:, (f[0] > 0).all(axis=1)])
     step, latest, rng = (
         np.diff(fished, axis=1).std(axis=1) * noise,
@@ -56,7 +58,7 @@ def _run_on(fit: Fit, seed: int) -> tuple[np.ndarray, np.ndarray]:
     return numbers, f
 
 
-def _next_indices(model: Model, peel: Fit, numbers: np.ndarray, f: np.ndarray) -> Fitted | None:
+def next_indices(model: Model, peel: Fit, numbers: np.ndarray, f: np.ndarray) -> Fitted | None:
     """Each index's first year beyond the peel's."""
     rows, known = model.age_stock.indices, peel.model.age_stock.indices.groupby("name")["year"].max()
     rows = rows[(rows["year"] == rows["name"].map(known) + 1) & (rows["value"] > 0)]
@@ -64,32 +66,8 @@ def _next_indices(model: Model, peel: Fit, numbers: np.ndarray, f: np.ndarray) -
     return index_fit(peel.model, peel.draws, numbers, f, rows)[0] if len(rows) else None
 
 
-def _hindcasts(model: Model, peel: Fit, seed: int) -> pd.DataFrame | None:
-    """series, year, observed, predicted, and the previous observation as the naive forecast."""
-    numbers, f = _run_on(peel, seed)
-    if model.is_moulting:
-        stock, cycle, y = model.stage_stock, cycle_of(model, peel.draws), len(peel.model.stock.years)
-        weight = pd.Series(cycle.season_weight.sum(axis=1), cycle.stages).loc[lambda w: w > 0]
-        surveyed = pd.DataFrame(stock.survey, columns=stock.stages)[weight.index] @ weight
-        efficiency = peel.draws["survey_efficiency"].values[:, -1] if "survey_efficiency" in peel.draws else 1
-        predicted = np.median(cycle.biomass(numbers).sum(axis=1) * efficiency)
-        row = {
-            "series": "survey biomass",
-            "year": stock.years[y],
-            "observed": surveyed[y],
-            "predicted": predicted,
-        }
-        return pd.DataFrame([row | {"naive": surveyed[y - 1]}])
-    if not (found := _next_indices(model, peel, numbers, f)):
-        return None
-    rows = peel.model.age_stock.indices
-    before = index_fit(peel.model, peel.draws, numbers, f, rows[rows["value"] > 0])[0].points
-    naive = found.points["series"].map(before.groupby("series")["observed"].last())
-    return found.points.assign(predicted=np.exp(np.median(found.mean, axis=0)), naive=naive)
-
-
 def hindcast(study: Study) -> None:
-    if not study.model.settings.index and not study.model.is_moulting:
+    if not study.model.role(Checkable).has_index(study.model):
         raise NotApplicable("the stock has no index")
     parts, flags = [], []
     for method in study.fits:
@@ -97,7 +75,8 @@ def hindcast(study: Study) -> None:
             flags.append(refit.converged)
             if (
                 isinstance(refit, Fit)
-                and (rows := _hindcasts(study.model, refit, study.refit.seed)) is not None
+                and (rows := study.model.role(Checkable).hindcasts(study.model, refit, study.refit.seed))
+                is not None
             ):
                 parts.append(rows.assign(method=method, peel=peel, converged=refit.converged))
     if not parts:
@@ -121,8 +100,8 @@ def hindcast(study: Study) -> None:
 
 def _log_score(model: Model, peel: Fit, seed: int) -> float:
     """The sum of each next observation's log predictive density."""
-    numbers, f = _run_on(peel, seed)
-    forecasts = [_next_indices(model, peel, numbers, f)] if model.settings.index else []
+    numbers, f = run_on(peel, seed)
+    forecasts = [next_indices(model, peel, numbers, f)] if model.settings.index else []
     n_years = len(peel.model.stock.years) + 1
     if "composition_sd" in peel.draws:
         longer = variant(model, model.stock.peel(len(model.stock.years) - n_years))
@@ -139,8 +118,8 @@ def _log_score(model: Model, peel: Fit, seed: int) -> float:
 
 
 def curves(study: Study) -> None:
-    if study.model.is_moulting:
-        raise NotApplicable("a moulting stock has no stock-recruit curve")
+    if not all(has_curve(fit.draws) for fit in study.fits.values()):
+        raise NotApplicable("this stock has no stock-recruit curve")
     base, seed = study.posterior, study.refit.seed
     own = study.model.settings.recruitment.curve
     others: dict[str, Model] = {

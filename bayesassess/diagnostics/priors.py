@@ -1,25 +1,28 @@
 """What the data added to each prior, and which results rest on one."""
 
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..advice.msy import msy_points
-from ..draws import history
+from ..advice.reference.msy import msy_points
+from ..draws import has_curve, history
 from ..fit import Fit, evenly
-from ..inputs.priors import Prior
-from ..statespace.priors import parameters
+from ..inputs.settings.priors import Prior
+from ..statespace.interface import parameters
 from ..summaries import quantiles
 from .study import NotApplicable, Study, variant
+
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
 
 # ArviZ's threshold for power-scaling sensitivity.
 SENSITIVE = 0.05
 
 
-def distribution(prior: Prior) -> Any:
+def distribution(prior: Prior) -> "rv_frozen":
     from scipy import stats
 
     first, last = prior.values[0], prior.values[-1]
@@ -56,7 +59,7 @@ def _results(fit: Fit, seed: int) -> dict[str, np.ndarray]:
     results = {
         f"last_{name}": past[name].values[:, -1] for name in ("ssb_tonnes", "recruits_thousands", "mean_F")
     }
-    if not fit.model.is_moulting:
+    if has_curve(fit.draws):
         points = msy_points(
             variant(fit.model, reference_points={"replicates": 8 * fit.n_draws}), fit.draws, seed
         )

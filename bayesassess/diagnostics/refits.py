@@ -6,7 +6,7 @@ from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
 
@@ -14,8 +14,8 @@ from ..deterministic.estimate import fit_deterministic
 from ..errors import InputError
 from ..fit import Fit, thin
 from ..inputs.model import Model
-from ..statespace.sampling import sample
-from ..storage import fingerprint, load_fit, save_fit
+from ..posterior import sample
+from ..storage import fingerprint, read_fit, save_fit
 
 Method = Literal["bayesian", "deterministic"]
 REFIT_DRAWS = 2000
@@ -82,16 +82,20 @@ class Refitter:
     done: dict[str, Refit] = field(default_factory=dict)
     log: dict[tuple[str, str], Refit] = field(default_factory=dict)
 
-    def _saved(self, key: str) -> Refit | None:
+    def _saved(self, key: str, model: Model) -> Refit | None:
         if key not in self.done and self.folder:
             with suppress(InputError):  # absent or damaged: fit it again
-                self.done[key] = load_fit(self.folder / f"{key}.nc")
+                self.done[key] = read_fit(
+                    self.folder / f"{key}.nc", {model.settings.life_cycle: model.life_cycle}
+                )
         return self.done.get(key)
 
-    def __call__(self, title: str, models: Mapping[Any, Model], method: Method) -> dict[Any, Refit]:
+    def __call__[K](self, title: str, models: Mapping[K, Model], method: Method) -> dict[K, Refit]:
         """Each refit depends on its model and the seed alone, so any executor gives the same results."""
         keys = {label: fingerprint(model, method, self.seed, self.quick) for label, model in models.items()}
-        wanted = {keys[label]: model for label, model in models.items() if not self._saved(keys[label])}
+        wanted = {
+            keys[label]: model for label, model in models.items() if not self._saved(keys[label], model)
+        }
         if method == "deterministic":  # quicker than sending it anywhere
             self.done |= {key: _fit(model, method, self.seed, self.quick) for key, model in wanted.items()}
         else:
@@ -123,7 +127,7 @@ class Refitter:
     def table(self) -> pd.DataFrame:
         rows = []
         for (method, label), refit in self.log.items():
-            row: dict[str, Any] = {"refit": label, "method": method, "converged": refit.converged}
+            row: dict[str, object] = {"refit": label, "method": method, "converged": refit.converged}
             if isinstance(refit, Fit):
                 row |= {k: getattr(refit.convergence, k) for k in ("max_rhat", "min_ess_bulk", "divergences")}
             rows.append(

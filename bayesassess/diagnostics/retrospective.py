@@ -13,18 +13,16 @@ from .study import QUANTITIES, NotApplicable, Study, last_year, unconverged, var
 
 def peeled(model: Model, count: int) -> Model:
     """The model as it stood `count` years earlier. Averaging windows move back with it."""
-    if model.is_moulting:
-        return variant(model, model.stock.peel(count))
-    stock = model.age_stock.peel(count)
-    rows = stock.indices
-    years = rows[rows["value"] > 0].groupby("name")["year"].nunique()
+    model = variant(model, model.stock.peel(count))
     window = model.settings.vpa.recruits_per_spawner_years
     vpa = {
         "start_f": None,
         "recruits_per_spawner_years": window and (window[0], max(window[0], window[1] - count)),
     }
-    index = tuple(index for index in model.settings.index if years.get(index.name, 0) >= MIN_INDEX_YEARS)
-    return variant(model, stock, index=index, vpa=vpa if index else vpa | {"terminal_f": None})
+    index = tuple(
+        index for index in model.settings.index if model.age_stock.index_years(index.name) >= MIN_INDEX_YEARS
+    )
+    return variant(model, index=index, vpa=vpa if index else vpa | {"terminal_f": None})
 
 
 def peel_fits(study: Study, method: Method, model: Model | None = None) -> dict[int, Refit]:

@@ -1,16 +1,13 @@
 """Simulate data from posterior draws, refit, and see whether each draw's history is recovered."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..draws import history
 from ..fit import thin
-from ..inputs.index_design import index_design
 from ..inputs.model import Model
-from .fitted import fitted
+from .fitted import Checkable, fitted
 from .study import QUANTITIES, Study, last_year, unconverged, variant
 
 
@@ -20,36 +17,7 @@ def simulate(model: Model, draw: xr.Dataset, rng: np.random.Generator) -> Model:
         kind: found.points.assign(value=np.exp(found.replicate(rng)[0]))
         for kind, found in fitted(model, draw).items()
     }
-
-    def table(kind: str, columns: list[str], real: np.ndarray) -> np.ndarray:
-        values = (
-            made[kind]
-            .pivot_table("value", "year", "series")
-            .reindex(model.stock.years, columns=columns)
-            .to_numpy()
-        )
-        return np.where(np.isnan(values), real, values)
-
-    if model.is_moulting:
-        crabs = model.stage_stock
-        survey, catch = (
-            table("survey", list(crabs.stages), crabs.survey),
-            table("landings", list(crabs.categories), crabs.catch),
-        )
-        return variant(model, replace(crabs, survey=survey, catch=catch), simulated=True)
-    stock = model.age_stock
-    if "composition" in made:
-        stock = replace(stock, catch=table("composition", [f"age {age}" for age in stock.ages], stock.catch))
-    scale = (
-        table("landings", ["landings"], stock.landings[:, None]) / np.fmax(stock.landings, 1e-300)[:, None]
-    )
-    stock = replace(stock, catch=stock.catch * scale)
-    if "index" in made:
-        labels = index_design(model).series[["name", "age"]]
-        stock = replace(
-            stock, indices=made["index"].join(labels, on="series")[["name", "age", "year", "value"]]
-        )
-    return variant(model, stock, simulated=True)
+    return variant(model, model.role(Checkable).with_observations(model, made), simulated=True)
 
 
 def covered(table: pd.DataFrame) -> pd.Series:

@@ -1,12 +1,11 @@
 """Refits without one index, or with another natural mortality."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from ..fit import Fit
 from ..inputs.model import Model
 from ..summaries import interval
+from .fitted import Checkable
 from .study import NotApplicable, Study, against_base, unconverged, variant
 
 
@@ -28,7 +27,7 @@ def leave_one_out(study: Study) -> None:
         without = variant(
             study.model, index=tuple(index for index in settings.index if index is not left_out)
         )
-        if not without.settings.has_scale:
+        if left_out.catchability and any(without.life_cycle.faults(without.settings, without.stock)):
             study.findings.append(
                 f"Index {left_out.name} cannot be left out: its catchability sets the stock's size."
             )
@@ -43,15 +42,7 @@ def leave_one_out(study: Study) -> None:
 
 
 def with_m_times(model: Model, multiplier: float) -> Model:
-    if not (stages := model.settings.stages):
-        return variant(model, replace(model.age_stock, m=model.age_stock.m * multiplier))
-    categories = [
-        c.model_copy(update={"natural_mortality": c.natural_mortality * multiplier}) for c in stages.category
-    ]
-    return variant(
-        model,
-        stages={"category": tuple(categories), "terminal_mortality": stages.terminal_mortality * multiplier},
-    )
+    return model.role(Checkable).with_m_times(model, multiplier)
 
 
 def mortality(study: Study) -> None:
@@ -60,12 +51,8 @@ def mortality(study: Study) -> None:
         models = {
             f"M x {multiplier:.3g}": with_m_times(model, multiplier) for multiplier in study.m_multipliers
         }
-        if method == "bayesian" and model.is_moulting:
-            study.findings.append(
-                "M is not estimated for a moulting stock: its transition rates already absorb it."
-            )
-        elif method == "bayesian" and not model.settings.index:
-            study.findings.append("M is not estimated: without an index, the catches cannot tell it from F.")
+        if method == "bayesian" and (reason := model.role(Checkable).why_m_is_fixed(model)):
+            study.findings.append(reason)
         elif method == "bayesian" and not model.settings.process.estimate_m:
             models["M estimated"] = variant(model, process={"estimate_m": True})
         refits = study.refit("mortality", models, method)
@@ -80,6 +67,8 @@ def mortality(study: Study) -> None:
             }
             rows.append(row | found | {"converged": estimated.converged})
             study.findings.append(
-                "Estimated M is {estimate:.2f} times the given M (90%: {p05:.2f}-{p95:.2f}).".format(**found)
+                "Estimated M is {estimate:.2f} times the given M (90%: {p05:.2f}-{p95:.2f}).".format_map(
+                    found
+                )
             )
     _report(study, "mortality", rows, "case", "with another M")

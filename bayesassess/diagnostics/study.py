@@ -1,7 +1,7 @@
 """What every check is given, and what it gives back."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
-from ..inputs.stock import Stock
+from ..inputs.stock.base import Stock
 from ..summaries import interval
 from .refits import Method, Refit, Refitter
 
@@ -39,7 +39,7 @@ class Study:
         return self.fits["bayesian"]
 
 
-def variant(model: Model, stock: Stock | None = None, **sections: Any) -> Model:
+def variant(model: Model, stock: Stock | None = None, **sections: object) -> Model:
     """A model for a refit. It skips validation, since settings for advice may name years that a peel lacks."""
     changed = {
         name: getattr(model.settings, name).model_copy(update=value) if isinstance(value, dict) else value
@@ -48,7 +48,7 @@ def variant(model: Model, stock: Stock | None = None, **sections: Any) -> Model:
     return replace(model, settings=model.settings.model_copy(update=changed), stock=stock or model.stock)
 
 
-def last_year(refit: Refit) -> dict[str, dict[str, float]]:
+def last_year(refit: Refit) -> dict[str, dict[str, np.ndarray]]:
     """Each quantity's estimate and limits in the last year; NaN if the refit failed."""
     if not isinstance(refit, Fit):
         return {name: interval(np.array([np.nan])) for name in QUANTITIES}
@@ -56,7 +56,7 @@ def last_year(refit: Refit) -> dict[str, dict[str, float]]:
     return {name: interval(past[name].values[:, -1]) for name in QUANTITIES}
 
 
-def against_base(base: Fit, refits: dict[Any, Refit], label: str) -> list[dict[str, Any]]:
+def against_base(base: Fit, refits: Mapping[str, Refit], label: str) -> list[dict[str, object]]:
     usual = last_year(base)
     return [
         {"method": base.method, label: case, "year": base.model.stock.years[-1], "quantity": name, **found}
@@ -66,7 +66,7 @@ def against_base(base: Fit, refits: dict[Any, Refit], label: str) -> list[dict[s
     ]
 
 
-def unconverged(flags: Any) -> str:
+def unconverged(flags: Sequence[bool] | np.ndarray) -> str:
     failed = int((~np.asarray(flags, bool)).sum())
     return (
         f" {failed} of {len(flags)} refits did not converge; those with a result are counted."

@@ -1,26 +1,28 @@
 """What each index observation measures, as arrays that the PyMC model and the VPA both use."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..population.arrays import Array
 from ..population.catch import surviving_share
 from .model import Model
-from .stock import ALL_AGES
+from .stock.ages import ALL_AGES
 
 
 class Terms(NamedTuple):
     """An observation measures a sum of terms, one for each age it covers."""
 
-    observation: Any
-    cell: Any  # flat position in the year-by-age table
-    weight: Any
-    f_part: Any
-    m_part: Any
+    observation: np.ndarray
+    cell: np.ndarray  # flat position in the year-by-age table
+    weight: np.ndarray
+    f_part: np.ndarray
+    m_part: np.ndarray
 
-    def abundance(self, numbers: Any, f: Any, m: Any, xp: Any = np) -> Any:
+    def abundance(self, numbers: Array, f: Array, m: Array, xp: ModuleType = np) -> Array:
         """Each term's value, from tables flattened over year and age."""
         alive = surviving_share(f[..., self.cell], m[..., self.cell], self.f_part, self.m_part, xp)
         return numbers[..., self.cell] * self.weight * alive

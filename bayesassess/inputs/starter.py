@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from ..errors import InputError
-from .cells import word
-from .files import WORKBOOKS, read_bytes, read_grid, read_text, sheet_names, split_reference
-from .model_file import bundled_models, choices
-from .tables import Table, read_table
+from ..errors import InputError, choices
+from .files.cells import word
+from .files.grid import WORKBOOKS, read_bytes, read_grid, read_text, sheet_names, split_reference
+from .files.tables import Table, read_table
+from .settings.model_file import bundled_models
 
 MODEL_FILE = "model.toml"
 # The first pattern that a file's or sheet's name matches says what it holds.

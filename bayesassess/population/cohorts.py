@@ -1,16 +1,19 @@
 """Survival along cohorts, for all years at once and without a loop."""
 
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
+
+from .arrays import Array
 
 
 class Diagonals(NamedTuple):
     """Flat indices between the year-by-age table and a cohort-by-age table, oldest cohort first."""
 
-    to_cohorts: Any
-    seen: Any  # 1 where the cohort is at that age within the years of the table
-    to_years: Any
+    to_cohorts: np.ndarray
+    seen: np.ndarray  # where the cohort is at that age within the years of the table
+    to_years: np.ndarray
 
 
 def diagonals(n_years: int, n_ages: int) -> Diagonals:
@@ -18,10 +21,10 @@ def diagonals(n_years: int, n_ages: int) -> Diagonals:
     year = np.arange(n_years + n_ages - 1)[:, None] + age - (n_ages - 1)
     cohort = np.arange(n_years)[:, None] - age + (n_ages - 1)
     seen = (year >= 0) & (year < n_years)
-    return Diagonals(np.where(seen, year * n_ages + age, 0), seen.astype(float), cohort * n_ages + age)
+    return Diagonals(np.where(seen, year * n_ages + age, 0), seen, cohort * n_ages + age)
 
 
-def accumulate(inflow: Any, z: Any, xp: Any = np) -> Any:
+def accumulate(inflow: Array, z: Array, xp: ModuleType = np) -> Array:
     """Solve N[y] = inflow[y] + N[y-1] exp(-z[y-1]) along the first axis."""
     spent = xp.cumsum(z, axis=0) - z
     # Centring keeps the exponentials finite until z sums to about 1,400.
@@ -30,10 +33,10 @@ def accumulate(inflow: Any, z: Any, xp: Any = np) -> Any:
 
 
 def numbers_at_age(
-    log_recruits: Any, log_initial: Any, z: Any, index: Diagonals, plus_group: bool, xp: Any = np
-) -> Any:
+    log_recruits: Array, log_initial: Array, z: Array, index: Diagonals, plus_group: bool, xp: ModuleType = np
+) -> Array:
     """Numbers by year and age, from each year's recruits and the first year's older ages."""
-    along = z.ravel()[index.to_cohorts] * index.seen
+    along = xp.where(index.seen, z.ravel()[index.to_cohorts], 0.0)
     entry = xp.concatenate([log_initial[::-1], log_recruits])
     numbers = xp.exp((entry[:, None] + along - xp.cumsum(along, axis=1)).ravel()[index.to_years])
     if not plus_group:
@@ -58,3 +61,7 @@ def pool(values: np.ndarray, oldest: np.ndarray) -> np.ndarray:
         return values
     tail = np.where(above >= 0, values, 0).sum(axis=-1, keepdims=True)
     return np.where(above < 0, values, np.where(above == 0, tail, 0))
+
+
+def total(numbers: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    return np.einsum("...a,...a->...", numbers, weight)

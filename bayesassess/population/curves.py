@@ -1,8 +1,11 @@
 """Stock-recruit curves and the noise around them."""
 
-from typing import Any, Literal, get_args
+from types import ModuleType
+from typing import Literal, get_args
 
 import numpy as np
+
+from .arrays import Array, Number
 
 Curve = Literal["hockey_stick", "beverton_holt", "ricker"]
 CURVES: tuple[Curve, ...] = get_args(Curve)
@@ -11,7 +14,9 @@ CURVES: tuple[Curve, ...] = get_args(Curve)
 CORNER = 0.05
 
 
-def recruits(curve: Curve, ssb: Any, a: Any, b: Any, corner: Any = 0.0, xp: Any = np) -> Any:
+def recruits(
+    curve: Curve, ssb: Array, a: Number, b: Number, corner: Number = 0.0, xp: ModuleType = np
+) -> Array:
     """Recruits from `ssb`: a min(S, b), a S / (1 + b S) or a S exp(-b S)."""
     if curve == "beverton_holt":
         return a * ssb / (1 + b * ssb)
@@ -24,7 +29,7 @@ def recruits(curve: Curve, ssb: Any, a: Any, b: Any, corner: Any = 0.0, xp: Any 
     return a * ssb * (1 + (2 * b - ssb) / (xp.sqrt(b**2 + rounding) + xp.sqrt((ssb - b) ** 2 + rounding))) / 2
 
 
-def b_from_bend(curve: Curve, bend: Any) -> Any:
+def b_from_bend(curve: Curve, bend: Array) -> Array:
     """The curve's b from the SSB where it bends: its corner, half-saturation point or peak."""
     return bend if curve == "hockey_stick" else 1 / bend
 
@@ -46,6 +51,15 @@ def steepness(curve: Curve, a: float, b: float, sb0: float) -> float:
     return float(recruits(curve, 0.2 * sb0, a, b) / recruits(curve, sb0, a, b))
 
 
-def stationary_variance(sd: Any, rho: Any) -> Any:
+def stationary_variance(sd: Array, rho: Number) -> Array:
     """Variance of an AR(1) process whose innovations have standard deviation `sd`."""
     return sd**2 / (1 - rho**2)
+
+
+def lognormal_noise(last: np.ndarray, sd: np.ndarray, rho: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    """An AR(1) from the last deviation. As in frasyr, the bias correction is not fed back into it."""
+    deviations = sd * shocks
+    for deviation in deviations:
+        deviation += rho * last
+        last = deviation
+    return np.exp(deviations - stationary_variance(sd, rho) / 2)

@@ -1,7 +1,7 @@
 """Per-recruit sums, and the multiples of F that they define."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,38 +24,38 @@ class Biology:
     plus_group: bool
     equation: Equation
 
-    def map(self, function: Any) -> "Biology":
+    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> "Biology":
         """Apply `function` to each array."""
-        values = {f.name: getattr(self, f.name) for f in fields(self)}
-        return replace(self, **{k: function(v) for k, v in values.items() if isinstance(v, np.ndarray)})
+        arrays = {k: function(v) for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, plus_group=self.plus_group, equation=self.equation, **arrays)
 
-    def spawning_weight(self, f: Any) -> np.ndarray:
+    def spawning_weight(self, f: np.ndarray | float) -> np.ndarray:
         """SSB per fish alive at the start of the year."""
         mature = self.weight * self.maturity
         f = f if self.f_before_spawning.any() else 0.0
         return mature * surviving_share(f, self.m, self.f_before_spawning, self.m_before_spawning)
 
-    def yield_weight(self, f: Any) -> np.ndarray:
+    def yield_weight(self, f: np.ndarray | float) -> np.ndarray:
         """Landings per fish alive at the start of the year."""
         return self.catch_weight * caught_share(f, self.m, self.equation)
 
-    def survivorship(self, f: Any) -> np.ndarray:
+    def survivorship(self, f: np.ndarray | float) -> np.ndarray:
         z = f + self.m
         alive = np.exp(z - np.cumsum(z, axis=-1))
         if self.plus_group:
             alive[..., -1] /= -np.expm1(-z[..., -1])
         return alive
 
-    def spr(self, f: Any) -> np.ndarray:
+    def spr(self, f: np.ndarray | float) -> np.ndarray:
         return (self.survivorship(f) * self.spawning_weight(f)).sum(axis=-1)
 
-    def ypr(self, f: Any) -> np.ndarray:
+    def ypr(self, f: np.ndarray | float) -> np.ndarray:
         return (self.survivorship(f) * self.yield_weight(f)).sum(axis=-1)
 
-    def spr_percent(self, f: Any) -> np.ndarray:
+    def spr_percent(self, f: np.ndarray | float) -> np.ndarray:
         return 100 * self.spr(f) / self.spr(0.0)
 
-    def multiple_for_spr(self, f: np.ndarray, percent: Any) -> np.ndarray:
+    def multiple_for_spr(self, f: np.ndarray, percent: np.ndarray | float) -> np.ndarray:
         """The multiple of `f` that leaves `percent` of the unfished SSB per recruit."""
         goal = self.spr(0.0) * percent / 100
         low = np.full(np.broadcast_shapes(f.shape[:-1], np.shape(goal)), LOG_MULTIPLES[0])

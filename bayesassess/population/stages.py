@@ -1,10 +1,12 @@
 """The life cycle of a moulting stock: stages by sex and instar, ending in a terminal moult."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
+from .arrays import Array, Number
 from .cohorts import accumulate
 
 UNFISHED = -1
@@ -23,7 +25,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class LifeCycle:
+class StageCycle:
     """Stages are ordered so that every moult leads to a later one."""
 
     stages: tuple[str, ...]
@@ -48,14 +50,14 @@ def terminal_stages(steps: tuple[Step, ...]) -> list[int]:
     return [step.terminal for step in steps if step.terminal is not None]
 
 
-def moulted(step: Step, survivors: Any, terminal_share: Any) -> dict[int, Any]:
+def moulted(step: Step, survivors: Array, terminal_share: Array) -> dict[int, Array]:
     """Share the survivors of one moult between the stages it leads to."""
     parts = ((step.growing, 1 - terminal_share), (step.terminal, terminal_share))
     return {stage: survivors * share for stage, share in parts if stage is not None}
 
 
 def next_survey(
-    cycle: LifeCycle, numbers: np.ndarray, f: np.ndarray, rate: np.ndarray, terminal_share: np.ndarray
+    cycle: StageCycle, numbers: np.ndarray, f: np.ndarray, rate: np.ndarray, terminal_share: np.ndarray
 ) -> np.ndarray:
     """Numbers a year later, before recruitment. `f` is by stage, the rates by step."""
     escaped = numbers * np.exp(-f)
@@ -72,14 +74,14 @@ def next_survey(
 
 def all_surveys(
     steps: tuple[Step, ...],
-    recruits: dict[int, Any],
-    initial: Any,
-    f: Any,
-    rate: Any,
-    terminal_share: Any,
-    terminal_mortality: Any,
-    xp: Any = np,
-) -> Any:
+    recruits: dict[int, Array],
+    initial: Array,
+    f: Array,
+    rate: Array,
+    terminal_share: Array,
+    terminal_mortality: Number,
+    xp: ModuleType = np,
+) -> Array:
     """`next_survey` for every year at once: each stage is the one before it, a year later."""
     columns = dict(recruits)
     later = sorted(stage for step in steps for stage in step[1:] if stage is not None)

@@ -17,7 +17,8 @@ from matplotlib.figure import Figure
 from ..advice.comparison import Comparison
 from ..advice.result import Advice
 from ..diagnostics.diagnose import Diagnostics
-from ..statespace.priors import prior_table
+from ..draws import has_curve
+from ..statespace.interface import prior_table
 from .figures import outlook, past
 from .figures.canvas import SIZE, advice_of, style
 from .html import comparison_html, table_html
@@ -59,7 +60,7 @@ class _Page:
         self.result, self.advice, self.t = result, advice_of(result), t
         self.model = self.advice.model
 
-    def image(self, draw: Callable, *args: Any, subject: Any = None) -> Image:
+    def image(self, draw: Callable, *args: object, subject: object = None) -> Image:
         # A fixed salt and no date: the same results give the same page.
         with mpl.rc_context(style() | {"svg.hashsalt": "bayesassess"}):
             figure, out = Figure(SIZE, layout="constrained"), io.BytesIO()
@@ -73,7 +74,7 @@ class _Page:
         return table_html(readable(table, self.t), self.t(key))
 
     def status(self) -> Section:
-        second = (past.history, "mean_F") if self.model.is_moulting else (outlook.kobe,)
+        second = (outlook.kobe,) if "f_over_fmsy" in self.advice.status else (past.history, "mean_F")
         return Section(
             "status", paragraphs(self.advice, self.t), figures=[self.image(past.history), self.image(*second)]
         )
@@ -97,17 +98,16 @@ class _Page:
         points = (self.result if isinstance(self.result, Comparison) else advice).reference_points
         points = points.dropna(subset=["adopted", "estimate"], how="all")
         reference_f = advice.reference_f[~advice.reference_f["reference"].str.contains("rps")]
-        tables = [self.table(points, "t_reference_points")] * bool(len(points)) + [
-            self.table(reference_f, "t_reference_f")
-        ]
+        tables = [self.table(points, "t_reference_points")] if len(points) else []
+        tables.append(self.table(reference_f, "t_reference_f"))
         if advice.recovery is not None:
             tables.append(
                 self.table(advice.recovery.assign(level=advice.recovery["level"].map(self.t)), "t_recovery")
             )
-        if not self.model.is_moulting:
-            figures += [past.stock_recruit, outlook.yield_curve] + [outlook.harvest_rule] * (
-                not self.model.settings.abc_rule
-            )
+        if has_curve(advice.fit.draws):
+            figures += [past.stock_recruit, outlook.yield_curve]
+        if advice.goal == "target":
+            figures.append(outlook.harvest_rule)
         return Section("reference", tables=tables, figures=[self.image(draw) for draw in figures])
 
     def comparison(self, comparison: Comparison) -> Section:
@@ -126,18 +126,21 @@ class _Page:
         return Section("comparison", points=notes, tables=tables, figures=figures)
 
     def history(self) -> Section:
-        draws, annual = self.advice.fit.draws, self.model.settings.life_cycle == "annual"
+        draws = self.advice.fit.draws
         wanted: list[tuple] = [(past.history, name) for name in ("recruits_thousands", "catch_tonnes")]
-        wanted += [(past.history, "mean_F")] if annual else [(past.at_age, "numbers"), (past.at_age, "F")]
+        wanted += (
+            [(past.history, "mean_F")]
+            if draws["numbers"].shape[-1] == 1
+            else [(past.at_age, "numbers"), (past.at_age, "F")]
+        )
         if "composition_sd" in draws or "survey_sd" in draws:
             wanted.append((past.composition_residuals,))
         if "survey_sd" in draws:
             wanted += [(past.index_fit, str(stage)) for stage in draws["stage"].values[:MOST_SERIES]]
         for series in draws["series"].values[:MOST_SERIES] if "series" in draws.coords else ():
             wanted.append((past.index_fit, str(series)))
-            wanted += [(past.index_power, str(series))] * bool(
-                (draws["exponent"].sel(series=series) != 1).any()
-            )
+            if (draws["exponent"].sel(series=series) != 1).any():
+                wanted.append((past.index_power, str(series)))
         return Section("history", figures=[self.image(*entry) for entry in wanted])
 
     def diagnostics(self, found: Diagnostics) -> Section:

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..advice.comparison import Comparison
-from ..advice.curve_table import curve_table
+from ..advice.reference.curve_table import curve_table
 from ..advice.result import Advice
 from ..diagnostics.diagnose import Diagnostics
+from ..draws import Summable, has_curve
 from ..fit import Fit, thin
-from ..statespace.priors import prior_table
+from ..statespace.interface import prior_table
 from ..storage import FORMAT_VERSION, draws_digest, save_fit
 from ..summaries import interval
 from ..timing import Stopwatch
@@ -50,11 +51,8 @@ def _by_group(fit: Fit) -> pd.DataFrame:
         table = pd.DataFrame(
             {"quantity": quantity, **interval(values.values.reshape(len(values), -1))}, labels
         )
-        parts.append(
-            table.rename_axis(["year", "stage"])
-            if fit.model.is_moulting
-            else table[fit.model.age_stock.exists.ravel()]
-        )
+        exists = fit.model.role(Summable).groups(fit.model, values)[1]
+        parts.append(table.rename_axis(["year", fit.draws["numbers"].dims[-1]])[exists.ravel()])
     return pd.concat(parts).reset_index()
 
 
@@ -74,7 +72,7 @@ def _tables(result: Advice | Comparison) -> dict[str, pd.DataFrame]:
             )
             for name in ("catchability", "exponent", "index_sd")
         )
-    if fit.method == "deterministic" and fit.converged and not fit.model.is_moulting:
+    if fit.method == "deterministic" and fit.converged and has_curve(fit.draws):
         tables["stock_recruit"] = curve_table(fit)
     if isinstance(result, Comparison):
         tables |= {
@@ -85,7 +83,7 @@ def _tables(result: Advice | Comparison) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _as_text(value: Any) -> Any:
+def _as_text(value: object) -> object:
     """A leading apostrophe stops a spreadsheet from running a user's name as a formula."""
     return (
         f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
@@ -102,7 +100,7 @@ def _write_csv(table: pd.DataFrame, path: Path, cautions: list[str]) -> None:
     )
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value
 

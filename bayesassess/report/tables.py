@@ -1,13 +1,17 @@
 """Tables rounded and labelled for people."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..advice.comparison import Comparison
 from ..advice.result import Advice
+from ..draws import has_curve
 from .words import Words
+
+if TYPE_CHECKING:
+    from pandas.io.formats.style import Styler
 
 PROBABILITIES = ("target", "limit", "ban")
 _TRANSLATED = ("quantity", "effect", "method")
@@ -43,14 +47,16 @@ def readable(table: pd.DataFrame, t: Words) -> pd.DataFrame:
     return cells.rename(columns=lambda name: t(name).replace("_", " "))
 
 
-def shaded(advice: Advice, quantity: str, t: Words) -> Any:
+def shaded(advice: Advice, quantity: str, t: Words) -> "Styler":
     table = advice.table(quantity).rename(index=lambda label: t(label) if label == "f_current" else label)
     styler = table.rename_axis(index=None, columns=None).style.set_uuid(f"{advice.fit.method}_{quantity}")
     caption = " · ".join([t(f"t_{quantity}").removeprefix("t_"), *map(t, advice.fit.cautions)])
     styler = styler.format("{:,.0f}", na_rep="").format_index(escape="html").set_caption(caption)
     if quantity in PROBABILITIES:
         styler = styler.map(
-            lambda p: f"background-color: #{shade(p)}; color: #000" + "; font-weight: bold" * (p >= 50)
+            lambda p: (
+                f"background-color: #{shade(p)}; color: #000" + ("; font-weight: bold" if p >= 50 else "")
+            )
         )
     return styler
 
@@ -67,7 +73,7 @@ def projected_quantities(advice: Advice) -> list[str]:
 
 
 def step_names(comparison: Comparison, t: Words) -> list[str]:
-    curve = "rates" if comparison.posterior.model.is_moulting else "curve"
+    curve = "curve" if has_curve(comparison.posterior.fit.draws) else "rates"
     return [t(f"step_{curve if step == 'curve' else step}") for step in comparison.steps]
 
 

@@ -15,7 +15,8 @@ def _fit_sentences(fit: Fit, t: Words) -> list[str]:
         sentence = t("says_converged", rhat=f"{found.max_rhat:.3f}", ess=f"{found.min_ess_bulk:,.0f}")
     else:
         sentence = t("says_solved", method=t.method(fit))
-    return [sentence, *[t("says_draft")] * fit.draft, *[t("says_simulated")] * fit.model.settings.simulated]
+    marks = {"says_draft": fit.draft, "says_simulated": fit.model.settings.simulated}
+    return [sentence, *(t(key) for key, applies in marks.items() if applies)]
 
 
 def _status_sentences(advice: Advice, t: Words) -> list[str]:
@@ -29,10 +30,14 @@ def _status_sentences(advice: Advice, t: Words) -> list[str]:
             said.append(
                 t("says_ratio", ratio=f"{status[f'ssb_over_{name}']:.2f}", name=t(name).lower(), level=level)
             )
-            said += [t("says_chance", percent=f"{status[f'prob_above_{name}_percent']:.0f}")] * uncertain
+            said += (
+                [t("says_chance", percent=f"{status[f'prob_above_{name}_percent']:.0f}")] if uncertain else []
+            )
     if "f_over_fmsy" in status:
         said.append(t("says_f", ratio=f"{status['f_over_fmsy']:.2f}"))
-        said += [t("says_overfishing", percent=f"{status['prob_overfishing_percent']:.0f}")] * uncertain
+        said += (
+            [t("says_overfishing", percent=f"{status['prob_overfishing_percent']:.0f}")] if uncertain else []
+        )
     if "level" in status:
         said.append(t("says_level", level=t(status["level"])))
     return [*said, t("says_trend", trend=t(status["trend"]))]

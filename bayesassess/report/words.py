@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from ..deterministic.estimate import Deterministic
 from ..errors import InputError
 from ..fit import Fit
 
@@ -15,7 +16,12 @@ LANGUAGES = ("en", "ja")
 
 @functools.cache
 def _book() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+    """Each topic has a file of its own."""
+    book: dict[str, Any] = {"phrases": {}, "notes": {}}
+    for path in sorted(Path(__file__).with_name("phrases").glob("*.toml")):
+        for kind, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            book[kind] |= entries
+    return book
 
 
 def japanese_font() -> Path:
@@ -33,7 +39,7 @@ class Words:
             )
         self.lang = lang
 
-    def __call__(self, key: object, /, **values: Any) -> str:
+    def __call__(self, key: object, /, **values: object) -> str:
         """The phrase for `key`, or the key itself if there is none."""
         phrase = _book()["phrases"].get(str(key))
         return phrase[LANGUAGES.index(self.lang)].format(**values) if phrase else str(key)
@@ -47,8 +53,10 @@ class Words:
     def method(self, fit: Fit) -> str:
         if fit.method != "deterministic":
             return self(fit.method)
-        return self("vpa" if fit.model.settings.life_cycle == "age" else "direct")
+        return self(fit.model.role(Deterministic).method_name)
 
     def stock(self, fit: Fit) -> str:
         japanese = self.lang == "ja" and fit.model.settings.name_ja
-        return japanese + "（模擬データ）" * fit.model.settings.simulated if japanese else fit.model.name
+        if not japanese:
+            return fit.model.name
+        return f"{japanese}（模擬データ）" if fit.model.settings.simulated else japanese

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import openpyxl
 import pandas as pd
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font, PatternFill
+from openpyxl.worksheet.worksheet import Worksheet
 
 from ..advice.result import Advice
 from .tables import PROBABILITIES, projected_quantities, shade
@@ -15,7 +15,7 @@ from .text import all_notes, paragraphs
 from .words import Words
 
 
-def _sheet(book: Any, name: str, rows: Iterable[Iterable[Any]], width: int) -> Any:
+def _sheet(book: openpyxl.Workbook, name: str, rows: Iterable[Iterable[object]], width: int) -> Worksheet:
     sheet = book.create_sheet(name[:31])
     for r, row in enumerate(rows, 1):
         for c, value in enumerate(row, 1):

@@ -1,7 +1,7 @@
 """Checks and design matrices that the sample functions share."""
 
 from collections.abc import Sequence
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 
 
-def statsmodels() -> Any:
+def statsmodels() -> ModuleType:
     try:
         import statsmodels.api
     except ImportError:

@@ -1,5 +1,1 @@
-"""The PyMC model and its sampling.
-
-`arrays` reduces a Model to plain arrays, `graph` builds the PyMC model on them, an engine hands that to
-nutpie, and `sampling` repeats until the `gate` is passed. PyMC is imported only when a graph is built.
-"""
+"""The pieces of the PyMC model, each with its equation. A life cycle puts them together. It knows no sampler."""

@@ -28,6 +28,18 @@ def bridged(values: np.ndarray) -> np.ndarray:
     return filled.fillna(np.nanmin(filled) / 2).to_numpy()
 
 
+def extended(table: np.ndarray, n_years: int) -> np.ndarray:
+    """With its last year repeated."""
+    return table[np.arange(n_years).clip(max=len(table) - 1)]
+
+
+def modelled_years(model: Model) -> np.ndarray:
+    """Those of the catch, and one more if an index has seen it."""
+    stock = model.age_stock
+    used = stock.indices[stock.indices["name"].isin([index.name for index in model.settings.index])]
+    return np.arange(stock.years[0], max([stock.years[-1], *used["year"]]) + 1)
+
+
 def rough_history(model: Model) -> Rough:
     stock = model.age_stock
     catch = bridged(stock.catch)
@@ -44,4 +56,5 @@ def rough_history(model: Model) -> Rough:
             recent = f[-4:-1, :top].mean(axis=0, keepdims=True)
             terminal = ASSUMED_F * recent / recent.max()
     ssb = (numbers * model.biology.spawning_weight(f)).sum(axis=1)
-    return Rough(numbers, f.clip(1e-4, 3), geometric_mean(ssb))
+    n_years = len(modelled_years(model))
+    return Rough(extended(numbers, n_years), extended(f.clip(1e-4, 3), n_years), geometric_mean(ssb))

@@ -1,7 +1,7 @@
 """What every figure shares: colours, fonts, bands and the marks of an untrustworthy fit."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,10 +9,11 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from ...advice.comparison import Comparison
+from ...advice.reference.points import Thresholds
 from ...advice.result import Advice
-from ...advice.rules import Thresholds
 from ...errors import InputError
 from ...fit import Fit
 from ...summaries import quantiles
@@ -34,7 +35,7 @@ Result = Fit | Advice | Comparison
 
 
 @functools.cache
-def style() -> dict[Any, Any]:
+def style() -> dict:
     font_manager.fontManager.addfont(japanese_font())
     return {
         "font.family": ["DejaVu Sans", "IPAexGothic"],
@@ -109,7 +110,9 @@ def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterato
             )
 
 
-def band(ax: Any, x: Any, values: np.ndarray, t: Words, name: str, colour: str = BLUE, **line: Any) -> None:
+def band(
+    ax: Axes, x: ArrayLike, values: np.ndarray, t: Words, name: str, colour: str = BLUE, **line: Any
+) -> None:
     """The median over the first axis and, unless there is one draw, the 90% band."""
     low, median, high = quantiles(values)
     ax.plot(x, median, color=colour, label=t("with_band", name=name) if len(values) > 1 else name, **line)
@@ -117,7 +120,7 @@ def band(ax: Any, x: Any, values: np.ndarray, t: Words, name: str, colour: str =
         ax.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
 
 
-def threshold_lines(draw_line: Any, thresholds: Thresholds, t: Words) -> None:
+def threshold_lines(draw_line: Callable[..., object], thresholds: Thresholds, t: Words) -> None:
     looks = ((GREEN, "--"), (ORANGE, "-."), ("0.3", ":"))
     for (name, level), (colour, dashes) in zip(thresholds._asdict().items(), looks, strict=True):
         if not np.isnan(level):

@@ -6,12 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ... import draws as derived
-from ...advice.basis import basis_of
 from ...advice.comparison import Comparison
-from ...advice.msy import Equilibrium
+from ...advice.reference.msy import Equilibrium
+from ...advice.reference.points import Referable
 from ...advice.result import Advice
-from ...advice.rules import gamma
-from ...advice.stage_per_recruit import StagePerRecruit
+from ...advice.rules.harvest_control import gamma
 from ...fit import thin
 from ..tables import step_names
 from .canvas import (
@@ -96,22 +95,12 @@ def yield_curve(result: Advised, *, ax: Axes | None = None, lang: str = "en") ->
 def per_recruit(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """Yield per recruit, and %SPR on the right-hand axis."""
     advice = advice_of(result)
-    model = advice.model
-    if model.is_moulting:
-        stages, grid, x_label = StagePerRecruit(model), np.linspace(0, 1, 60), "F"
-        yields = {f" ({sex})": stages.ypr(sex, grid)[None] for sex in dict.fromkeys(stages.sexes)}
-        spr = stages.spr_percent(grid[:, None] * np.ones(len(stages.sexes)))[None]
-    else:
-        basis, grid, x_label = (
-            basis_of(model, advice._reference.draws),
-            np.linspace(0, 3, 60),
-            "multiple_of_current",
-        )
-        f = grid[:, None, None] * basis.f_current
-        yields, spr = {"": basis.biology.ypr(f).T}, basis.biology.spr_percent(f).T
+    x_label, grid, yields, spr = advice.model.role(Referable).per_recruit(
+        advice.model, advice._reference.draws
+    )
     with canvas(advice.fit, ax, lang) as (ax, t):
-        for (suffix, values), colour in zip(yields.items(), (BLUE, GREEN, SKY), strict=False):
-            band(ax, grid, values, t, "YPR" + suffix, colour)
+        for (sex, values), colour in zip(yields.items(), (BLUE, GREEN, SKY), strict=False):
+            band(ax, grid, values, t, f"YPR ({sex})" if sex else "YPR", colour)
         right = ax.twinx()
         band(right, grid, spr, t, t("spr_percent"), VERMILION, linestyle="--")
         ax.plot([], [], "--", color=VERMILION, label=right.get_lines()[0].get_label())

@@ -5,11 +5,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ... import draws as derived
-from ...advice.basis import Curves
 from ...advice.comparison import Comparison
-from ...deterministic.estimate import spawners_and_recruits
+from ...advice.reference.basis import Curves
 from ...diagnostics.diagnose import Diagnostics
 from ...diagnostics.fitted import Fitted, fitted, own_index_fit
+from ...draws import Summable, has_curve, spawners_and_recruits
 from ...fit import Fit, thin
 from ...summaries import quantiles
 from ..words import Words
@@ -59,28 +59,18 @@ def history(
     return ax
 
 
-def _age_labels(fit: Fit) -> list[str]:
-    """An age that is the plus group in only some years reads as "4 / 4+"."""
-    stock, labels = fit.model.age_stock, []
-    for i, age in enumerate(stock.ages):
-        pooled = (stock.oldest == i)[stock.exists[:, i]] & stock.plus_group
-        labels.append(" / ".join([f"{age}"] * (not pooled.all()) + [f"{age}+"] * bool(pooled.any())))
-    return labels
-
-
 def at_age(result: Result, quantity: str = "numbers", *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """Median `numbers` or `F` of each age, or of each stage or category, with 90% bands."""
     fit = fit_of(result)
     need(quantity in ("numbers", "F"), "numbers or F")
     values = thin(fit.draws, DRAWS)[quantity]
-    labels = values[values.dims[-1]].values
+    labels, exists = fit.model.role(Summable).groups(fit.model, values)
     with canvas(fit, ax, lang, years=True) as (ax, t):
         low, median, high = quantiles(values.values)
-        shown = median > 0 if fit.model.is_moulting else fit.model.age_stock.exists
         colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(labels)))
         for i, (label, colour) in enumerate(zip(labels, colours, strict=True)):
-            name = label if fit.model.is_moulting else t("age_n", age=_age_labels(fit)[i])
-            years, named = np.where(shown[:, i], values["year"], np.nan), i % -(-len(labels) // 12) == 0
+            name = t("age_n", age=label) if values.dims[-1] == "age" else label
+            years, named = np.where(exists[:, i], values["year"], np.nan), i % -(-len(labels) // 12) == 0
             ax.plot(
                 years,
                 median[:, i],
@@ -165,11 +155,9 @@ def composition_residuals(result: Result, *, ax: Axes | None = None, lang: str =
     found = fitted(fit.model, thin(fit.draws, DRAWS), ["composition", "survey"])
     need(found, "a posterior of a stock with ages or stages")
     rows = next(iter(found.values())).positive().residuals()
-    names = (
-        list(fit.draws["stage"].values)
-        if fit.model.is_moulting
-        else [f"age {a}" for a in fit.draws["age"].values]
-    )
+    group = str(fit.draws["numbers"].dims[-1])
+    labels = fit.model.role(Summable).groups(fit.model, fit.draws["numbers"])[0]
+    names = [f"age {name}" if group == "age" else name for name in fit.draws[group].values]
     with canvas(fit, ax, lang, years=True) as (ax, t):
         for key, own, face, edge in (
             ("above_fit", rows["residual"] > 0, BLUE, BLUE),
@@ -179,15 +167,15 @@ def composition_residuals(result: Result, *, ax: Axes | None = None, lang: str =
             ax.scatter(*where, _bubble_area(rows["residual"][own]), facecolors=face, edgecolors=edge)
             ax.scatter([], [], _bubble_area(1), facecolors=face, edgecolors=edge, label=t(key))
         ax.scatter([], [], _bubble_area(2), color="0.5", label=t("bubble"))
-        ax.set_yticks(range(len(names)), names if fit.model.is_moulting else _age_labels(fit))
-        ax.set(ylabel=t("stage" if fit.model.is_moulting else "age"), ylim=(-0.6, len(names) - 0.2))
+        ax.set_yticks(range(len(names)), labels)
+        ax.set(ylabel=t(group), ylim=(-0.6, len(names) - 0.2))
     return ax
 
 
 def stock_recruit(result: Result, *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """The recruitment curve with its band, and each year's spawners and recruits."""
     fit = fit_of(result)
-    need(not fit.model.is_moulting, "a stock-recruit curve")
+    need(has_curve(fit.draws), "a stock-recruit curve")
     draws = thin(fit.draws, DRAWS)
     pairs = spawners_and_recruits(fit.model, draws["numbers"].values, draws["F"].values)
     (x_low, x, x_high), (y_low, y, y_high) = (quantiles(values) for values in pairs)

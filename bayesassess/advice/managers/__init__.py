@@ -1,0 +1,1 @@
+"""What the manager knows when the catch is set, one file each."""

@@ -1,0 +1,1 @@
+"""The projection loop, its noise, and taking a catch."""

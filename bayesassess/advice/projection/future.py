@@ -1,0 +1,73 @@
+"""Replicate futures of a stock. Each takes one joint draw, and every scenario meets the same random numbers."""
+
+import copy
+from abc import ABC, abstractmethod
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from ...draws import history
+from ...fit import evenly
+from ...inputs.model import Model
+
+
+class Future(ABC):
+    """A stock at the start of a projected year. Arrays are by replicate, then by age, stage or category."""
+
+    numbers: np.ndarray
+    f_current: np.ndarray
+    f_interim: np.ndarray
+    last_catch: np.ndarray
+    last_ssb: np.ndarray
+
+    def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
+        self.settings = settings = model.settings.projection
+        self.years = model.stock.first_projected_year + np.arange(settings.years)
+        single = draws.sizes["draw"] == 1 and not noise and not settings.forecast_error
+        self.of_draw = evenly(draws.sizes["draw"], 1 if single else settings.replicates)
+        self.past = history(model, draws)
+        self.present_ssb = self.past["ssb_tonnes"].values[self.of_draw, -1]
+        self.shape, self.seed, self.t = (settings.years, len(self.of_draw)), seed, 0
+
+    def rng(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, stream])
+
+    def fork(self) -> Self:
+        return copy.copy(self)
+
+    @abstractmethod
+    def fishable(self, f: np.ndarray) -> np.ndarray:
+        """Tonnes caught from each age or category."""
+
+    def catch(self, f: np.ndarray) -> np.ndarray:
+        return self.fishable(f).sum(axis=-1)
+
+    @abstractmethod
+    def biomass(self) -> np.ndarray: ...
+
+    def rule_ssb(self) -> np.ndarray:
+        """The SSB that a rule reads: last year's, since this year's is not known until the fishery has acted."""
+        return self.last_ssb
+
+    @abstractmethod
+    def fish(self, f: np.ndarray) -> np.ndarray:
+        """Fish the year and move on to the next. Returns the year's SSB."""
+
+    def catch_parts(self, tonnes: np.ndarray) -> dict[str, float]:
+        """The parts that an ABC is also given in, from the tonnes of each age or category."""
+        return {}
+
+    def rescale(self, ratio: np.ndarray) -> None:
+        self.numbers, self.last_ssb = self.numbers * ratio[:, None], self.last_ssb * ratio
+
+
+class Projectable(ABC):
+    """What a projection needs of a life cycle."""
+
+    @abstractmethod
+    def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future: ...
+
+
+def future_of(model: Model, draws: xr.Dataset, seed: int, noise: bool = True) -> Future:
+    return model.role(Projectable).future(model, draws, seed, noise)

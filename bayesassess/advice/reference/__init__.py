@@ -1,0 +1,1 @@
+"""Reference points: per-recruit F, MSY and status."""

@@ -1,0 +1,82 @@
+"""Stochastic MSY reference points, for each draw: long-run means of a simulation at constant F."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from ...draws import history
+from ...inputs.model import Model
+from ...population import solve
+from ...population.cohorts import total
+from ...population.curves import lognormal_noise, stationary_variance
+from .basis import Curves, basis_of
+from .cohorts import Cohorts, Pressure, by_age
+
+F_RANGE = (0.01, 10.0)  # of the most fished age
+# Where draws share the replicates, each averages over later years as well, to reach this many values.
+VALUES_PER_DRAW, MAX_WINDOW = 1000, 50
+
+
+class Equilibrium:
+    """Mean SSB and catch at a given F of the most fished age. Every trial uses the same random numbers."""
+
+    def __init__(self, model: Model, draws: xr.Dataset, seed: int) -> None:
+        settings, basis = model.settings.reference_points, basis_of(model, draws)
+        self.biology, self.lag, self.curves = basis.biology, model.recruit_lag, Curves(draws)
+        self.shape = basis.selectivity / basis.selectivity.max(axis=1, keepdims=True)
+        ages = model.age_stock.ages[: self.shape.shape[1]]
+        years = settings.equilibrium_years or int(np.clip(20 * self.biology.generation_time(ages), 50, 200))
+        n_draws = draws.sizes["draw"]
+        replicates = max(settings.replicates // n_draws, 1)
+        self.window = min(-(-VALUES_PER_DRAW // replicates), MAX_WINDOW)
+        sd, rho = draws["recruit_sd"].values, draws["recruit_rho"].values
+        rng = np.random.default_rng([seed, 0])
+        first = np.sqrt(stationary_variance(sd, rho)) * rng.standard_normal((replicates, n_draws))
+        self.noise = lognormal_noise(
+            first, sd, rho, rng.standard_normal((years + self.window - 1, replicates, n_draws))
+        )
+        self.first_recruits = self.curves(history(model, draws)["ssb_tonnes"].values.max(axis=1))
+
+    def __call__(self, largest_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        f = by_age(largest_f[:, None] * self.shape)
+        pressure = Pressure(*map(by_age, Pressure.of(self.biology, f)))
+        start = self.first_recruits[:, None] * self.biology.survivorship(f)
+        numbers = by_age(np.broadcast_to(start, (*self.noise.shape[1:], f.shape[1])))
+        past = [total(numbers, pressure.spawning_weight)] * (self.lag + 1)
+        stock = Cohorts(numbers, past, self.curves, self.lag, self.biology.plus_group)
+        mean = np.zeros_like(f)
+        for year, noise in enumerate(self.noise):
+            stock.advance(pressure, noise)
+            if self.lag:
+                stock.spawn(pressure)
+            if year >= len(self.noise) - self.window:
+                mean += stock.numbers.mean(axis=0) / self.window
+        return total(mean, pressure.spawning_weight), total(mean, self.biology.yield_weight(f))
+
+
+def msy_points(model: Model, draws: xr.Dataset, seed: int) -> xr.Dataset:
+    """SBmsy, MSY, SB0 and Fmsy by draw, and the SSB above Fmsy where the catch is each share of MSY."""
+    settings, equilibrium = model.settings.reference_points, Equilibrium(model, draws, seed)
+    n_draws = draws.sizes["draw"]
+    grid = np.repeat(np.log([F_RANGE[0], 0.1, 0.3, 0.8, 2.5, F_RANGE[1]])[:, None], n_draws, axis=1)
+    tolerance = 1e-3 if n_draws == 1 else 1e-2  # across draws, the errors average out
+    log_f = solve.minimum(lambda x: -equilibrium(np.exp(x))[1], grid, tolerance)
+    sb_msy, msy = equilibrium(np.exp(log_f))
+    points = {"sb_msy_tonnes": sb_msy, "msy_tonnes": msy, "sb0_tonnes": equilibrium(np.zeros(n_draws))[0]}
+    shares = {"sb_limit_tonnes": settings.limit_msy_share, "sb_ban_tonnes": settings.ban_msy_share}
+    shares |= {f"sb_{share:g}msy_tonnes": share for share in settings.other_msy_shares}
+    at_bound = log_f >= grid[-1]
+
+    def excess_catch(share: float, log_f: np.ndarray) -> np.ndarray:
+        return equilibrium(np.exp(log_f))[1] / msy - share
+
+    for name, share in shares.items():
+        beyond = solve.root(partial(excess_catch, share), log_f, grid[-1], tolerance)
+        ssb, catch = equilibrium(np.exp(beyond))
+        reached = beyond < grid[-1]
+        # Near collapse the catch is very steep in F but its ratio to SSB is not, so the ratio sets the value.
+        points[name] = np.where(reached, ssb * share * msy / np.maximum(catch, 1e-300), ssb)
+        at_bound |= ~reached
+    found = xr.Dataset({name: ("draw", values) for name, values in (points | {"at_bound": at_bound}).items()})
+    return found.assign(f_msy=(("draw", "age"), np.exp(log_f)[:, None] * equilibrium.shape))

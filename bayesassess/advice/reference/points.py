@@ -1,0 +1,95 @@
+"""A stock's reference points: those estimated from the draws, and the fixed ones that the rule uses."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...draws import history
+from ...fit import thin
+from ...inputs.model import Model
+from ...summaries import interval
+
+REFERENCE_DRAWS = 500
+QUANTITIES = ("sb_msy_tonnes", "sb_limit_tonnes", "sb_ban_tonnes", "sb0_tonnes", "msy_tonnes")
+
+
+class Thresholds(NamedTuple):
+    """The manager's fixed SSB levels, in tonnes. NaN where a stock has none."""
+
+    target: float
+    limit: float
+    ban: float
+
+
+class PerRecruit(NamedTuple):
+    """Curves by draw over a grid of F. `axis` is the phrase for that grid."""
+
+    axis: str
+    grid: np.ndarray
+    ypr: dict[str, np.ndarray]  # by sex, or "" for the whole stock
+    spr_percent: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """Whatever is by draw is for `draws`, an even subset of the fit's."""
+
+    draws: xr.Dataset
+    thresholds: Thresholds
+    table: pd.DataFrame
+    f_table: pd.DataFrame
+    series: dict[str, np.ndarray]  # by draw and year
+    multiples: dict[str, np.ndarray]
+    by_draw: xr.Dataset = field(default_factory=xr.Dataset)
+    f_msy: np.ndarray | None = None
+    notes: tuple[str, ...] = ()
+
+
+def _adopted(model: Model, draws: xr.Dataset) -> dict[str, float]:
+    adopted = model.settings.reference_points.adopted.model_dump(exclude_none=True, exclude={"f_msy"})
+    rule = model.settings.abc_rule
+    if rule and rule.b_limit_year:
+        adopted["sb_limit_tonnes"] = float(
+            history(model, draws)["ssb_tonnes"].sel(year=rule.b_limit_year).median()
+        )
+    elif rule and rule.b_limit_tonnes:
+        adopted["sb_limit_tonnes"] = rule.b_limit_tonnes
+    return adopted
+
+
+def points_table(
+    adopted: dict[str, float], estimates: dict[str, np.ndarray]
+) -> tuple[pd.DataFrame, Thresholds]:
+    table = pd.DataFrame(
+        {
+            "quantity": name,
+            "adopted": adopted.get(name, np.nan),
+            **interval(estimates.get(name, np.array([np.nan]))),
+        }
+        for name in dict.fromkeys([*QUANTITIES, *estimates])
+    )
+    return table, Thresholds(*table["adopted"].fillna(table["estimate"])[:3])
+
+
+class Referable(ABC):
+    """What reference points need of a life cycle."""
+
+    @abstractmethod
+    def reference(
+        self, model: Model, draws: xr.Dataset, adopted: dict[str, float], seed: int
+    ) -> Reference: ...
+
+    @abstractmethod
+    def per_recruit(self, model: Model, draws: xr.Dataset) -> PerRecruit: ...
+
+    def recovery(self, model: Model, reference: Reference, seed: int) -> pd.DataFrame | None:
+        """How soon the stock comes back from its limit and ban levels, where FRA checks that."""
+        return None
+
+
+def reference_of(model: Model, draws: xr.Dataset, seed: int) -> Reference:
+    return model.role(Referable).reference(model, thin(draws, REFERENCE_DRAWS), _adopted(model, draws), seed)

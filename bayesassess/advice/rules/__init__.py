@@ -1,0 +1,1 @@
+"""Harvest rules, one file each."""

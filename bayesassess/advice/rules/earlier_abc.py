@@ -1,0 +1,96 @@
+"""FRA's earlier rule: a limit and a target F for each named scenario."""
+
+import numpy as np
+import xarray as xr
+
+from ...draws import has_curve
+from ...errors import InputError
+from ...fit import Fit
+from ...inputs.model import Model
+from ...inputs.settings.advice import AbcRule
+from ...population.curves import CURVES, stationary_variance
+from ..reference.per_recruit import recruits_per_spawner, spr_name
+from ..reference.points import Thresholds
+from .rule import Outlook, Plan, Rule, Scenario, constant
+
+
+def _multiple_reaching(goal: float, outlook: Outlook) -> float | None:
+    """The multiple of current F whose mean SSB in the last year is `goal`; None if closure falls short."""
+    from scipy.optimize import brentq
+
+    def excess(multiple: float) -> float:
+        return float(outlook.calm_ssb(multiple).mean() - goal)
+
+    if excess(0) < 0:
+        return None
+    return 20.0 if excess(20) > 0 else brentq(excess, 0, 20, xtol=1e-4)
+
+
+class EarlierAbc(Rule):
+    goal = "limit"
+
+    def __init__(self, model: Model, settings: AbcRule) -> None:
+        super().__init__(model)
+        self.settings = settings
+
+    @property
+    def headline(self) -> str:
+        return f"{self.settings.scenario[0].name} limit"
+
+    def _high_ssb(self, past: xr.Dataset) -> float:
+        return self.settings.high_ssb_tonnes or float(
+            np.quantile(np.median(past["ssb_tonnes"].values, axis=0), 0.9)
+        )
+
+    def recruitment(self, draws: xr.Dataset, past: xr.Dataset) -> xr.Dataset:
+        """Recent recruits per spawner up to a high SSB, which is a hockey stick."""
+        if not has_curve(draws):
+            return draws
+        zero = 0 * draws["curve_a"]
+        return draws.assign(
+            curve=zero + CURVES.index("hockey_stick"),
+            curve_a=zero + np.median(recruits_per_spawner(self.model, draws), axis=1),
+            curve_b=zero + self._high_ssb(past),
+            curve_corner=zero,
+            recruit_sd=np.sqrt(stationary_variance(draws["recruit_sd"], draws["recruit_rho"])),
+            recruit_rho=zero,
+        )
+
+    def projects_noise(self, fit: Fit) -> bool:
+        """FRA projected a point estimate's recruits per spawner without noise."""
+        return fit.method != "deterministic" or not has_curve(fit.draws)
+
+    def status(self, past: xr.Dataset, thresholds: Thresholds) -> dict[str, str]:
+        now = np.median(past["ssb_tonnes"].values[:, -1])
+        return {
+            "level": "low" if now < thresholds.limit else "high" if now >= self._high_ssb(past) else "medium"
+        }
+
+    def plan(self, outlook: Outlook) -> Plan:
+        # Below Blimit, a reference F is cut in proportion to the SSB.
+        recovery = np.fmin(outlook.present_ssb / outlook.reference.thresholds.limit, 1)[:, None]
+        notes, scenarios = [], []
+        if (recovery < 1).mean() >= 0.5:
+            notes.append("The SSB is below Blimit, so each reference F is cut by SSB / Blimit.")
+        for entry in self.settings.scenario:
+            if entry.ssb_of_year:
+                goal = float(outlook.past["ssb_tonnes"].sel(year=entry.ssb_of_year).median())
+                if (multiple := _multiple_reaching(goal, outlook)) is None:
+                    notes.append(
+                        f"Scenario {entry.name} cannot reach {goal:,.0f} t even with no fishing, so its F is 0."
+                    )
+                f = (multiple or 0.0) * outlook.f_current
+            else:
+                found = outlook.reference.multiples[entry.f or spr_name(entry.spr_percent or 0)]
+                if np.isnan(found).mean() >= 0.5:
+                    place, problem = (
+                        f"key abc_rule.scenario ({entry.name})",
+                        "yield per recruit has no maximum",
+                    )
+                    raise InputError.at(self.model.origin, place, problem, "Choose another reference F")
+                f = np.nanmedian(found) * recovery * outlook.f_current
+            for level, share in (("target", self.settings.alpha), ("limit", 1.0)):
+                scenarios.append(
+                    Scenario(entry.name, f, constant(share, self.limits.beta_by_year), level=level)
+                )
+        return Plan(scenarios, scenarios, outlook.f_current, notes=notes)

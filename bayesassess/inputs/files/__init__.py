@@ -1,0 +1,1 @@
+"""From bytes to labelled tables. It knows no fish."""

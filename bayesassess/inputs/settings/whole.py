@@ -1,0 +1,40 @@
+"""The top level of a model file."""
+
+from typing import Annotated, Literal
+
+from pydantic import (
+    Field,
+)
+
+from .advice import AbcRule, HarvestRule, Projection
+from .data import Data
+from .estimation import Index, Process, Sampler
+from .priors import Prior
+from .recruitment import Recruitment
+from .reference import ReferencePoints
+from .section import Section
+from .stages import Stages
+from .vpa import Vpa
+
+
+class Settings(Section):
+    """A whole model file, after defaults."""
+
+    format_version: Literal[1] = 1
+    name: Annotated[str, Field(min_length=1)]
+    name_ja: str | None = None
+    source: str | None = None
+    simulated: bool = False
+    life_cycle: Literal["age", "annual", "moulting"] = "age"
+    data: Data
+    index: tuple[Index, ...] = ()
+    recruitment: Recruitment = Recruitment()
+    process: Process = Process()
+    priors: dict[str, Prior] = {}
+    sampler: Sampler = Sampler()
+    vpa: Vpa = Vpa()
+    reference_points: ReferencePoints = ReferencePoints()
+    projection: Projection = Projection()
+    harvest_rule: HarvestRule = HarvestRule()
+    abc_rule: AbcRule | None = None
+    stages: Stages | None = None

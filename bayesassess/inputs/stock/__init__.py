@@ -1,0 +1,1 @@
+"""The validated stock, and the steps from its tables to it."""

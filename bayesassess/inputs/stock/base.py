@@ -1,0 +1,47 @@
+"""What the data of every stock offer."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+
+@dataclass(frozen=True, eq=False)
+class Stock(ABC):
+    """Validated data in thousands, kg and tonnes. `catch` is by year, then by age or category."""
+
+    years: np.ndarray
+    catch: np.ndarray
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), np.ndarray):
+                locked = value.copy()
+                locked.flags.writeable = False
+                object.__setattr__(self, field.name, locked)
+
+    def _first_years(self, count: int, *names: str) -> Self:
+        return replace(self, **{name: getattr(self, name)[:count] for name in ("years", *names)})
+
+    @property
+    @abstractmethod
+    def landings(self) -> np.ndarray:
+        """Tonnes by year; NaN where they are not reported."""
+
+    @property
+    @abstractmethod
+    def first_projected_year(self) -> int:
+        """The first year whose fishery is still to come."""
+
+    @abstractmethod
+    def peel(self, count: int) -> Self:
+        """The data as they stood `count` years earlier."""
+
+    @abstractmethod
+    def to_dataset(self) -> xr.Dataset: ...
+
+    @classmethod
+    @abstractmethod
+    def from_dataset(cls, saved: xr.Dataset) -> Self: ...

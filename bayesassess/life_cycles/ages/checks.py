@@ -1,0 +1,78 @@
+"""What the checks need of a stock with ages."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...diagnostics.fitted import (
+    Checkable,
+    Fitted,
+    composition_fit,
+    fitted_cells,
+    index_fit,
+    overlaid,
+    own_index_fit,
+)
+from ...diagnostics.forecast import next_indices, run_on
+from ...diagnostics.study import variant
+from ...draws import with_m_of
+from ...fit import Fit
+from ...inputs.index_design import index_design
+from ...inputs.model import Model
+from ...inputs.stock.base import Stock
+
+
+def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
+    stock, weight = model.stock, with_m_of(model.biology, draws).yield_weight(draws["F"].values)
+    landed = np.where(np.isnan(stock.catch), 0, draws["numbers"].values * weight).sum(axis=-1, keepdims=True)
+    sd = np.array(model.settings.process.landings_sd)
+    return fitted_cells(["landings"], stock.years, stock.landings[:, None], landed, sd)
+
+
+class AgeChecks(Checkable):
+    def fitted(self, model: Model, draws: xr.Dataset) -> dict[str, Callable[[], Fitted]]:
+        found: dict[str, Callable[[], Fitted]] = {}
+        if model.settings.index:
+            found["index"] = lambda: own_index_fit(model, draws)[0]
+        if "composition_sd" in draws:
+            found["composition"] = lambda: composition_fit(
+                model, draws, draws["numbers"].values, draws["F"].values
+            )
+        if "landings_sd" in draws:
+            found["landings"] = lambda: _landings_fit(model, draws)
+        return found
+
+    def with_observations(self, model: Model, made: Mapping[str, pd.DataFrame]) -> Stock:
+        stock = model.age_stock
+        if "composition" in made:
+            ages = [f"age {age}" for age in stock.ages]
+            stock = replace(stock, catch=overlaid(made["composition"], stock.years, ages, stock.catch))
+        landings = stock.landings[:, None]
+        scale = overlaid(made["landings"], stock.years, ["landings"], landings) / np.fmax(landings, 1e-300)
+        stock = replace(stock, catch=stock.catch * scale)
+        if "index" in made:
+            labels = index_design(model).series[["name", "age"]]
+            stock = replace(
+                stock, indices=made["index"].join(labels, on="series")[["name", "age", "year", "value"]]
+            )
+        return stock
+
+    def hindcasts(self, model: Model, peel: Fit, seed: int) -> pd.DataFrame | None:
+        numbers, f = run_on(peel, seed)
+        if not (found := next_indices(model, peel, numbers, f)):
+            return None
+        rows = peel.model.age_stock.indices
+        before = index_fit(peel.model, peel.draws, numbers, f, rows[rows["value"] > 0])[0].points
+        naive = found.points["series"].map(before.groupby("series")["observed"].last())
+        return found.points.assign(predicted=np.exp(np.median(found.mean, axis=0)), naive=naive)
+
+    def with_m_times(self, model: Model, multiplier: float) -> Model:
+        return variant(model, replace(model.age_stock, m=model.age_stock.m * multiplier))
+
+    def why_m_is_fixed(self, model: Model) -> str | None:
+        if model.settings.index:
+            return None
+        return "M is not estimated: without an index, the catches cannot tell it from F."

@@ -1,0 +1,38 @@
+"""The deterministic method of a stock with ages: a VPA."""
+
+import numpy as np
+
+from ...deterministic.curve_draws import fitted_draws
+from ...deterministic.estimate import Deterministic, Estimate
+from ...deterministic.vpa import Solution, Vpa, share_at_bounds
+from ...errors import MethodError
+from ...inputs.model import Model
+
+
+def _estimate(vpa: Vpa, solution: Solution, log_index: np.ndarray | None = None) -> Estimate:
+    numbers, f = vpa.history(solution.terminal_f)
+    if not (np.isfinite(numbers).all() and np.isfinite(f).all()):
+        raise MethodError.at(
+            vpa.model.origin, "", "the VPA diverges to impossible numbers", "Check the catches, or [vpa]"
+        )
+    return Estimate(
+        fitted_draws(vpa.model, numbers, f, solution.notes, log_index), solution.notes, solution.problems
+    )
+
+
+class CohortMethod(Deterministic):
+    method_name = "vpa"
+
+    def estimate(self, model: Model) -> Estimate:
+        vpa = Vpa(model)
+        return _estimate(vpa, vpa.solve())
+
+    def bootstrap(self, model: Model, count: int, seed: int) -> Estimate:
+        vpa = Vpa(model)
+        solution = vpa.solve()
+        solution.terminal_f, log_index = vpa.bootstrap(solution.terminal_f, count, seed)
+        if share := share_at_bounds(solution.terminal_f):
+            solution.notes.append(
+                f"{share:.1%} of the bootstrap replicates collapsed or diverged. They are kept."
+            )
+        return _estimate(vpa, solution, log_index)

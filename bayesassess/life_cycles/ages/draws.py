@@ -1,0 +1,25 @@
+"""The totals of a stock with ages."""
+
+import numpy as np
+import xarray as xr
+
+from ...draws import Summable, Totals, with_m_of
+from ...inputs.model import Model
+from ...population.cohorts import total
+
+
+class AgeDraws(Summable):
+    def totals(self, model: Model, draws: xr.Dataset) -> Totals:
+        numbers, f = draws["numbers"].values, draws["F"].values
+        biology, exists = with_m_of(model.biology, draws), model.age_stock.exists
+        weights = (biology.spawning_weight(f), biology.weight, biology.yield_weight(f))
+        ssb, biomass, catch = (total(numbers, weight) for weight in weights)
+        return Totals(ssb, biomass, numbers[..., 0], catch, (f * exists).sum(axis=-1) / exists.sum(axis=-1))
+
+    def groups(self, model: Model, values: xr.DataArray) -> tuple[list[str], np.ndarray]:
+        """An age that is the plus group in only some years reads as "4 / 4+"."""
+        stock, labels = model.age_stock, []
+        for i, age in enumerate(stock.ages):
+            pooled = (stock.oldest == i)[stock.exists[:, i]] & stock.plus_group
+            labels.append(f"{age}+" if pooled.all() else f"{age} / {age}+" if pooled.any() else str(age))
+        return labels, stock.exists

@@ -1,0 +1,73 @@
+"""The data of an annual stock."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...inputs.files.tables import Table
+from ...inputs.life_cycle import Fault, IndexEntry
+from ...inputs.settings.data import Data
+from ...inputs.settings.whole import Settings
+from ...inputs.stock.age_data import biology_table, catch_years, describe_catch, index_rows
+from ...inputs.stock.ages import AgeStock
+from ...inputs.stock.base import Stock
+from ...inputs.stock.sources import Sources
+from ...inputs.units import KILOGRAMS, TONNES
+from ..ages.data import AgeData
+
+
+def _one_row(sources: Sources, key: str) -> Table | None:
+    """A yearly series as the table of the only age, which is 1."""
+    table = sources.table(key, "name")
+    if table and len(table.values) != 1:
+        raise InputError.at(table.source, "", f"has {len(table.values)} series", "Keep one value a year")
+    return table and replace(table, values=table.values.set_axis([1]))
+
+
+def read_annual_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
+    """One age, mature, that spawns after the season and dies."""
+    data = sources.data
+    unused = ("catch_at_age", "catch_weight_at_age", "maturity", "f_before_spawning", "m_before_spawning")
+    sources.refuse("annual", *unused, "ices", "survey_numbers", "catch_by_category")
+    sources.require("landings", "weight_at_age", "natural_mortality", "indices")
+    table = _one_row(sources, "landings")
+    assert table
+    landings = catch_years(table, sources.notes)
+    years, exists = landings.values.columns.to_numpy(), landings.values.notna() | True
+    weight, m = (
+        biology_table(sources, key, _one_row(sources, key), landings, exists)
+        for key in ("weight_at_age", "natural_mortality")
+    )
+    weight = weight * KILOGRAMS[data.weight_unit]
+    catch = landings.values.to_numpy(float).T * TONNES[data.landings_unit] / weight
+    ones, oldest = np.ones_like(weight), np.zeros(len(years), int)
+    indices, _ = index_rows(sources, years, np.array([1]))
+    stock = AgeStock(years, catch, np.array([1]), oldest, False, weight, weight, ones, m, ones, ones, indices)
+    sources.notes += describe_catch(stock)
+    return stock, []
+
+
+def has_scale(settings: Settings) -> bool:
+    """With only one age, the stock's size must be stated through F or a catchability."""
+    return "mean_f" in settings.priors or any(index.catchability for index in settings.index)
+
+
+class AnnualData(AgeData):
+    def read(self, sources: Sources, settings: Settings) -> tuple[Stock, list[IndexEntry]]:
+        return read_annual_stock(sources)
+
+    def faults(self, settings: Settings, stock: Stock) -> Iterator[Fault]:
+        yield from super().faults(settings, stock)
+        if not has_scale(settings):
+            remedy = (
+                'State mean_f = { distribution = "lognormal", median = 0.3, sd = 0.2 }, or a catchability'
+            )
+            yield "priors.mean_f", "catch and indices do not give an annual stock's size", remedy
+
+    def _structure(self, data: Data, stock: AgeStock) -> list[str]:
+        return [
+            "Life cycle: annual, with spawners counted after the season",
+            f"Units: landings in {data.landings_unit}, weights in {data.weight_unit}",
+        ]

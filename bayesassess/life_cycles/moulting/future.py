@@ -1,0 +1,64 @@
+"""The replicate futures of a moulting stock."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...advice.projection.future import Future, Projectable
+from ...advice.reference.cohorts import by_age
+from ...inputs.model import Model
+from ...population.catch import caught_share
+from ...population.stages import UNFISHED, next_survey
+from .direct import current_f
+from .draws import cycle_of
+from .stock import stages_of
+
+
+class StageFuture(Future):
+    """The first projected year is that of the last survey, whose fishery is still to come."""
+
+    def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
+        super().__init__(model, draws, seed, noise)
+        pick, f = self.of_draw, draws["F"].values
+        self.cycle, self.categories = cycle_of(model, draws), stages_of(model.settings).category
+        self.numbers = by_age(draws["numbers"].values[pick, -1])
+        self.f_current, self.f_interim = current_f(model, f)[pick], f[pick, -1]
+        self.last_ssb, self.last_catch = (
+            self.past[k].values[pick, -2] for k in ("ssb_tonnes", "catch_tonnes")
+        )
+        self.rate, self.share = (by_age(draws[k].values[pick]) for k in ("transition_rate", "terminal_share"))
+        self.feels_f = (np.array(self.cycle.fished_as) != UNFISHED).astype(float)
+        self.feels_f[[step.source for step in self.cycle.steps]] *= draws["responds_to_f"].values[0]
+
+        lead = np.arange(self.settings.years).clip(max=draws.sizes["lead"] - 1)
+        mean, cv = (draws[k].values[:, lead][pick].swapaxes(0, 1) for k in ("recruit_mean", "recruit_cv"))
+        shocks, cv = self.rng(1).standard_normal(mean.shape), cv * noise
+        if draws["shared_year_class"].values[0]:
+            variance = np.log1p(cv**2)
+            self.recruits = mean * np.exp(np.sqrt(variance) * shocks[..., :1] - variance / 2)
+        else:  # FRA's normal errors, independent between the sexes
+            self.recruits = mean * (1 + cv * shocks).clip(0)
+
+    def fishable(self, f: np.ndarray) -> np.ndarray:
+        return self.cycle.biomass(self.numbers) * caught_share(f, 0.0, "pope") * self.cycle.catch_factor
+
+    def biomass(self) -> np.ndarray:
+        return self.cycle.biomass(self.numbers).sum(axis=-1)
+
+    def fish(self, f: np.ndarray) -> np.ndarray:
+        self.last_ssb = self.cycle.ssb(self.cycle.biomass(self.numbers), f)
+        by_stage = f[:, self.cycle.fished_as] * self.feels_f
+        self.numbers = next_survey(self.cycle, self.numbers, by_stage, self.rate, self.share)
+        self.numbers[:, self.cycle.recruits] = self.recruits[self.t]
+        self.t += 1
+        return self.last_ssb
+
+    def catch_parts(self, tonnes: np.ndarray) -> dict[str, float]:
+        by_category = pd.Series(tonnes, [category.name for category in self.categories])
+        by_sex = by_category.groupby([category.sex for category in self.categories], sort=False).sum()
+        return {**by_sex, **by_category}
+
+
+class MoultingProjection(Projectable):
+    def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future:
+        return StageFuture(model, draws, seed, noise)

@@ -1,0 +1,50 @@
+"""The Bayesian model of a moulting stock, and the draws that it gives."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from ...inputs.model import Model
+from ...statespace.interface import Modelled
+from ...statespace.priors import Priors
+from .direct import with_interim_f
+from .draws import stage_draws
+from .priors import first_instars, stage_priors
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+
+class MoultingModel(Modelled):
+    def priors(self, model: Model) -> Priors:
+        return stage_priors(model)
+
+    def build(self, model: Model) -> "pm.Model":
+        from .equations import stage_structured
+
+        return stage_structured(model)
+
+    def draws(self, model: Model, posterior: xr.Dataset) -> xr.Dataset:
+        variance = posterior["recruit_sd"].values[:, None, None] ** 2
+        coords = {name: posterior[name].values for name in ("stage", "moult", "sex")}
+        draws = stage_draws(
+            model,
+            {**coords, "lead": [1], "first_instar": ("sex", list(first_instars(model).values()))},
+            **{
+                name: posterior[name].values
+                for name in ("numbers", "F", "transition_rate", "survey_efficiency")
+            },
+            terminal_share=posterior["moult_terminal_share"].values,
+            responds_to_f=1.0,
+            survey_sd=posterior["stage_sd"].values,
+            recruit_mean=posterior["typical_recruits"].values[:, None] * np.exp(variance / 2),
+            recruit_cv=np.sqrt(np.expm1(variance)),
+            shared_year_class=1,
+        )
+        return with_interim_f(model, draws)
+
+    def assumptions(self, model: Model) -> list[str]:
+        return [
+            "The stock's absolute size rests on the net efficiency by which the survey numbers were raised."
+        ]

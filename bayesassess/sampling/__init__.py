@@ -1,0 +1,1 @@
+"""Sample any PyMC model with nutpie, until it passes the convergence gate. It knows no fish."""

@@ -1,0 +1,61 @@
+"""Add variables to the PyMC model that is being built, each with a place for the chains to start from."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from numpy.typing import ArrayLike
+from pytensor.tensor import TensorVariable
+
+from .priors import Parameter
+
+type Tensor = TensorVariable
+
+
+def dimension(name: str, labels: Iterable[object]) -> str:
+    pm.modelcontext(None).add_coord(name, list(labels))
+    return name
+
+
+def starting(variable: Tensor, unconstrained: ArrayLike) -> Tensor:
+    """PyMC's own `initval` would bar the model from `pm.do` and the like, so the start goes on the tag."""
+    variable.tag.start = unconstrained
+    return variable
+
+
+def variable(parameter: Parameter, dims: str | None = None, start: ArrayLike | None = None) -> Tensor:
+    """A parameter under its prior."""
+    family, (first, *second) = parameter.prior.distribution, np.array(parameter.prior.values)
+    kinds = {
+        "normal": pm.Normal,
+        "lognormal": pm.LogNormal,
+        "half_normal": pm.HalfNormal,
+        "gamma": pm.Gamma,
+        "beta": pm.Beta,
+        "uniform": pm.Uniform,
+    }
+    made = kinds[family](
+        parameter.name, np.log(first) if family == "lognormal" else first, *second, dims=dims
+    )
+    made.tag.is_prior = True
+    return starting(made, parameter.prior.unconstrained_centre if start is None else start)
+
+
+def log_normal_of(parameter: Parameter) -> Tensor:
+    """The distribution of the log of a parameter whose prior is lognormal."""
+    median, sd = np.array(parameter.prior.values)
+    return pm.Normal.dist(np.log(median), sd)
+
+
+def shocks(name: str, dims: str | tuple[str, ...]) -> Tensor:
+    return starting(pm.Normal(name, dims=dims), 0.0)
+
+
+def sum_by(group: np.ndarray, values: Tensor) -> Tensor:
+    return pt.inc_subtensor(pt.zeros(group.max() + 1)[group], values)
+
+
+def fixed_or_estimated(fixed: np.ndarray, estimated: Tensor, which: np.ndarray) -> Tensor:
+    """`fixed`, with its NaNs replaced by the estimates that `which` picks."""
+    return pt.where(np.isnan(fixed), estimated[which], fixed)

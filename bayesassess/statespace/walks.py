@@ -1,0 +1,27 @@
+"""Random walks over the years, in forms that the sampler moves through easily."""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from .variables import Tensor, dimension, starting
+
+MAX_WAVES = 50
+# Affects only how fast the sampler mixes, not the posterior.
+RESOLVED_AMPLITUDE = 0.3
+
+
+def smooth_walks(name: str, step_sd: Tensor, n_years: int, by: str) -> Tensor:
+    """By year and `by`: random walks about a mean of zero, x[y] = x[y-1] + Normal(0, step_sd).
+
+    Each is a sum of cosine waves, whose amplitudes are nearly independent in the posterior. Waves shorter than
+    four years are left out: the data cannot tell them from observation error.
+    """
+    wave = np.arange(1, min(n_years // 2, MAX_WAVES) + 1)
+    frequency = np.pi * wave / n_years
+    cosines = np.sqrt(2 / n_years) * np.cos(np.outer(np.arange(n_years) + 0.5, frequency))
+    amplitude_sd = 0.5 / np.sin(frequency / 2)[:, None] * step_sd
+    # Waves that the data resolve are sampled centred and the rest non-centred, so neither makes a funnel.
+    spread = pt.sqrt(1 + (amplitude_sd / RESOLVED_AMPLITUDE) ** 2)
+    raw = starting(pm.Normal(name, 0, spread, dims=(dimension("wave", wave), by)), 0.0)
+    return pt.as_tensor(cosines) @ (raw * amplitude_sd / spread)

@@ -1,0 +1,141 @@
+"""The PyMC graph against a plain loop, and the tape against PyMC's own evaluation."""
+
+import ctypes
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+import pytest
+from helpers import STOCKS, flounder, frame
+from scipy import stats
+
+import bayesassess as ba
+from bayesassess.sampling.engines import TapeEngine
+from bayesassess.sampling.tape import machine
+from bayesassess.sampling.tape.translate import Unsupported
+
+UNCOMPILED = pytensor.compile.Mode(linker="py", optimizer=None)
+
+
+def somewhere(model, graph=None):
+    graph = graph or ba.build_pymc(model)
+    engine = TapeEngine(graph)
+    x = engine.start + np.random.default_rng(1).normal(0, 0.2, len(engine.start))
+    values = iter(value[0] for value in engine.results.evaluate(x[None]))
+    found = {group: {v.name: next(values) for v in variables} for group, variables in engine.named.items()}
+    parts = np.split(x, np.cumsum([found["posterior"][v.name].size for v in graph.free_RVs])[:-1])
+    point = {
+        graph.rvs_to_values[v].name: part.reshape(found["posterior"][v.name].shape)
+        for v, part in zip(graph.free_RVs, parts, strict=True)
+    }
+    return graph, engine, x, point, found
+
+
+def evaluate(graph, outputs, point):
+    return graph.compile_fn(outputs, inputs=graph.value_vars, mode=UNCOMPILED, on_unused_input="ignore")(
+        point
+    )
+
+
+def awkward():
+    catch, index = frame("pointhead_flounder", "caa").astype(float), frame("pointhead_flounder", "index")
+    catch.loc[4, :2000] = catch.loc[2, 2003] = catch[2008] = np.nan
+    catch.loc[1, 2012] = catch[2015] = index[2005] = 0
+    index[2024] = 1.2
+    model = flounder(
+        catch_at_age=catch,
+        indices=index,
+        f_before_spawning=0.3,
+        m_before_spawning=0.4,
+        catch_weight_at_age=[60, 90, 150, 270],
+    )
+    priors = {
+        "recruit_sd": {"distribution": "gamma", "shape": 3, "rate": 6},
+        "f_step_sd": {"distribution": "half_normal", "sd": 1},
+        "index_sd": {"distribution": "uniform", "lower": 0.1, "upper": 1},
+        "recruit_rho": {"distribution": "beta", "alpha": 2, "beta": 2},
+        "mean_f": {"distribution": "lognormal", "median": 0.4, "sd": 0.5},
+    }
+    process = {"catch_equation": "baranov", "survival_sd": "estimate", "estimate_m": True}
+    return model.update(recruitment={"curve": "ricker", "ar1": True}, process=process, priors=priors)
+
+
+@pytest.mark.parametrize("name", [*STOCKS, "awkward"])
+def test_the_tape_gives_pymcs_density_gradient_and_results(name):
+    graph, engine, x, point, found = somewhere(awkward() if name == "awkward" else ba.load_model(name))
+    logp, gradient = np.zeros(1), np.zeros_like(x)
+    pointers = (array.ctypes.data_as(ctypes.POINTER(ctypes.c_double)) for array in (x, gradient, logp))
+    assert machine.entry_points()[0].ctypes(len(x), *pointers, engine.density.words.ctypes.data) == 0
+    expected = evaluate(
+        graph, [graph.logp(), graph.dlogp(), *graph.replace_rvs_by_values([graph["numbers"]])], point
+    )
+    np.testing.assert_allclose(logp, expected[0], rtol=1e-9)
+    np.testing.assert_allclose(gradient, expected[1], rtol=1e-6, atol=1e-6)
+    np.testing.assert_allclose(found["posterior"]["numbers"], expected[2], rtol=1e-9)
+
+
+def test_a_users_terms_go_on_the_tape_or_are_declined():
+    model = flounder()
+    with (graph := ba.build_pymc(model)):
+        bias = pm.Normal("bias", 0, 0.1)
+        pm.LogNormal("eggs", pt.log(graph["ssb"][-2:]) + bias, 0.2, observed=[5000, 6000])
+        pm.StudentT("tagging", nu=4, mu=graph["F"][-1, 2], sigma=0.1, observed=0.3)
+    graph, engine, x, point, _ = somewhere(model, graph)
+    assert engine.density.evaluate(x[None])[0][0] == pytest.approx(evaluate(graph, graph.logp(), point))
+    with graph:
+        pm.Potential("odd", pt.sin(bias))
+    with pytest.raises(Unsupported, match="Sin"):
+        TapeEngine(graph)
+
+
+@pytest.mark.parametrize("name", ["spanish_mackerel", "pointhead_flounder", "round_herring"])
+def test_the_graph_is_a_plain_loop_over_cohorts(name):
+    model = ba.load_model(name)
+    graph, _, _, point, found = somewhere(model)
+    stock, given = model.stock, found["posterior"]
+    names = ["F", "numbers", "ssb"]
+    f, numbers, ssb = evaluate(graph, graph.replace_rvs_by_values([graph[k] for k in names]), point)
+
+    loop = np.zeros_like(numbers)
+    loop[0], loop[:, 0] = numbers[0], np.exp(given["log_recruits"])
+    for y in range(len(loop) - 1):
+        for a in range(len(stock.ages)):
+            survivors = loop[y, a] * np.exp(
+                -f[y, a] - stock.m[y, a] + 0.1 * given["survival_shock"][y, a] - 0.005
+            )
+            if a + 1 < len(stock.ages) or stock.plus_group:
+                loop[y + 1, min(a + 1, len(stock.ages) - 1)] += survivors
+    np.testing.assert_allclose(numbers, loop, rtol=1e-9)
+    np.testing.assert_allclose(ssb, (loop * stock.weight * stock.maturity).sum(axis=1), rtol=1e-9)
+
+    catch = loop * (1 - np.exp(-f)) * np.exp(-stock.m / 2)
+    landings = stats.norm.logpdf(np.log(stock.landings), np.log((catch * stock.weight).sum(axis=1)), 0.05)
+    np.testing.assert_allclose(found["log_likelihood"]["log_landings"], landings, rtol=1e-7)
+
+    # The logistic-normal, as a multivariate normal of log ratios to the youngest age.
+    total, sd = 0, np.hypot(given["composition_sd"], 0.05)
+    for y, top in enumerate(stock.oldest):
+        assert (f[y, top - 1 :] == f[y, top]).all()
+        residual = np.log(stock.catch[y, : top + 1] / np.append(catch[y, :top], catch[y, top:].sum()))
+        covariance = sd[0] ** 2 + np.diag([sd[1] ** 2] * (top - 1) + [sd[2] ** 2])
+        total += stats.multivariate_normal.logpdf(residual[1:] - residual[0], cov=covariance)
+    assert found["log_likelihood"]["log_composition"].sum() == pytest.approx(total)
+
+    lag, rho, a, b = model.recruit_lag, given.get("recruit_rho", 0), given["curve_a"], given["curve_b"]
+    parents, marginal = ssb[: len(ssb) - lag], given["recruit_sd"] / np.sqrt(1 - rho**2)
+    curve = a / 2 * (parents + np.hypot(b, 0.05 * b) - np.hypot(parents - b, 0.05 * b))
+    deviation = np.log(loop[:, 0] / np.append([given["typical_recruits"]] * lag, curve)) + marginal**2 / 2
+    expected = stats.norm.logpdf(deviation[:lag], 0, 1.5).sum() + stats.norm.logpdf(
+        deviation[lag], 0, marginal
+    )
+    expected += stats.norm.logpdf(deviation[lag + 1 :], rho * deviation[lag:-1], given["recruit_sd"]).sum()
+    assert evaluate(graph, graph.logp([graph["log_recruits"]]), point) == pytest.approx(expected)
+
+
+def test_a_power_law_index_by_hand(mackerel):
+    found = somewhere(mackerel)[-1]
+    given, observed = found["posterior"], frame("spanish_mackerel", "index").loc["troll_longline"]
+    expected = given["catchability"][1] * given["numbers"][-20:, 1:].sum(axis=1) ** given["exponent"][0]
+    density = stats.norm.logpdf(np.log(observed), np.log(expected), np.hypot(given["index_sd"][1], 0.05))
+    np.testing.assert_allclose(found["log_likelihood"]["log_index"][20:40], density)
