@@ -94,6 +94,8 @@ def test_a_figure_draws_the_data_on_the_axes_given(vpa):
 
 
 def test_both_languages_fill_the_same_blanks():
-    book = tomllib.loads((ROOT / "bayesassess" / "report" / "words.toml").read_text(encoding="utf-8"))
+    book = tomllib.loads(
+        (ROOT / "bayesassess" / "report" / "phrases" / "report.toml").read_text(encoding="utf-8")
+    )
     for english, japanese in book["phrases"].values():
         assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", japanese))
