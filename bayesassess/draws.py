@@ -9,9 +9,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .errors import InputError, choices
 from .inputs.model import Model
 from .population.per_recruit import Biology
 
+REGIME_VARIABLES = ("curve_a", "curve_b", "recruit_sd")
 # Dimensions after `draw`. docs/results.md gives the meanings.
 AGE_VARIABLES = {
     "numbers": ("year", "age"),
@@ -22,7 +24,8 @@ AGE_VARIABLES = {
     "catchability": ("series",),
     "exponent": ("series",),
     "index_sd": ("series",),
-}
+    "index_correlation": ("series",),
+} | {f"regime_{name}": ("regime",) for name in REGIME_VARIABLES}
 
 
 def label_draws(
@@ -100,3 +103,19 @@ def spawners_and_recruits(model: Model, numbers: np.ndarray, f: np.ndarray) -> t
     """Each recruitment whose parents lie within the data, by draw, and their SSB."""
     lag, ssb = model.recruit_lag, parents(model, numbers, model.biology.spawning_weight(f))
     return ssb[:, : ssb.shape[1] - lag], numbers[:, lag:, 0]
+
+
+def in_regime(model: Model, draws: xr.Dataset) -> xr.Dataset:
+    """The draws with the curve of `projection.regime`. They come with that of the last year's regime."""
+    chosen = model.settings.projection.regime
+    if chosen is None:
+        return draws
+    known = list(draws["regime"].values) if "regime" in draws.coords else []
+    if chosen not in known:
+        remedy = choices(chosen, known) if known else "Give recruitment.regimes, and fit again"
+        raise InputError.at(
+            model.origin, "key projection.regime", f"the fit has no regime {chosen!r}", remedy
+        )
+    return draws.assign(
+        {name: draws[f"regime_{name}"].sel(regime=chosen, drop=True) for name in REGIME_VARIABLES}
+    )

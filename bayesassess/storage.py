@@ -1,5 +1,6 @@
 """Save a fit as one netCDF file, and load it. The file holds arrays and JSON only, so loading runs no code."""
 
+import functools
 import hashlib
 import json
 import os
@@ -21,12 +22,34 @@ from .inputs.settings.model_file import validate
 
 # Raise this when the layout changes, and add a migration in `read_fit` with a test on tests/fixtures.
 FORMAT_VERSION = 1
+_FITTING_KEYS = {
+    "life_cycle",
+    "data",
+    "index",
+    "recruitment",
+    "process",
+    "priors",
+    "sampler",
+    "vpa",
+    "stages",
+}
 _OWN_GROUPS = ("stock", "draws")
 
 
+@functools.cache
+def code_digest() -> str:
+    """Of the package's source, so that results stored by other code are not taken for this code's."""
+    return hashlib.sha256(
+        b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    ).hexdigest()
+
+
 def fingerprint(model: Model, *more: object) -> str:
-    """A digest of everything that a fit depends on."""
-    digest = hashlib.sha256(repr((version("bayesassess"), model.settings.model_dump_json(), more)).encode())
+    """A digest of everything that a fit depends on. Of the settings for advice, only the years of current F count."""
+    settings = model.settings.model_dump_json(include=_FITTING_KEYS)
+    digest = hashlib.sha256(
+        repr((code_digest(), settings, model.settings.projection.f_current_years, more)).encode()
+    )
     for values in model.stock.to_dataset().variables.values():
         array = np.asarray(values)
         digest.update(repr(array.tolist()).encode() if array.dtype.kind in "OUT" else array.tobytes())
