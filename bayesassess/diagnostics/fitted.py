@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,13 @@ import xarray as xr
 
 from ..draws import with_m_of
 from ..fit import Fit
+from ..inputs.catch_design import composition_groups, observed_catch
 from ..inputs.index_design import index_design
 from ..inputs.model import Model
 from ..inputs.stock.base import Stock
 from ..population.catch import caught_share
 from ..population.cohorts import pool
+from ..population.errors import KnownVariance, chained
 
 KINDS = ("index", "composition", "survey", "landings")
 
@@ -27,11 +29,18 @@ class Fitted:
     mean: np.ndarray
     sd: np.ndarray
     level: np.ndarray | None = None
+    neighbour: np.ndarray | None = None  # the point whose error each one's follows, with correlation `rho`
+    rho: np.ndarray | None = None
 
     def positive(self) -> "Fitted":
         kept = (self.points["observed"] > 0).to_numpy()
         level = None if self.level is None else pd.factorize(self.level[kept])[0]
-        return Fitted(self.points[kept].reset_index(drop=True), self.mean[:, kept], self.sd[:, kept], level)
+        found = Fitted(self.points[kept].reset_index(drop=True), self.mean[:, kept], self.sd[:, kept], level)
+        if self.neighbour is None or self.rho is None:
+            return found
+        linked, position = kept[self.neighbour], kept.cumsum() - 1
+        neighbour = np.where(linked, position[self.neighbour], position)
+        return replace(found, neighbour=neighbour[kept], rho=np.where(linked, self.rho, 0)[:, kept])
 
     def standardise(self, log_values: np.ndarray) -> np.ndarray:
         residual, variance = log_values - self.mean, self.sd**2
@@ -50,7 +59,9 @@ class Fitted:
         )
 
     def replicate(self, rng: np.random.Generator) -> np.ndarray:
-        return rng.normal(self.mean, self.sd)
+        if self.neighbour is None or self.rho is None:
+            return rng.normal(self.mean, self.sd)
+        return self.mean + self.sd * chained(rng.standard_normal(self.mean.shape), self.neighbour, self.rho)
 
 
 def index_fit(
@@ -68,7 +79,13 @@ def index_fit(
     points = pd.DataFrame(
         {"series": labels[known], "year": observed["year"].values, "observed": observed["value"].values}
     )
-    return Fitted(points, np.log(q) + b * np.log(abundance[:, known]), sd), abundance[:, known]
+    sd = KnownVariance(*(part[known] for part in design.known)).sd(sd)
+    found = Fitted(points, np.log(q) + b * np.log(abundance[:, known]), sd)
+    if "index_correlation" in draws and known.all():
+        neighbour, gap = design.neighbours()
+        rho = np.where(gap > 0, draws["index_correlation"].sel(series=list(labels)).values ** gap, 0)
+        found = replace(found, neighbour=neighbour, rho=rho)
+    return found, abundance[:, known]
 
 
 def own_index_fit(model: Model, draws: xr.Dataset) -> tuple[Fitted, np.ndarray]:
@@ -94,8 +111,8 @@ def fitted_cells(
 def composition_fit(model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.ndarray) -> Fitted:
     stock, biology = model.age_stock, with_m_of(model.biology, draws)
     catch = pool(numbers * caught_share(f, biology.m, biology.equation), stock.oldest)
-    sd = draws["composition_sd"].values[:, stock.age_group]
-    cells = fitted_cells([f"age {age}" for age in stock.ages], stock.years, stock.catch, catch, sd)
+    sd = draws["composition_sd"].values[:, composition_groups(model)[1]]
+    cells = fitted_cells([f"age {age}" for age in stock.ages], stock.years, observed_catch(model), catch, sd)
     return Fitted(cells.points, cells.mean, cells.sd, pd.factorize(cells.points["year"])[0])
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..population.arrays import Array
 from ..population.catch import surviving_share
+from ..population.errors import KnownVariance
 from .model import Model
 from .settings.estimation import Index
 from .stock.ages import ALL_AGES, AgeStock
@@ -58,6 +59,7 @@ class IndexDesign:
     series: pd.DataFrame  # by label, with the columns of `Series`
     observations: pd.DataFrame  # series (position), year, value, variance; sorted by series
     terms: Terms
+    known: KnownVariance
 
     def abundance(self, numbers: np.ndarray, f: np.ndarray, m: np.ndarray) -> np.ndarray:
         """What each observation measures, from arrays that end in year and age."""
@@ -139,6 +141,13 @@ def covered_ages(index: Index, stock: AgeStock, age: int) -> np.ndarray:
     return stock.ages >= age if pooled else stock.ages == age
 
 
+def _known_variance(given: np.ndarray, use: np.ndarray, series: np.ndarray) -> KnownVariance:
+    """A stated variance is added to the estimated one, replaces it, or shares it out over the years."""
+    known, typical = ~np.isnan(given), pd.Series(given).groupby(series).transform("mean").to_numpy()
+    scale = np.select([known & (use == "whole"), known & (use == "relative")], [0, given / typical], 1)
+    return KnownVariance(scale, np.where(known & (use != "relative"), given, 0))
+
+
 def index_design(model: Model, rows: pd.DataFrame | None = None) -> IndexDesign:
     """The design for `rows`, by default the stock's own. Later years than the catch reuse its last biology."""
     stock = model.age_stock
@@ -159,11 +168,21 @@ def index_design(model: Model, rows: pd.DataFrame | None = None) -> IndexDesign:
             if len(observations) > count:
                 series.update([_series(index, age, own["age"].min())])
     observation, cell, weight, f_part, m_part, selected = np.array(terms, float).reshape(-1, 6).T
+    by_series = pd.DataFrame(series.values(), list(series), Series._fields)
+    points = pd.DataFrame(observations, columns=["series", "year", "value", "variance"]).astype(
+        {"series": int}
+    )
+    use = (
+        by_series["name"].map({index.name: index.known_variance for index in model.settings.index}).to_numpy()
+    )
     return IndexDesign(
-        pd.DataFrame(series.values(), list(series), Series._fields),
-        pd.DataFrame(observations, columns=["series", "year", "value", "variance"]),
+        by_series,
+        points,
         Terms(
             observation.astype(int), cell.astype(int), weight, f_part, m_part, selected > 0, len(stock.ages)
+        ),
+        _known_variance(
+            points["variance"].to_numpy(float), use[points["series"]], points["series"].to_numpy()
         ),
     )
 
@@ -179,3 +198,13 @@ def oldest_seen_age(model: Model) -> int | None:
         ),
         default=None,
     )
+
+
+def correlated_surveys(model: Model) -> list[str]:
+    """The indices whose errors are correlated over ages, which needs several ages."""
+    stock = model.age_stock
+    return [
+        i.name
+        for i in model.settings.index
+        if i.correlated and used_rows(i, stock, stock.indices)["age"].nunique() > 1
+    ]

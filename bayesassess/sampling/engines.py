@@ -48,7 +48,7 @@ class CompiledEngine:
     """The plain route: nutpie compiles the model through PyTensor."""
 
     def __init__(self, model: pm.Model) -> None:
-        self.model, self.with_prior = model, [v for v in model.free_RVs if hasattr(v.tag, "is_prior")]
+        self.model, self.with_prior = model, [v for v in model.free_RVs if not hasattr(v.tag, "is_state")]
         self.compiled = self._compile()
 
     def _compile(self) -> CompiledPyMCModel:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from ..inputs.index_design import correlated_surveys
 from ..inputs.model import Model
-from ..inputs.settings.priors import REAL, lognormal, normal, uniform
+from ..inputs.settings.priors import REAL, beta, lognormal, normal, uniform
 from .priors import Parameter, Priors, where
 from .rough import Rough, geometric_mean
 
@@ -20,6 +21,8 @@ class AgePriors(Priors):
     index_level: Parameter | None
     index_sd: Parameter | None
     exponent: Parameter | None
+    survey_exponent: Parameter | None
+    index_rho: Parameter | None
     m_multiplier: Parameter | None
     mean_f: Parameter | None
 
@@ -51,6 +54,17 @@ def age_priors(model: Model, rough: Rough) -> AgePriors:
             any(index.exponent == "estimate" for index in settings.index),
             "power of abundance in an index",
             lognormal(1, 0.5),
+        ),
+        survey_exponent=where(
+            any(index.exponent == "near_one" for index in settings.index),
+            "power of abundance in a survey",
+            lognormal(1, 0.1),
+        ),
+        index_rho=where(
+            correlated_surveys(model),
+            "correlation of a survey's errors at neighbouring ages",
+            beta(2, 2),
+            (0, 1),
         ),
         m_multiplier=where(settings.process.estimate_m, "M over the given M", lognormal(1, 0.25)),
         mean_f=where(

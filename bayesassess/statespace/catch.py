@@ -5,20 +5,21 @@ import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 
-from ..inputs.settings.estimation import Process
-from ..inputs.stock.ages import AgeStock
+from ..inputs.catch_design import composition_groups, landed_weight, observed_catch
+from ..inputs.model import Model
 from ..population.catch import caught_share
 from .age_priors import AgePriors
-from .observations import Observed, observe_landings
+from .observations import Observed, error_sd, observe_landings
 from .priors import Parameter
-from .variables import Tensor, dimension, sum_by, variable
+from .variables import Tensor, dimension, scored_by_year, sum_by
 
 
 def log_shares(log_values: np.ndarray, group: np.ndarray) -> np.ndarray:
-    """Each value's log share of its group's total."""
-    totals = np.full(group.max() + 1, -np.inf)
-    np.logaddexp.at(totals, group, log_values)
-    return log_values - totals[group]
+    """Each value's log share of its group's total. Groups are consecutive on the last axis."""
+    return (
+        log_values
+        - np.logaddexp.reduceat(log_values, np.flatnonzero(np.diff(group, prepend=-1)), axis=-1)[..., group]
+    )
 
 
 class _LogisticNormal:
@@ -41,38 +42,36 @@ class _LogisticNormal:
         return log_shares(rng.normal(log_catch, sd), self.year)
 
 
-def _observe_composition(catch: Tensor, stock: AgeStock, sd: Parameter) -> None:
-    year, age = np.nonzero(~np.isnan(stock.catch) & (stock.landings > 0)[:, None])
-    labels = [f"{y} age {a}" for y, a in zip(stock.years[year], stock.ages[age], strict=True)]
-    observed = Observed.of(labels, stock.catch[year, age], age)
+def _observe_composition(catch: Tensor, model: Model, prior: Parameter) -> None:
+    stock, counted, (groups, group) = model.age_stock, observed_catch(model), composition_groups(model)
+    year, age = np.nonzero(~np.isnan(counted))
+    observed = Observed.of(stock.ages[age], stock.years[year], counted[year, age], age)
     above = np.arange(len(stock.ages)) - stock.oldest[:, None]
-    pooled = catch + pt.where(above == 0, pt.where(above > 0, catch, 0.0).sum(axis=1, keepdims=True), 0.0)
-    by_group = variable(sd, dimension("age_group", ["youngest", "middle", "oldest"]))
+    if (above > 0).any():
+        catch += pt.where(above == 0, pt.where(above > 0, catch, 0.0).sum(axis=1, keepdims=True), 0.0)
     shares = _LogisticNormal(pd.factorize(year)[0])
-    pm.CustomDist(
+    made = pm.CustomDist(
         "log_composition",
-        pt.log(pooled[year, age]),
-        observed.total_sd(by_group[stock.age_group[year, age]]),
+        pt.log(catch[year, age]),
+        observed.total_sd(error_sd(prior, dimension("age_group", groups))[group[year, age]]),
         logp=shares.logp,
         random=shares.random,
         observed=log_shares(observed.log_value, shares.year),
-        dims=dimension("log_composition_point", labels),
+        dims=dimension(
+            "log_composition_point",
+            [f"{y} age {a}" for y, a in zip(observed.year, stock.ages[age], strict=True)],
+        ),
     )
+    scored_by_year(made, observed.year, "composition_year")
 
 
-def observe_catch(
-    numbers: Tensor, f: Tensor, m: Tensor, stock: AgeStock, process: Process, priors: AgePriors
-) -> None:
+def observe_catch(model: Model, numbers: Tensor, f: Tensor, m: Tensor, priors: AgePriors) -> None:
     """C[a,y] = N x the catch equation's share. Landings are lognormal, and shares at age logistic-normal."""
+    stock, process, fished = model.age_stock, model.settings.process, np.flatnonzero(model.stock.landings > 0)
     catch = (numbers * caught_share(f, m, process.catch_equation, pt))[: len(stock.years)]
-    group = np.minimum(np.arange(len(stock.ages)), stock.oldest[:, None])
-    reported, fished = (
-        np.take_along_axis(~np.isnan(stock.catch), group, axis=1),
-        np.flatnonzero(stock.landings > 0),
-    )
-    landed = (catch * np.where(reported, stock.catch_weight, 0)).sum(axis=1)[fished]
+    landed = (catch * landed_weight(stock)).sum(axis=1)[fished]
     observe_landings(
         stock.landings[fished], landed, process.landings_sd, dimension("landings_year", stock.years[fished])
     )
     if priors.composition_sd:
-        _observe_composition(catch, stock, priors.composition_sd)
+        _observe_composition(catch, model, priors.composition_sd)

@@ -7,11 +7,12 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from ..inputs.catch_design import share_f_from_age
 from ..inputs.model import Model
 from .age_priors import AgePriors
 from .priors import Parameter, Priors
 from .rough import Rough, extended
-from .variables import Tensor, dimension, log_normal_of, starting, variable
+from .variables import Tensor, dimension, log_normal_of, state, variable
 from .walks import smooth_walks
 
 
@@ -30,6 +31,7 @@ class Fishery:
         stock, n_years = model.age_stock, len(rough.f)
         shared = model.settings.process.oldest_share_f & (stock.oldest >= 2)
         top = extended(np.where(shared, stock.oldest - 1, stock.oldest), n_years)
+        top = top.clip(max=share_f_from_age(model) - stock.ages[0])
         width, column = top.max() + 1, np.minimum(np.arange(len(stock.ages)), top[:, None])
         landed = np.nan_to_num(stock.catch * stock.catch_weight)
         importance = np.bincount(column[: len(landed)].ravel(), landed.ravel(), width) / landed.sum()
@@ -41,9 +43,9 @@ def overall_f(priors: Priors, rough_log_f: np.ndarray, by: str | None = None) ->
     """overall[y] = overall[y-1] + Normal(0, f_step_sd), with one walk for each label of `by`."""
     step, first = variable(priors.f_step_sd, by), log_normal_of(priors.f_start)
     dims = (by, "year") if by else ("year",)
-    return starting(
-        pm.GaussianRandomWalk("log_overall_f", sigma=step, init_dist=first, dims=dims), rough_log_f
-    )
+    walk = pm.GaussianRandomWalk("log_overall_f", sigma=step, init_dist=first, dims=dims)
+    walk.tag.priors = {priors.f_start.name: pm.logp(first, walk[..., 0])}
+    return state(walk, rough_log_f)
 
 
 def _selectivity(fishery: Fishery, step: Parameter, sd: Parameter) -> Tensor:

@@ -18,7 +18,7 @@ from ..population.cohorts import diagonals, numbers_at_age
 from ..population.curves import Curve
 from .age_priors import AgePriors
 from .rough import Rough
-from .variables import Tensor, starting, variable
+from .variables import Tensor, state, variable
 
 # The log sd of recruits whose parents lived before the first year.
 ORPHAN_SD = 1.5
@@ -110,4 +110,4 @@ def recruits_on(
         signature="(i),(y,a),(y,a),(),(),(),()->(y)",
         dims="year",
     )
-    return starting(log_recruits, rough)
+    return state(log_recruits, rough)

@@ -8,6 +8,7 @@ import pytensor.tensor as pt
 from numpy.typing import ArrayLike
 from pytensor.tensor import TensorVariable
 
+from ..inputs.settings.priors import Prior
 from .priors import Parameter
 
 type Tensor = TensorVariable
@@ -24,9 +25,19 @@ def starting(variable: Tensor, unconstrained: ArrayLike) -> Tensor:
     return variable
 
 
-def variable(parameter: Parameter, dims: str | None = None, start: ArrayLike | None = None) -> Tensor:
-    """A parameter under its prior."""
-    family, (first, *second) = parameter.prior.distribution, np.array(parameter.prior.values)
+def state(variable: Tensor, start: ArrayLike = 0.0) -> Tensor:
+    """Mark a latent state. Its density is the process model, so it is no part of `log_prior`."""
+    variable.tag.is_state = True
+    return starting(variable, start)
+
+
+def scored_by_year(observed: Tensor, years: np.ndarray, dim: str) -> None:
+    """A year's errors hang together, so its log likelihood is stored as one number."""
+    observed.tag.pooled = (dim, years)
+
+
+def distribution(prior: Prior) -> tuple[type[pm.Continuous], tuple[float, ...]]:
+    """PyMC's class for a prior, and its arguments."""
     kinds = {
         "normal": pm.Normal,
         "lognormal": pm.LogNormal,
@@ -35,10 +46,14 @@ def variable(parameter: Parameter, dims: str | None = None, start: ArrayLike | N
         "beta": pm.Beta,
         "uniform": pm.Uniform,
     }
-    made = kinds[family](
-        parameter.name, np.log(first) if family == "lognormal" else first, *second, dims=dims
-    )
-    made.tag.is_prior = True
+    first, *second = np.array(prior.values)
+    return kinds[prior.distribution], (np.log(first) if prior.distribution == "lognormal" else first, *second)
+
+
+def variable(parameter: Parameter, dims: str | None = None, start: ArrayLike | None = None) -> Tensor:
+    """A parameter under its prior."""
+    kind, arguments = distribution(parameter.prior)
+    made = kind(parameter.name, *arguments, dims=dims)
     return starting(made, parameter.prior.unconstrained_centre if start is None else start)
 
 
@@ -49,7 +64,7 @@ def log_normal_of(parameter: Parameter) -> Tensor:
 
 
 def shocks(name: str, dims: str | tuple[str, ...]) -> Tensor:
-    return starting(pm.Normal(name, dims=dims), 0.0)
+    return state(pm.Normal(name, dims=dims), 0.0)
 
 
 def sum_by(group: np.ndarray, values: Tensor) -> Tensor:

@@ -4,7 +4,9 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from .variables import Tensor, dimension, starting
+from ..population.curves import stationary_variance
+from ..population.errors import chained
+from .variables import Tensor, dimension, state
 
 MAX_WAVES = 50
 # Affects only how fast the sampler mixes, not the posterior.
@@ -23,5 +25,28 @@ def smooth_walks(name: str, step_sd: Tensor, n_years: int, by: str) -> Tensor:
     amplitude_sd = 0.5 / np.sin(frequency / 2)[:, None] * step_sd
     # Waves that the data resolve are sampled centred and the rest non-centred, so neither makes a funnel.
     spread = pt.sqrt(1 + (amplitude_sd / RESOLVED_AMPLITUDE) ** 2)
-    raw = starting(pm.Normal(name, 0, spread, dims=(dimension("wave", wave), by)), 0.0)
+    raw = state(pm.Normal(name, 0, spread, dims=(dimension("wave", wave), by)), 0.0)
     return pt.as_tensor(cosines) @ (raw * amplitude_sd / spread)
+
+
+def autoregression(name: str, sd: Tensor, rho: Tensor, start: np.ndarray) -> Tensor:
+    """A stationary AR(1) by year: x[y] = rho x[y-1] + Normal(0, sd)."""
+    year = np.arange(len(start))
+
+    def logp(x: Tensor, step_sd: Tensor, rho: Tensor) -> Tensor:
+        return pm.logp(pm.Normal.dist(pt.concatenate([pt.zeros(1), rho * x[:-1]]), step_sd), x).sum()
+
+    def random(step_sd: np.ndarray, rho: np.ndarray, rng: np.random.Generator, size: object = None) -> np.ndarray:
+        return step_sd[0] * chained(rng.standard_normal(len(year)), (year - 1).clip(0), rho)
+
+    made = pm.CustomDist(
+        name,
+        pt.where(year > 0, sd, pt.sqrt(stationary_variance(sd, rho))),
+        rho,
+        logp=logp,
+        random=random,
+        support_point=lambda *_: pt.as_tensor(start),
+        signature="(y),()->(y)",
+        dims="year",
+    )
+    return state(made, start)

@@ -78,3 +78,7 @@ def normal(mean: float, sd: float) -> Prior:
 
 def uniform(lower: float, upper: float) -> Prior:
     return Prior(distribution="uniform", lower=lower, upper=upper)
+
+
+def beta(alpha: float, beta: float) -> Prior:
+    return Prior(distribution="beta", alpha=alpha, beta=beta)

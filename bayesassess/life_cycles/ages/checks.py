@@ -20,14 +20,19 @@ from ...diagnostics.forecast import next_indices, run_on
 from ...diagnostics.study import variant
 from ...draws import with_m_of
 from ...fit import Fit
+from ...inputs.catch_design import landed_weight
 from ...inputs.index_design import index_design
 from ...inputs.model import Model
 from ...inputs.stock.base import Stock
+from ...population.cohorts import total
 
 
 def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
-    stock, weight = model.stock, with_m_of(model.biology, draws).yield_weight(draws["F"].values)
-    landed = np.where(np.isnan(stock.catch), 0, draws["numbers"].values * weight).sum(axis=-1, keepdims=True)
+    stock, biology = (
+        model.age_stock,
+        replace(with_m_of(model.biology, draws), catch_weight=landed_weight(model.age_stock)),
+    )
+    landed = total(draws["numbers"].values, biology.yield_weight(draws["F"].values))[..., None]
     sd = np.array(model.settings.process.landings_sd)
     return fitted_cells(["landings"], stock.years, stock.landings[:, None], landed, sd)
 

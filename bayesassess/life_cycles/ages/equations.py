@@ -14,12 +14,7 @@ from ...statespace.survival import cohorts, first_year, natural_mortality, spawn
 
 
 def age_structured(model: Model) -> pm.Model:
-    stock, process, years, rough = (
-        model.age_stock,
-        model.settings.process,
-        modelled_years(model),
-        rough_history(model),
-    )
+    stock, years, rough = model.age_stock, modelled_years(model), rough_history(model)
     biology, priors = model.biology.map(lambda table: extended(table, len(years))), age_priors(model, rough)
     recruiting = Recruiting(model.settings.recruitment.curve, model.recruit_lag, stock.plus_group, rough)
 
@@ -38,7 +33,7 @@ def age_structured(model: Model) -> pm.Model:
             "recruit_deviation", log_recruits - recruiting.median(numbers, weight, curve, pt), dims="year"
         )
 
-        observe_catch(numbers, f, m, stock, process, priors)
+        observe_catch(model, numbers, f, m, priors)
         if model.settings.index:
             observe_indices(Indices.of(model, rough, biology.m), numbers, f, m, priors)
     return graph

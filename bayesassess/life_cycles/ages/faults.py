@@ -9,7 +9,7 @@ from ...inputs.life_cycle import Fault
 from ...inputs.limits import MIN_INDEX_YEARS
 from ...inputs.model import recruit_lag
 from ...inputs.settings.whole import Settings
-from ...inputs.stock.ages import AgeStock
+from ...inputs.stock.ages import ALL_AGES, AgeStock
 
 
 def _index_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:
@@ -42,6 +42,9 @@ def _index_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:
         high = last if index.max_age is None else index.max_age
         if not first <= low <= high <= last:
             yield key, f"ages {low} to {high} are not within the stock's", f"Use ages from {first} to {last}"
+        for name in ("catchability_groups", "sd_groups", "exponent_groups", "plus_group"):
+            if getattr(index, name) and (own["age"] == ALL_AGES).all():
+                yield key, f"{name} needs a survey by age", "Remove it, or give the index by age"
         cells = np.ix_(
             np.minimum(own["year"], stock.years[-1]) - stock.years[0], np.arange(low, high + 1) - first
         )
@@ -55,6 +58,12 @@ def age_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:
     yield from _index_faults(settings, stock)
     if settings.stages:
         yield "stages", "needs a moulting life cycle", 'Remove it, or set life_cycle = "moulting"'
+    if (age := settings.process.share_f_from_age) is not None and age not in stock.ages[1:]:
+        yield (
+            "process.share_f_from_age",
+            f"{age} is not an age above the youngest",
+            f"Use {stock.ages[0] + 1} to {stock.ages[-1]}",
+        )
     count, vpa, projection = stock.oldest[-1] + 1, settings.vpa, settings.projection
     for key, values in {
         "reference_points.adopted.f_msy": settings.reference_points.adopted.f_msy,

@@ -41,8 +41,15 @@ class AgeModel(Modelled):
         if "composition_sd" in posterior:
             values["composition_sd"] = np.hypot(posterior["composition_sd"].values, SD_FLOOR)
         if model.settings.index:
-            names = {"catchability": "catchability", "exponent": "series_exponent", "index_sd": "series_sd"}
-            values |= {ours: posterior[theirs].values for ours, theirs in names.items()}
+            names = {
+                "catchability": "catchability",
+                "exponent": "series_exponent",
+                "index_sd": "series_sd",
+                "index_correlation": "series_correlation",
+            }
+            values |= {
+                ours: posterior[theirs].values for ours, theirs in names.items() if theirs in posterior
+            }
         return make_draws(
             model,
             {dim: posterior[dim].values for dim in ("age_group", "series") if dim in posterior.coords},

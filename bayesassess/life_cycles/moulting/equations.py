@@ -8,12 +8,13 @@ import pytensor.tensor as pt
 from ...inputs.model import Model
 from ...inputs.settings.stages import Moult
 from ...population.catch import caught_share, pulse_f
-from ...population.stages import UNFISHED, all_surveys
+from ...population.stages import UNFISHED, StageCycle, all_surveys
 from ...statespace.fishing import overall_f
-from ...statespace.observations import Observed, observe, observe_landings
-from ...statespace.priors import SD_FLOOR
+from ...statespace.observations import Observed, error_sd, observe, observe_landings
 from ...statespace.rough import bridged
-from ...statespace.variables import Tensor, dimension, fixed_or_estimated, shocks, starting, variable
+from ...statespace.survival import survival_noise
+from ...statespace.variables import Tensor, dimension, fixed_or_estimated, shocks, variable
+from ...statespace.walks import autoregression
 from .priors import StagePriors, first_instars, stage_priors
 from .stages import moults_from, stage_cycle
 from .stock import StageStock, stage_stock, stages_of
@@ -27,11 +28,23 @@ def _fishing(stock: StageStock, rough_biomass: np.ndarray, priors: StagePriors) 
 
 
 def _recruits(rough: np.ndarray, priors: StagePriors) -> dict[int, Tensor]:
-    """R[sex,y] = typical_recruits[sex] exp(d[y]). The sexes settle together, so they share each year class."""
-    strength = pm.Normal("recruit_deviation", 0, variable(priors.recruit_sd), dims="year")
-    starting(strength, (np.log(rough) - np.log(rough).mean(axis=0)).mean(axis=1))
+    """R[sex,y] = typical_recruits[sex] exp(d[y]), with d[y] = rho d[y-1] + Normal(0, recruit_sd).
+
+    The sexes settle together, so they share each year class.
+    """
+    rho = variable(priors.recruit_rho) if priors.recruit_rho else pt.constant(np.float64(0))
+    start = (np.log(rough) - np.log(rough).mean(axis=0)).mean(axis=1)
+    strength = autoregression("recruit_deviation", variable(priors.recruit_sd), rho, start)
     typical = variable(priors.typical_recruits, "sex")
     return {sex: typical[sex] * pt.exp(strength) for sex in range(rough.shape[1])}
+
+
+def _losses(f: Tensor, cycle: StageCycle, priors: StagePriors) -> Tensor:
+    """By stage: its category's F, less s e[y] - s²/2, a shock to survival that all stages share."""
+    fished = pt.where(np.array(cycle.fished_as) == UNFISHED, 0.0, f[:, list(cycle.fished_as)])
+    if not priors.survival_sd:
+        return fished
+    return fished - survival_noise(variable(priors.survival_sd), "year")[:, None]
 
 
 def _terminal_share(moults: list[Moult], names: np.ndarray, priors: StagePriors) -> Tensor:
@@ -65,12 +78,14 @@ def _survey_efficiency(years: np.ndarray, net_change_year: int | None, priors: S
 def _observe_survey(seen: Tensor, survey: pd.DataFrame, priors: StagePriors) -> None:
     """ln survey = ln(numbers x efficiency) + Normal(0, survey_sd), with an sd for each sex and moult state."""
     year, stage = np.nonzero(survey.notna().to_numpy())
-    labels = [f"{survey.columns[s]} {survey.index[y]}" for y, s in zip(year, stage, strict=True)]
     group, groups = pd.factorize(survey.columns.str.replace(r"_\d+", "", regex=True))
-    sd = variable(priors.survey_sd, dimension("survey_group", groups))[group]
-    pm.Deterministic("stage_sd", pt.sqrt(sd**2 + SD_FLOOR**2), dims="stage")
-    observed = Observed.of(labels, survey.to_numpy()[year, stage], stage)
-    observe("log_survey", observed, pt.log(seen[year, stage]), sd[stage])
+    sd = pm.Deterministic(
+        "stage_sd", error_sd(priors.survey_sd, dimension("survey_group", groups))[group], dims="stage"
+    )
+    observed = Observed.of(
+        survey.columns[stage], survey.index[year].to_numpy(), survey.to_numpy()[year, stage], stage
+    )
+    observe("survey", observed, pt.log(seen[year, stage]), sd[stage])
 
 
 def stage_structured(model: Model) -> pm.Model:
@@ -88,14 +103,20 @@ def stage_structured(model: Model) -> pm.Model:
 
     with pm.Model(coords=coords, check_bounds=False) as graph:
         f = _fishing(stock, cycle.biomass(rough), priors)
-        f_by_stage = pt.where(np.array(cycle.fished_as) == UNFISHED, 0.0, f[:, list(cycle.fished_as)])
         recruits = _recruits(rough[:, : len(first)], priors)
         later = dimension("later_stage", cycle.stages[len(first) :])
         initial = rough[0, len(first) :] * variable(priors.initial_ratio, later)
         rate, share = variable(priors.transition_rate, "moult"), _terminal_share(moults, sources, priors)
 
         numbers = all_surveys(
-            cycle.steps, recruits, initial, f_by_stage, rate, share, np.float64(cycle.terminal_mortality), pt
+            cycle.steps,
+            recruits,
+            initial,
+            _losses(f, cycle, priors),
+            rate,
+            share,
+            np.float64(cycle.terminal_mortality),
+            pt,
         )
         pm.Deterministic("numbers", numbers, dims=("year", "stage"))
         biomass = numbers @ cycle.season_weight

@@ -8,6 +8,7 @@ from ...advice.projection.future import Future, Projectable
 from ...advice.reference.cohorts import by_age
 from ...inputs.model import Model
 from ...population.catch import caught_share
+from ...population.curves import lognormal_noise
 from ...population.stages import UNFISHED, next_survey
 from .direct import current_f
 from .draws import cycle_of
@@ -30,12 +31,21 @@ class StageFuture(Future):
         self.feels_f = (np.array(self.cycle.fished_as) != UNFISHED).astype(float)
         self.feels_f[[step.source for step in self.cycle.steps]] *= draws["responds_to_f"].values[0]
 
+        def own(name: str) -> np.ndarray:
+            """Zero for a fit that has no year effects."""
+            return draws[name].values[pick] if name in draws else np.zeros(len(pick))
+
+        sd = own("survival_sd") if noise else np.zeros(len(pick))
+        self.survival = lognormal_noise(0 * sd, sd, 0 * sd, self.rng(5).standard_normal(self.shape))
         lead = np.arange(self.settings.years).clip(max=draws.sizes["lead"] - 1)
         mean, cv = (draws[k].values[:, lead][pick].swapaxes(0, 1) for k in ("recruit_mean", "recruit_cv"))
         shocks, cv = self.rng(1).standard_normal(mean.shape), cv * noise
         if draws["shared_year_class"].values[0]:
             variance = np.log1p(cv**2)
-            self.recruits = mean * np.exp(np.sqrt(variance) * shocks[..., :1] - variance / 2)
+            rho, last = (own(name)[:, None] for name in ("recruit_rho", "last_recruit_deviation"))
+            self.recruits = mean * lognormal_noise(
+                last, np.sqrt(variance * (1 - rho**2))[0], rho, shocks[..., :1]
+            )
         else:  # FRA's normal errors, independent between the sexes
             self.recruits = mean * (1 + cv * shocks).clip(0)
 
@@ -49,6 +59,7 @@ class StageFuture(Future):
         self.last_ssb = self.cycle.ssb(self.cycle.biomass(self.numbers), f)
         by_stage = f[:, self.cycle.fished_as] * self.feels_f
         self.numbers = next_survey(self.cycle, self.numbers, by_stage, self.rate, self.share)
+        self.numbers *= self.survival[self.t, :, None]
         self.numbers[:, self.cycle.recruits] = self.recruits[self.t]
         self.t += 1
         return self.last_ssb

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ...inputs.model import Model
+from ...population.curves import stationary_variance
 from ...statespace.interface import Modelled
 from ...statespace.priors import Priors
 from .direct import with_interim_f
@@ -26,7 +27,8 @@ class MoultingModel(Modelled):
         return stage_structured(model)
 
     def draws(self, model: Model, posterior: xr.Dataset) -> xr.Dataset:
-        variance = posterior["recruit_sd"].values[:, None, None] ** 2
+        rho = posterior["recruit_rho"].values if "recruit_rho" in posterior else 0.0
+        variance = stationary_variance(posterior["recruit_sd"].values, rho)[:, None, None]
         coords = {name: posterior[name].values for name in ("stage", "moult", "sex")}
         draws = stage_draws(
             model,
@@ -41,6 +43,9 @@ class MoultingModel(Modelled):
             recruit_mean=posterior["typical_recruits"].values[:, None] * np.exp(variance / 2),
             recruit_cv=np.sqrt(np.expm1(variance)),
             shared_year_class=1,
+            recruit_rho=rho,
+            last_recruit_deviation=posterior["recruit_deviation"].values[:, -1],
+            survival_sd=posterior["survival_sd"].values if "survival_sd" in posterior else 0.0,
         )
         return with_interim_f(model, draws)
 

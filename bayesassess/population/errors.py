@@ -1,0 +1,32 @@
+"""The errors of observations."""
+
+from types import ModuleType
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+
+
+def chained(shocks: np.ndarray, neighbour: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """Standard normal errors, each with correlation `rho` to a neighbour that comes before it on the last axis."""
+    errors, rho = shocks.copy(), np.broadcast_to(rho, shocks.shape)
+    for i in np.flatnonzero(neighbour != np.arange(len(neighbour))):
+        errors[..., i] = (
+            rho[..., i] * errors[..., neighbour[i]] + np.sqrt(1 - rho[..., i] ** 2) * shocks[..., i]
+        )
+    return errors
+
+
+class KnownVariance(NamedTuple):
+    """An observation's variance is `scale` times its series' own, plus `added`."""
+
+    scale: np.ndarray
+    added: np.ndarray
+
+    def sd(self, own: Array, xp: ModuleType = np) -> Array:
+        return (
+            own
+            if (self.scale == 1).all() and not self.added.any()
+            else xp.sqrt(self.scale * own**2 + self.added)
+        )
