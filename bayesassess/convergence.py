@@ -1,8 +1,16 @@
 """The verdict on an estimator's search or sampling."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-MAX_RHAT, MIN_ESS = 1.01, 400
+
+class Standard(NamedTuple):
+    max_rhat: float
+    min_ess: int
+    divergent_share: float
+
+
+FINAL, DRAFT = Standard(1.01, 400, 0), Standard(1.05, 100, 0.005)
 
 
 @dataclass(frozen=True)
@@ -14,6 +22,8 @@ class Convergence:
     min_ess_bulk: float | None = None
     divergences: int | None = None
     attempts: int = 1
+    min_ess_tail: float | None = None  # of the results that the model watches
+    draft: bool = False  # judged by the draft standard
 
     @property
     def converged(self) -> bool:
@@ -24,4 +34,6 @@ class Convergence:
             return f"NOT CONVERGED: {'; '.join(self.problems)}"
         if self.max_rhat is None:
             return "Converged"
-        return f"Converged: R-hat at most {self.max_rhat:.3f}, bulk ESS at least {self.min_ess_bulk:.0f}, no divergence"
+        verdict = "Meets the draft standard" if self.draft else "Converged"
+        diverged = f"{self.divergences} divergent draws" if self.divergences else "no divergence"
+        return f"{verdict}: R-hat at most {self.max_rhat:.3f}, bulk ESS at least {self.min_ess_bulk:.0f}, {diverged}"

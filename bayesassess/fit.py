@@ -69,3 +69,17 @@ def evenly(total: int, count: int) -> np.ndarray:
 
 def thin(draws: xr.Dataset, count: int) -> xr.Dataset:
     return draws.isel(draw=evenly(draws.sizes["draw"], min(count, draws.sizes["draw"])))
+
+
+MAX_DRAWS = 4000  # longer chains are for the gate; advice gains nothing from them
+
+
+def by_draw(posterior: xr.Dataset) -> xr.Dataset:
+    """The sampler's variables for `Fit.draws`: the chains end to end, evenly thinned, in double precision."""
+    chains, length = posterior.sizes["chain"], posterior.sizes["draw"]
+    chain, draw = np.divmod(evenly(chains * length, min(chains * length, MAX_DRAWS)), length)
+    return (
+        posterior.drop_vars(["chain", "draw"])
+        .isel(chain=xr.Variable("draw", chain), draw=xr.Variable("draw", draw))
+        .astype(float)
+    )

@@ -3,11 +3,9 @@
 import sys
 from typing import TYPE_CHECKING
 
-import numpy as np
-import xarray as xr
-
+from .convergence import DRAFT, FINAL
 from .errors import MethodError
-from .fit import Fit, evenly
+from .fit import Fit, by_draw
 from .inputs.limits import MAX_DRAWN_VALUES
 from .inputs.model import Model
 from .statespace.interface import Modelled
@@ -16,22 +14,14 @@ from .timing import Stopwatch
 if TYPE_CHECKING:
     import pymc as pm
 
-MAX_DRAWS = 4000  # longer chains are for the gate; advice gains nothing from them
+MOST_BYTES = 80_000_000  # of the sampler's draws, which keeps fit.nc under 100 MB
 CHANGED_GRAPH = "The PyMC model was changed in Python, and the settings do not record how."
-QUICK = {"tune": 250, "draws": 250, "max_attempts": 1}
+QUICK = {"tune": 250, "draws": 250, "max_attempts": 2}
 
 
 def build_pymc(model: Model) -> "pm.Model":
     """The PyMC model itself: to read, to draw predictions from, or to add to and pass to `sample`."""
     return model.role(Modelled).build(model)
-
-
-def _by_draw(posterior: xr.Dataset) -> xr.Dataset:
-    chains, length = posterior.sizes["chain"], posterior.sizes["draw"]
-    chain, draw = np.divmod(evenly(chains * length, min(chains * length, MAX_DRAWS)), length)
-    return posterior.drop_vars(["chain", "draw"]).isel(
-        chain=xr.Variable("draw", chain), draw=xr.Variable("draw", draw)
-    )
 
 
 def sample(
@@ -50,7 +40,7 @@ def sample(
     seed
         The same seed gives the same draws, on any number of cores.
     quick
-        One short attempt, marked as a draft.
+        Short chains, judged by the draft standard and marked as a draft.
     pymc_model
         The result of `build_pymc(model)`, with your own terms added.
     """
@@ -67,24 +57,17 @@ def sample(
     notes = life_cycle.assumptions(model) + ([] if pymc_model is None else [CHANGED_GRAPH])
     say("Compiling the model")
     with watch("import"):
-        from .sampling.attempts import Effort, datatree, until_converged
+        from .sampling.attempts import Effort, until_converged
         from .sampling.engines import engine_for
+        from .sampling.results import datatree
     with watch("compile"):
-        pymc_model = life_cycle.build(model) if pymc_model is None else pymc_model
-        engine = engine_for(pymc_model, say)
+        engine = engine_for(pymc_model or life_cycle.build(model), say, changed=pymc_model is not None)
     with watch("sample"):
         most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * plan.chains)
-        ridge = "log_composition" not in pymc_model.named_vars  # ages are what pin the scale down
+        effort = Effort(**plan.model_dump(), standard=DRAFT if quick else FINAL)
         try:
             chains, verdict = until_converged(
-                engine,
-                Effort(**plan.model_dump()),
-                most_draws,
-                seed,
-                say,
-                ridge,
-                cores=cores,
-                progress_bar=progress,
+                engine, effort, most_draws, seed, say, cores=cores, progress_bar=progress
             )
         except RuntimeError as error:
             problem = f"the sampler failed ({str(error).splitlines()[0]})"
@@ -92,7 +75,7 @@ def sample(
                 model.origin, "", problem, "Check the units and any priors that you set"
             ) from error
     with watch("posterior"):
-        tree = datatree(pymc_model, engine.groups(chains), chains)
-        draws = life_cycle.draws(model, _by_draw(tree["posterior"].to_dataset()))
+        tree = datatree(engine, chains, seed, MOST_BYTES)
+        draws = life_cycle.draws(model, by_draw(tree["posterior"].to_dataset()))
     say(str(verdict))
     return Fit(model, "bayesian", draws, verdict, tree, tuple(notes), seed, quick, dict(watch))

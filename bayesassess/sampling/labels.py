@@ -10,15 +10,22 @@ def dims_of(model: pm.Model, name: str) -> tuple[str, ...]:
 
 
 def labelled(
-    model: pm.Model, values: dict[str, np.ndarray], lead: tuple[str, ...] = ("chain", "draw")
+    model: pm.Model,
+    values: dict[str, np.ndarray],
+    lead: tuple[str, ...] = ("chain", "draw"),
+    pooled: bool = False,
 ) -> xr.Dataset:
-    dataset = xr.Dataset()
+    """With `pooled`, an observed variable is labelled by the groups that its points were summed in."""
+    variables, coords = {}, dict(model.coords)
     for name, array in values.items():
-        own = dims_of(model, name) + (None,) * array.ndim
-        dataset[name] = (
+        own = dims_of(model, name)
+        if pooled and hasattr(model[name].tag, "pooled"):
+            dim, labels = model[name].tag.pooled
+            own, coords[dim] = (dim,), tuple(np.unique(labels))
+        own += ("",) * array.ndim
+        variables[name] = (
             (*lead, *(own[i] or f"{name}_dim_{i}" for i in range(array.ndim - len(lead)))),
             array,
         )
-    return dataset.assign_coords(
-        {d: np.array(model.coords.get(d) or range(n)) for d, n in dataset.sizes.items()}
-    )
+    dataset = xr.Dataset(variables)
+    return dataset.assign_coords({d: np.array(coords.get(d) or range(n)) for d, n in dataset.sizes.items()})

@@ -13,7 +13,7 @@ from .age_priors import AgePriors
 from .priors import Parameter, Priors
 from .rough import Rough, extended
 from .variables import Tensor, dimension, log_normal_of, state, variable
-from .walks import smooth_walks
+from .walks import smooth_contrasts
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +52,8 @@ def _selectivity(fishery: Fishery, step: Parameter, sd: Parameter) -> Tensor:
     """selectivity[a] + deviation[a,y]: a mean pattern, and a random walk around it for each age."""
     ages, rough = fishery.fished_ages, fishery.rough_log_f
     steps = variable(step, dimension("step_age", ages[1:]), np.diff(rough.mean(axis=0)))
-    step_sd = variable(sd, dimension("selectivity_group", ["youngest", "older"]))[
-        np.arange(len(ages)).clip(max=1)
-    ]
-    deviation = smooth_walks("selectivity_wave", step_sd, len(rough), dimension("fished_age", ages))
+    step_sd = variable(sd, dimension("selectivity_group", ["youngest", "older"]))
+    deviation = smooth_contrasts("selectivity_wave", step_sd[0], step_sd[1], len(rough), ages)
     pattern = deviation + pt.concatenate([pt.zeros(1), pt.cumsum(steps)])
     # Centred on the ages that make up the landings, so that landings inform overall F alone.
     return pattern - (pattern * fishery.importance).sum(axis=1, keepdims=True)

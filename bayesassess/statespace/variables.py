@@ -74,3 +74,9 @@ def sum_by(group: np.ndarray, values: Tensor) -> Tensor:
 def fixed_or_estimated(fixed: np.ndarray, estimated: Tensor, which: np.ndarray) -> Tensor:
     """`fixed`, with its NaNs replaced by the estimates that `which` picks."""
     return pt.where(np.isnan(fixed), estimated[which], fixed)
+
+
+def record_ssb(ssb: Tensor, f: Tensor, last: int) -> None:
+    """Advice rests on the tails of the last year's SSB and F, so the convergence gate watches those."""
+    recorded = pm.Deterministic("ssb", ssb, dims="year")
+    recorded.tag.watched = {"the last year's SSB": ssb[last], "the last year's F": f[last]}

@@ -13,20 +13,32 @@ MAX_WAVES = 50
 RESOLVED_AMPLITUDE = 0.3
 
 
-def smooth_walks(name: str, step_sd: Tensor, n_years: int, by: str) -> Tensor:
-    """By year and `by`: random walks about a mean of zero, x[y] = x[y-1] + Normal(0, step_sd).
+def smooth_contrasts(
+    name: str, first_sd: Tensor, other_sd: Tensor, n_years: int, labels: np.ndarray
+) -> Tensor:
+    """By year and label: random walks, x[y] = x[y-1] + Normal(0, sd), less their means over years and labels.
 
-    Each is a sum of cosine waves, whose amplitudes are nearly independent in the posterior. Waves shorter than
-    four years are left out: the data cannot tell them from observation error.
+    Nothing in the data could inform the mean over labels, which would be a long ridge for the sampler. So the walks
+    are made of contrasts, each label against those after it, and of cosine waves, whose amplitudes are nearly
+    independent in the posterior. Waves shorter than four years are left out: they look like observation error.
     """
+    later = np.arange(len(labels) - 1, 0, -1)[:, None]
+    contrasts = (
+        np.eye(len(later), len(labels)) * later - np.triu(np.ones((len(later), len(labels))), 1)
+    ) / np.sqrt(later * (later + 1))
+    first = pt.sqrt((later[0, 0] * first_sd**2 + other_sd**2) / len(labels))
+    step_sd = pt.where(np.arange(len(later)) == 0, first, other_sd)
+
     wave = np.arange(1, min(n_years // 2, MAX_WAVES) + 1)
     frequency = np.pi * wave / n_years
     cosines = np.sqrt(2 / n_years) * np.cos(np.outer(np.arange(n_years) + 0.5, frequency))
     amplitude_sd = 0.5 / np.sin(frequency / 2)[:, None] * step_sd
     # Waves that the data resolve are sampled centred and the rest non-centred, so neither makes a funnel.
     spread = pt.sqrt(1 + (amplitude_sd / RESOLVED_AMPLITUDE) ** 2)
-    raw = state(pm.Normal(name, 0, spread, dims=(dimension("wave", wave), by)), 0.0)
-    return pt.as_tensor(cosines) @ (raw * amplitude_sd / spread)
+    raw = state(
+        pm.Normal(name, 0, spread, dims=(dimension("wave", wave), dimension("contrast", labels[:-1])))
+    )
+    return pt.as_tensor(cosines) @ ((raw * amplitude_sd / spread) @ contrasts)
 
 
 def autoregression(name: str, sd: Tensor, rho: Tensor, start: np.ndarray) -> Tensor:
@@ -36,7 +48,9 @@ def autoregression(name: str, sd: Tensor, rho: Tensor, start: np.ndarray) -> Ten
     def logp(x: Tensor, step_sd: Tensor, rho: Tensor) -> Tensor:
         return pm.logp(pm.Normal.dist(pt.concatenate([pt.zeros(1), rho * x[:-1]]), step_sd), x).sum()
 
-    def random(step_sd: np.ndarray, rho: np.ndarray, rng: np.random.Generator, size: object = None) -> np.ndarray:
+    def random(
+        step_sd: np.ndarray, rho: np.ndarray, rng: np.random.Generator, size: object = None
+    ) -> np.ndarray:
         return step_sd[0] * chained(rng.standard_normal(len(year)), (year - 1).clip(0), rho)
 
     made = pm.CustomDist(

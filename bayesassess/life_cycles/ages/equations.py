@@ -11,6 +11,7 @@ from ...statespace.indices import Indices, observe_indices
 from ...statespace.recruitment import Recruiting, recruitment_curve, recruits_on
 from ...statespace.rough import extended, modelled_years, rough_history
 from ...statespace.survival import cohorts, first_year, natural_mortality, spawning_weight, total_mortality
+from ...statespace.variables import record_ssb
 
 
 def age_structured(model: Model) -> pm.Model:
@@ -28,7 +29,7 @@ def age_structured(model: Model) -> pm.Model:
         curve = recruitment_curve(recruiting, priors)
         log_recruits = recruits_on(curve, recruiting, log_initial, z, weight)
         numbers = cohorts(log_recruits, log_initial, z, rough.f.shape, stock.plus_group)
-        pm.Deterministic("ssb", (numbers * weight).sum(axis=1), dims="year")
+        record_ssb((numbers * weight).sum(axis=1), f, len(stock.years) - 1)
         pm.Deterministic(
             "recruit_deviation", log_recruits - recruiting.median(numbers, weight, curve, pt), dims="year"
         )

@@ -13,7 +13,7 @@ from ...statespace.fishing import overall_f
 from ...statespace.observations import Observed, error_sd, observe, observe_landings
 from ...statespace.rough import bridged
 from ...statespace.survival import survival_noise
-from ...statespace.variables import Tensor, dimension, fixed_or_estimated, shocks, variable
+from ...statespace.variables import Tensor, dimension, fixed_or_estimated, record_ssb, shocks, variable
 from ...statespace.walks import autoregression
 from .priors import StagePriors, first_instars, stage_priors
 from .stages import moults_from, stage_cycle
@@ -120,7 +120,7 @@ def stage_structured(model: Model) -> pm.Model:
         )
         pm.Deterministic("numbers", numbers, dims=("year", "stage"))
         biomass = numbers @ cycle.season_weight
-        pm.Deterministic("ssb", (biomass * pt.exp(-f) * cycle.spawns).sum(axis=1), dims="year")
+        record_ssb((biomass * pt.exp(-f) * cycle.spawns).sum(axis=1), f, -1)
 
         _observe_landings(biomass, f, stock, model.settings.process.landings_sd)
         efficiency = _survey_efficiency(stock.years, stages_of(model.settings).net_change_year, priors)

@@ -12,15 +12,18 @@ def _digest(files: list[Path]) -> str:
 
 
 @contextmanager
-def verified(folder: Path, module: str) -> Iterator[None]:
-    """Drop the module's cached code unless it is exactly as a finished compilation left it; seal it afterwards."""
+def verified(folder: Path, module: str, helpers: list[Path]) -> Iterator[None]:
+    """Drop the module's cached code unless it is exactly as a finished compilation left it; seal it afterwards.
+
+    numba does not notice a change in the `helpers` that the module calls, so the seal covers those too.
+    """
     seal, intact = folder / f"{module}.sha256", None
 
     def files() -> list[Path]:
         return sorted(folder.glob(f"{module}.*.nb[ic]"))
 
     with suppress(OSError):
-        if seal.read_bytes() == (digest := _digest(files())).encode():
+        if seal.read_bytes() == (digest := _digest([*helpers, *files()])).encode():
             intact = digest
     if not intact:
         for path in files():
@@ -28,7 +31,7 @@ def verified(folder: Path, module: str) -> Iterator[None]:
                 path.unlink()
     yield
     with suppress(OSError):  # then the next process compiles again
-        if (digest := _digest(files())) != intact:
+        if (digest := _digest([*helpers, *files()])) != intact:
             partial = seal.with_suffix(f".{os.getpid()}")
             partial.write_bytes(digest.encode())
             partial.replace(seal)

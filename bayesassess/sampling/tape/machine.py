@@ -1,182 +1,152 @@
-"""Run a tape: forwards for values, backwards for the gradient."""
+"""Run a tape, from nutpie or from Python."""
 
 import functools
 import math
+from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
 from numba.core.ccallback import CFunc
 from numba.types import CPointer, double, int64, uint64, voidptr
 
+from . import kernels
 from .cache import verified
-
-ADD, SUB, MUL, DIV, EXP, LOG, SQRT, LOG1P, LESS, KEEP, GATHER, LINEAR, CUMSUM = range(13)
-# A tape is one buffer: these counts, operations of five words each, indices and coefficients, and constants.
-N_WORDS, N_OPERATIONS, N_CONSTANTS, N_SLOTS, N_INPUTS, TOTAL, HEADER = range(7)
-
-# Indices are unsigned so that numba omits its check for negative ones, which would block vectorisation.
-_jit = functools.partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, nogil=True, _nrt=False)
-ZERO, ONE = np.uint64(0), np.uint64(1)
-
-
-@_jit(inline="always")
-def _operation(tape: np.ndarray, k: int) -> tuple[int, ...]:
-    """Its code, its length, and the positions of its result and two operands."""
-    at = uint64(HEADER + 5 * int64(k))
-    return tape[at], tape[at + ONE], tape[at + uint64(2)], tape[at + uint64(3)], tape[at + uint64(4)]
-
-
-@_jit
-def forward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray) -> None:
-    """Fill the workspace `w`, whose constants and inputs are set. `floats` is the tape, viewed as floats."""
-    for k in range(tape[N_OPERATIONS]):
-        code, n, out, a, b = _operation(tape, k)
-        if code == ADD:
-            for i in range(n):
-                w[out + i] = w[a + i] + w[b + i]
-        elif code == SUB:
-            for i in range(n):
-                w[out + i] = w[a + i] - w[b + i]
-        elif code == MUL:
-            for i in range(n):
-                w[out + i] = w[a + i] * w[b + i]
-        elif code == DIV:
-            for i in range(n):
-                w[out + i] = w[a + i] / w[b + i]
-        elif code == GATHER:
-            for i in range(n):
-                w[out + i] = w[tape[a + i]]
-        elif code == LINEAR:  # a sparse matrix: row ends at `a`, then columns; coefficients at `b`
-            j = ZERO
-            for i in range(n):
-                total = 0.0
-                while j < tape[a + i]:
-                    total += floats[b + j] * w[tape[a + n + j]]
-                    j += ONE
-                w[out + i] = total
-        elif code == CUMSUM:  # `b` values a row
-            for i in range(n):
-                w[out + i] = w[a + i] + (w[out + i - b] if i >= b else 0.0)
-        elif code == EXP:
-            for i in range(n):
-                w[out + i] = math.exp(w[a + i])
-        elif code == LOG:
-            for i in range(n):
-                w[out + i] = math.log(w[a + i])
-        else:
-            for i in range(n):
-                x, y = w[a + i], w[b + i]
-                if code == SQRT:
-                    w[out + i] = math.sqrt(x)
-                elif code == LOG1P:
-                    w[out + i] = math.log1p(x)
-                elif code == LESS:
-                    w[out + i] = 1.0 if x < y else 0.0
-                else:  # KEEP
-                    w[out + i] = x if y != 0 else 0.0
+from .kernels import jit
+from .operations import (
+    CONSTANTS,
+    METRIC,
+    N_CONSTANTS,
+    N_INPUTS,
+    N_SLOTS,
+    N_WORDS,
+    ONE,
+    TOTAL,
+    TWO,
+    backward,
+    forward,
+)
 
 
-@_jit(no_cpython_wrapper=True)
-def _backward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray, d: np.ndarray) -> None:
-    """Carry the derivatives `d` from each operation's result to its operands."""
-    for k in range(int64(tape[N_OPERATIONS]) - 1, -1, -1):
-        code, n, out, a, b = _operation(tape, k)
-        if code <= DIV:
-            # Constants come first in the workspace, and need no derivative.
-            if a >= tape[N_CONSTANTS]:
-                if code <= SUB:
-                    for i in range(n):
-                        d[a + i] += d[out + i]
-                elif code == MUL:
-                    for i in range(n):
-                        d[a + i] += d[out + i] * w[b + i]
-                else:
-                    for i in range(n):
-                        d[a + i] += d[out + i] / w[b + i]
-            if b >= tape[N_CONSTANTS]:
-                if code <= SUB:
-                    sign = 1.0 if code == ADD else -1.0
-                    for i in range(n):
-                        d[b + i] += sign * d[out + i]
-                elif code == MUL:
-                    for i in range(n):
-                        d[b + i] += d[out + i] * w[a + i]
-                else:
-                    for i in range(n):
-                        d[b + i] -= d[out + i] * w[out + i] / w[b + i]
-        elif code == GATHER:
-            for i in range(n):
-                d[tape[a + i]] += d[out + i]
-        elif code == LINEAR:
-            j = ZERO
-            for i in range(n):
-                result = d[out + i]
-                while j < tape[a + i]:
-                    d[tape[a + n + j]] += floats[b + j] * result
-                    j += ONE
-        elif code == CUMSUM:
-            for back in range(n):
-                i = n - ONE - back
-                d[a + i] += d[out + i]
-                if i >= b:
-                    d[out + i - b] += d[out + i]
-        elif code == EXP:
-            for i in range(n):
-                d[a + i] += d[out + i] * w[out + i]
-        elif code in (LOG, LOG1P):
-            shift = 1.0 if code == LOG1P else 0.0
-            for i in range(n):
-                d[a + i] += d[out + i] / (w[a + i] + shift)
-        elif code == SQRT:
-            for i in range(n):
-                d[a + i] += d[out + i] / (2 * w[out + i])
-        elif code == KEEP:
-            for i in range(n):
-                if w[b + i] != 0:
-                    d[a + i] += d[out + i]
+@jit
+def _stretch(tape: np.ndarray, floats: np.ndarray, values: np.ndarray, single: np.ndarray) -> None:
+    """Apply the metric's stretches, which are symmetric. `single` is room for two copies in single precision."""
+    n, at = int64(len(values)), int64(tape[METRIC])
+    count, given, change = int64(tape[at]), single[:n], single[n:]
+    gains, directions = floats[at + 1 + 2 * n :], floats[at + 1 + 2 * n + count :].view(np.float32)
+    for i in range(n):
+        given[i], change[i] = values[i], 0
+    for k in range(count):
+        direction = directions[k * n : (k + 1) * n]
+        kernels.add_scaled(change, np.float32(gains[k] * kernels.dot(direction, given)), direction)
+    for i in range(n):
+        values[i] += change[i]
+
+
+@jit
+def _place(
+    tape: np.ndarray, floats: np.ndarray, point: np.ndarray, x: np.ndarray, single: np.ndarray
+) -> None:
+    """Set the inputs `x` from `point`, which is in the metric's coordinates if there is one."""
+    n, at = tape[N_INPUTS], tape[METRIC]
+    for i in range(n):
+        x[i] = point[i]
+    if at:
+        _stretch(tape, floats, x[:n], single)
+        for i in range(n):
+            x[i] = floats[at + ONE + i] + floats[at + ONE + n + i] * x[i]
+
+
+@jit
+def _run(tape: np.ndarray, floats: np.ndarray, point: np.ndarray, w: np.ndarray, single: np.ndarray) -> None:
+    for i in range(tape[N_CONSTANTS]):
+        w[i] = floats[tape[CONSTANTS] + i]
+    _place(tape, floats, point, w[tape[N_CONSTANTS] :], single)
+    forward(tape, floats, w)
+
+
+@numba.njit
+def _tape_at(address: CPointer) -> np.ndarray:
+    return numba.carray(address, int64(numba.carray(address, 1, np.uint64)[N_WORDS]), np.uint64)
 
 
 def _logp(n: int, x: CPointer, gradient: CPointer, logp: CPointer, address: CPointer) -> int:
-    tape = numba.carray(address, int64(numba.carray(address, 1, np.uint64)[N_WORDS]), np.uint64)
-    floats = numba.carray(address, len(tape), np.float64)
-    first, n_slots = tape[N_CONSTANTS], tape[N_SLOTS]
+    tape = _tape_at(address)
+    floats, found = tape.view(np.float64), numba.carray(gradient, int64(n))
+    first, n_slots, at = tape[N_CONSTANTS], tape[N_SLOTS], tape[METRIC]
     # Chains call this from several threads, so each call has its own workspace.
-    w, d = np.empty(int64(n_slots)), np.empty(int64(n_slots))
-    for i in range(first):
-        w[i] = floats[tape[N_WORDS] - first + i]
-    for i in range(n):
-        w[first + i] = x[i]
+    room = np.empty(2 * int64(n_slots) + int64(n))
+    w, d, single = room[:n_slots], room[n_slots:], room[TWO * n_slots :].view(np.float32)
     for i in range(first, n_slots):
         d[i] = 0.0
-    forward(tape, floats, w)
+    _run(tape, floats, numba.carray(x, int64(n)), w, single)
     d[tape[TOTAL]] = 1.0
-    _backward(tape, floats, w, d)
-    logp[0] = check = w[tape[TOTAL]]
+    backward(tape, floats, w, d)
     for i in range(n):
-        gradient[i] = d[first + i]
-        check += gradient[i]
-    return 0 if math.isfinite(check) else 3  # nutpie takes a positive code as a divergence
+        found[i] = d[first + i] * (floats[at + ONE + n + i] if at else 1.0)
+    if at:
+        _stretch(tape, floats, found, single)
+    logp[0] = w[tape[TOTAL]]
+    return (
+        0 if math.isfinite(logp[0] + kernels.summed(found)) else 3
+    )  # nutpie takes a positive code as a divergence
 
 
-def _copy(n: int, _n_out: int, x: CPointer, out: CPointer, _address: CPointer) -> int:
-    for i in range(n):
-        out[i] = x[i]
+def _store(n: int, _n_out: int, x: CPointer, out: CPointer, address: CPointer) -> int:
+    tape, size = _tape_at(address), int64(n)
+    _place(
+        tape,
+        tape.view(np.float64),
+        numba.carray(x, size),
+        numba.carray(out, size),
+        np.empty(2 * size, np.float32),
+    )
     return 0
 
 
+def _evaluate(tape: np.ndarray, points: np.ndarray, wanted: np.ndarray, values: np.ndarray) -> None:
+    w, single = np.empty(int64(tape[N_SLOTS])), np.empty(2 * points.shape[1], np.float32)
+    for row in range(len(points)):
+        _run(tape, tape.view(np.float64), points[row], w, single)
+        for i in range(len(wanted)):
+            values[row, i] = w[wanted[i]]
+
+
+class EntryPoints(NamedTuple):
+    logp: CFunc  # the density with its gradient, which nutpie calls
+    store: CFunc  # what nutpie keeps of a draw
+    evaluate: Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray], None]
+
+
+VECTOR = CPointer(double)
+LOGP_SIGNATURE, STORE_SIGNATURE = (
+    int64(uint64, VECTOR, VECTOR, VECTOR, voidptr),
+    int64(uint64, uint64, VECTOR, VECTOR, voidptr),
+)
+
+
 @functools.cache
-def entry_points() -> tuple[CFunc, CFunc]:
-    """The two C functions that nutpie calls: the density with its gradient, and what a draw stores."""
-    vector, cache = CPointer(double), True
+def entry_points() -> EntryPoints:
+    evaluate, cache = numba.njit(_evaluate, nogil=True), True
     try:
-        forward.enable_caching()
+        evaluate.enable_caching()
     except RuntimeError:  # there is nowhere to write
         cache = False
-    with verified(Path(forward.stats.cache_path), Path(__file__).stem) if cache else nullcontext():
-        forward.compile((uint64[::1], double[::1], double[::1]))
-        return (
-            numba.cfunc(int64(uint64, vector, vector, vector, voidptr), cache=cache)(_logp),
-            numba.cfunc(int64(uint64, uint64, vector, vector, voidptr), cache=cache)(_copy),
+    here = Path(__file__)
+    with (
+        verified(
+            Path(evaluate.stats.cache_path),
+            here.stem,
+            [here.with_name(f"{name}.py") for name in ("kernels", "operations")],
+        )
+        if cache
+        else nullcontext()
+    ):
+        evaluate.compile((uint64[::1], double[:, ::1], uint64[::1], double[:, ::1]))
+        return EntryPoints(
+            numba.cfunc(LOGP_SIGNATURE, cache=cache)(_logp),
+            numba.cfunc(STORE_SIGNATURE, cache=cache)(_store),
+            evaluate,
         )

@@ -1,16 +1,16 @@
 """Record array arithmetic as a tape. Shapes are known, so indexing and broadcasting cost nothing later."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import machine
-from .machine import ADD, CUMSUM, DIV, GATHER, LINEAR, MUL, SUB
+from .operations import ADD, CUMSUM, DENSE, DIV, DOT, FILL, GATHER, LINEAR, MUL, SQUARES, SUB
 
-# While recording, constants are numbered from here. `finish` moves them to the front of the workspace.
-_CONSTANT = 2**40
+# While recording, constants are numbered from here. `assemble` moves them to the front of the workspace.
+CONSTANT = 2**40
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,30 +21,34 @@ class Slots:
 
 
 Value = Slots | np.ndarray
-Operation = tuple[int, int, int, Any, Any]  # code, count, result, and two operands whose kind the code sets
 
 
-@dataclass(frozen=True, eq=False)
-class Tape:
-    words: np.ndarray
-    outputs: list[np.ndarray]
+class Operation(NamedTuple):
+    """`runs` are the first slots of operands that lie in a row, and `picks` the slots of one that does not."""
 
-    def evaluate(self, points: np.ndarray) -> list[np.ndarray]:
-        """The outputs at each row of `points`."""
-        first, n_inputs = (int(self.words[k]) for k in (machine.N_CONSTANTS, machine.N_INPUTS))
-        workspace = np.zeros(int(self.words[machine.N_SLOTS]))
-        floats = self.words.view(float)
-        workspace[:first] = floats[len(floats) - first :]
-        wanted = np.concatenate([slots.ravel() for slots in self.outputs])
-        values = np.empty((len(points), len(wanted)))
-        for point, row in zip(points, values, strict=True):
-            workspace[first : first + n_inputs] = point
-            machine.forward(self.words, floats, workspace)
-            workspace.take(wanted, out=row, mode="clip")
-        parts = np.split(values, np.cumsum([slots.size for slots in self.outputs])[:-1], axis=1)
-        return [
-            part.reshape(len(points), *slots.shape) for part, slots in zip(parts, self.outputs, strict=True)
-        ]
+    code: int
+    length: int
+    result: int
+    runs: tuple[int, ...] = ()
+    picks: np.ndarray = np.zeros(0, int)
+    sizes: np.ndarray = np.zeros(
+        0, int
+    )  # a sparse matrix's row ends, a dense one's shape, or a cumulative sum's width
+    weights: np.ndarray = np.zeros(0)
+
+    @property
+    def made(self) -> slice:
+        return slice(self.result, self.result + (1 if self.code in (DOT, SQUARES) else self.length))
+
+    @property
+    def run_length(self) -> int:
+        return (
+            self.length // self.sizes[1] * self.sizes[0]
+            if self.code == DENSE
+            else 1
+            if self.code == FILL
+            else self.length
+        )
 
 
 def shape_of(value: Value) -> tuple[int, ...]:
@@ -69,28 +73,30 @@ class Recorder:
             return value.at
         flat = np.asarray(value, float).ravel()
         if flat.tobytes() not in self.seen:
-            self.seen[flat.tobytes()] = _CONSTANT + self.n_constants
+            self.seen[flat.tobytes()] = CONSTANT + self.n_constants
             self.constants.append(flat)
             self.n_constants += flat.size
         return self.seen[flat.tobytes()] + np.arange(flat.size).reshape(np.shape(value))
 
-    def _record(self, code: int, shape: tuple[int, ...], a: np.ndarray | int, b: np.ndarray | int) -> Slots:
-        count = int(np.prod(shape))
-        key = (code, count, *(x.tobytes() if isinstance(x, np.ndarray) else x for x in (a, b)))
+    def record(self, code: int, shape: tuple[int, ...], *runs: int, **blocks: np.ndarray) -> Slots:
+        operation = Operation(code, math.prod(shape), self.size, runs, **blocks)
+        key = (code, operation.length, runs, *(block.tobytes() for block in blocks.values()))
         if key not in self.seen:
-            self.seen[key] = self.size
-            self.operations.append((code, count, self.size, a, b))
-            self.size += count
-        return Slots(self.seen[key] + np.arange(count).reshape(shape))
+            self.seen[key], self.size = self.size, operation.made.stop
+            self.operations.append(operation)
+        return Slots(self.seen[key] + np.arange(operation.length).reshape(shape))
 
     def _run(self, value: Value, shape: tuple[int, ...]) -> int:
         """The start of consecutive slots that hold `value`, broadcast to `shape`."""
         if not isinstance(value, Slots):
             return int(self.slots(np.broadcast_to(value, shape)).flat[0])
         at = np.broadcast_to(value.at, shape).ravel()
-        if (np.diff(at) != 1).any():
-            at = self._record(GATHER, at.shape, at, 0).at
-        return int(at[0])
+        if (np.diff(at) == 1).all():
+            return int(at[0])
+        made = (
+            self.record(GATHER, at.shape, picks=at) if np.ptp(at) else self.record(FILL, at.shape, int(at[0]))
+        )
+        return int(made.at[0])
 
     def apply(self, code: int, a: Value, b: Value | None = None) -> Value:
         """An element-wise operation."""
@@ -106,7 +112,23 @@ class Recorder:
                     if isinstance(kept, Slots)
                     else kept + np.zeros(shape)
                 )
-        return self._record(code, shape, self._run(a, shape), self._run(b, shape))
+        flat = [np.broadcast_to(x.at if isinstance(x, Slots) else x, shape).ravel() for x in (a, b)]
+        _, first, again = np.unique(
+            flat[0] + 1j * flat[1], return_index=True, return_inverse=True, equal_nan=False
+        )
+        if 2 * len(first) < len(again):  # such as the log of an sd that many observations share
+            a, b = (
+                Slots(own[first]) if isinstance(x, Slots) else own[first]
+                for x, own in zip((a, b), flat, strict=True)
+            )
+            return Slots(self.slots(self.apply(code, a, b))[again].reshape(shape))
+        return self.record(code, shape, self._run(a, shape), self._run(b, shape))
+
+    def dense(self, rows: Slots, matrix: np.ndarray) -> Slots:
+        shape, run = (len(rows.at), matrix.shape[1]), self._run(rows, rows.at.shape)
+        return self.record(
+            DENSE, shape, run, sizes=np.array(matrix.shape), weights=matrix.astype(float).ravel()
+        )
 
     def linear(
         self, shape: tuple[int, ...], rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike = 1.0
@@ -117,8 +139,9 @@ class Recorder:
             return np.zeros(shape)
         order = np.argsort(rows, kind="stable")
         ends = np.cumsum(np.bincount(rows, minlength=int(np.prod(shape))))
-        indices = np.concatenate([ends, columns[order]])
-        return self._record(LINEAR, shape, indices, coefficients[order].astype(float))
+        return self.record(
+            LINEAR, shape, picks=columns[order], sizes=ends, weights=coefficients[order].astype(float)
+        )
 
     def sum(self, value: Slots, axes: tuple[int, ...] | None, weights: ArrayLike = 1.0) -> Value:
         full = np.broadcast_shapes(value.at.shape, np.shape(weights))
@@ -133,57 +156,5 @@ class Recorder:
 
     def cumsum(self, value: Slots, axis: int) -> Slots:
         at = np.moveaxis(value.at, axis, 0)
-        summed = self._record(CUMSUM, at.shape, self._run(Slots(at), at.shape), at[0].size)
+        summed = self.record(CUMSUM, at.shape, self._run(Slots(at), at.shape), sizes=np.array([at[0].size]))
         return Slots(np.moveaxis(summed.at, 0, axis))
-
-    def finish(self, outputs: list[Value]) -> Tape:
-        """The operations that `outputs` need. The gradient is that of the first output."""
-        wanted = [self.slots(value) for value in outputs]
-        needed = np.zeros(self.size + 1, bool)  # the last entry stands for every constant
-
-        def need(at: ArrayLike) -> None:
-            needed[np.minimum(at, self.size)] = True
-
-        def place(at: np.ndarray | int) -> np.ndarray:
-            return np.where(at >= _CONSTANT, at - _CONSTANT, at + self.n_constants)
-
-        for at in wanted:
-            need(at)
-        kept: list[Operation] = []
-        for code, count, result, a, b in reversed(self.operations):
-            if needed[result : result + count].any():
-                kept.append((code, count, result, a, b))
-                if code in (GATHER, LINEAR):
-                    need(a[count if code == LINEAR else 0 :])
-                else:
-                    need(np.add.outer([a] if code == CUMSUM else [a, b], np.arange(count)))
-        table: list[np.ndarray | int] = []
-        operands: tuple[np.ndarray | int, np.ndarray | int]
-        blocks, offset = [], machine.HEADER + 5 * len(kept)
-
-        def store(block: np.ndarray) -> int:
-            nonlocal offset
-            blocks.append(block)
-            offset += len(block)
-            return offset - len(block)
-
-        for code, count, result, a, b in reversed(kept):
-            if code == LINEAR:
-                operands = store(np.concatenate([a[:count], place(a[count:])])), store(b.view(np.int64))
-            elif code == GATHER:
-                operands = store(place(a)), 0
-            else:
-                operands = place(a), b if code == CUMSUM else place(b)
-            table += [code, count, place(result), *operands]
-        header = [
-            offset + self.n_constants,
-            len(kept),
-            self.n_constants,
-            self.size + self.n_constants,
-            self.n_inputs,
-        ]
-        integers = np.concatenate([np.array([*header, place(wanted[0].flat[0]), *table]), *blocks]).astype(
-            np.uint64
-        )
-        words = np.concatenate([integers, *(values.view(np.uint64) for values in self.constants)])
-        return Tape(words, [place(at) for at in wanted])

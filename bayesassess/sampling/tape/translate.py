@@ -12,7 +12,7 @@ from pytensor.graph.traversal import toposort
 from pytensor.scalar import ScalarOp
 from pytensor.tensor.subtensor import AdvancedSubtensor, Subtensor
 
-from .machine import ADD, DIV, EXP, KEEP, LESS, LOG, LOG1P, MUL, SQRT, SUB
+from .operations import ADD, DIV, EXP, KEEP, LESS, LOG, LOG1P, MUL, SQRT, SUB
 from .recorder import Recorder, Slots, Value, shape_of
 
 
@@ -86,6 +86,8 @@ class _Translator:
             return [self.elementwise(op.scalar_op, *inputs)]
         if name == "Sum":
             return [self.recorder.sum(first, op.axis)]
+        if name in ("Max", "Min") and first.at.ndim == 1:
+            return [self.extreme(first, name == "Max")]
         if name == "All":
             return [self.do(LESS, self.total(self.do(SUB, _1, first), op.axis), np.array(0.5))]
         if name == "CumOp" and op.mode == "add":
@@ -97,12 +99,20 @@ class _Translator:
     def total(self, value: Value, axes: tuple[int, ...] | None) -> Value:
         return self.recorder.sum(value, axes) if isinstance(value, Slots) else value.sum(axes)
 
+    def extreme(self, values: Slots, largest: bool) -> Slots:
+        while (half := (len(values.at) + 1) // 2) < len(values.at):
+            a, b = Slots(values.at[:half]), Slots(values.at[-half:])
+            values = Slots(
+                self.recorder.slots(self.where(self.do(LESS, a, b), *((b, a) if largest else (a, b))))
+            )
+        return Slots(values.at.reshape(()))
+
     def dot(self, a: Value, b: Value) -> Value:
         if not isinstance(a, Slots):
             assert isinstance(b, Slots)
-            return self.recorder.sum(Slots(b.at[None]), (1,), a[..., None])
+            return Slots(self.recorder.dense(Slots(b.at.T), a.T).at.T)
         if not isinstance(b, Slots):
-            return self.recorder.sum(Slots(a.at[..., None]), (1,), b[None])
+            return self.recorder.dense(a, b)
         return self.total(self.do(MUL, Slots(a.at[..., None]), Slots(b.at[None])), (1,))
 
     def move(self, node: Apply, inputs: list[Any], count: int) -> list[Value]:
@@ -114,6 +124,8 @@ class _Translator:
             if type(node.op).__name__ == "MakeVector":  # PyTensor would cast the numbers to the values' type
                 return [Slots(np.array(positions, np.int64))]
             return [Slots(np.asarray(at, np.int64)) for at in _perform(node, positions + inputs[count:])]
+        if getattr(node.op, "ignore_duplicates", False):
+            raise Unsupported("an increment that ignores duplicates")
         # An increment: find where each addend lands by indexing the target's flat positions.
         reader = (AdvancedSubtensor if "Advanced" in type(node.op).__name__ else Subtensor)(node.op.idx_list)
         flat = np.arange(positions[0].size).reshape(positions[0].shape)
@@ -169,10 +181,12 @@ class _Translator:
                 return self.where(do(LESS, x, y), rest[0], x)
             case "Minimum":
                 return self.where(do(LESS, x, y), x, rest[0])
-            case "Sigmoid":
-                return do(DIV, _1, do(ADD, _1, do(EXP, do(SUB, _0, x))))
-            case "Softplus":
-                return do(LOG1P, do(EXP, x))
+            case "Sigmoid" | "Softplus":  # through exp(-|x|), which cannot overflow
+                below = do(LESS, x, _0)
+                small = do(EXP, self.where(below, x, do(SUB, _0, x)))
+                if name == "Softplus":
+                    return do(ADD, self.where(below, _0, x), do(LOG1P, small))
+                return do(DIV, self.where(below, small, _1), do(ADD, _1, small))
         raise Unsupported(name)
 
 

@@ -1,0 +1,79 @@
+"""What the attempts need of a way to run nutpie on a PyMC model."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+import nutpie
+import pymc as pm
+import xarray as xr
+from nutpie.compile_pymc import CompiledPyMCModel
+
+from .outputs import outputs_of
+
+JITTER = 0.3
+STATISTICS = (
+    "diverging",
+    "energy",
+    "logp",
+    "depth",
+    "n_steps",
+    "step_size",
+    "maxdepth_reached",
+    "mean_tree_accept",
+)
+
+
+class Chains(NamedTuple):
+    """Arrays that start with chain and draw."""
+
+    position: np.ndarray  # every unconstrained value
+    statistics: dict[str, np.ndarray]
+
+    def then(self, more: "Chains") -> "Chains":
+        statistics = {
+            name: np.hstack([values, more.statistics[name]]) for name, values in self.statistics.items()
+        }
+        return Chains(np.hstack([self.position, more.position]), statistics)
+
+
+class Engine(ABC):
+    def __init__(self, model: pm.Model) -> None:
+        self.model, self.outputs = model, outputs_of(model)
+
+    @abstractmethod
+    def run(self, **options: object) -> Chains:
+        """Fresh chains, with the options of `nutpie.sample`."""
+
+    @abstractmethod
+    def _values(self, group: str, points: np.ndarray) -> list[np.ndarray]: ...
+
+    @property
+    def learns(self) -> bool:
+        """Whether `learn_from` does anything."""
+        return False
+
+    def learn_from(self, chains: Chains) -> None:
+        """Make later runs easier, from the shape of the posterior that `chains` have shown."""
+        return
+
+    def evaluate(self, group: str, position: np.ndarray) -> dict[str, np.ndarray]:
+        """One group of `outputs`, by chain and draw."""
+        if not self.outputs[group]:
+            return {}
+        values = self._values(group, position.reshape(-1, position.shape[-1]))
+        return {
+            name: v.reshape(position.shape[:2] + v.shape[1:])
+            for name, v in zip(self.outputs[group], values, strict=True)
+        }
+
+
+def run_nutpie(compiled: CompiledPyMCModel, **options: object) -> tuple[xr.DataTree, dict[str, np.ndarray]]:
+    sampler = nutpie.sample(compiled, blocking=False, save_warmup=False, **options)
+    try:
+        # nutpie's blocking call swallows Ctrl-C and returns part of a posterior.
+        trace = sampler.wait()
+    except BaseException:
+        sampler.cancel()
+        raise
+    return trace, {name: trace["sample_stats"][name].values for name in STATISTICS}

@@ -1,0 +1,67 @@
+"""What is stored of each draw, in ArviZ's groups."""
+
+from contextlib import suppress
+
+import numpy as np
+import pymc as pm
+import xarray as xr
+
+from .engine import Chains, Engine
+from .labels import labelled
+from .outputs import predictable
+
+PREDICTIVE_DRAWS = 400
+# Variables with more values a draw than this are kept in single precision.
+SMALL = 100
+
+
+def _observed(model: pm.Model) -> dict[str, np.ndarray]:
+    values = {v.name: model.rvs_to_values[v] for v in model.observed_RVs}
+    return {name: np.asarray(v.data if hasattr(v, "data") else v.eval()) for name, v in values.items()}
+
+
+def _predictive(model: pm.Model, arguments: dict[str, np.ndarray], seed: int) -> dict[str, np.ndarray]:
+    rng, observed, made = np.random.default_rng(seed), _observed(model), {}
+    for variable in predictable(model):
+        own = [value for name, value in arguments.items() if name.rpartition(" ")[0] == variable.name]
+        shape = own[0].shape[:2] + observed[variable.name].shape
+        with suppress(NotImplementedError, ValueError):  # a user's distribution that cannot draw a batch
+            made[variable.name] = variable.owner.op.rng_fn(
+                rng, *(np.broadcast_to(x, shape) for x in own), shape
+            )
+    return made
+
+
+def datatree(engine: Engine, chains: Chains, seed: int, most_bytes: int) -> xr.DataTree:
+    """Chains that would pass `most_bytes` are thinned evenly, which costs long chains little of their ESS."""
+    model, position = engine.model, chains.position
+    groups = ("posterior", "log_likelihood", "log_prior")
+    each_draw = sum(
+        4 * v.size if v[0, 0].size > SMALL else 8 * v.size
+        for group in groups
+        for v in engine.evaluate(group, position[:, :1]).values()
+    )
+    kept = slice(None, None, -(-each_draw * position.shape[1] // most_bytes))
+    position, statistics = (
+        position[:, kept],
+        {name: values[:, kept] for name, values in chains.statistics.items()},
+    )
+    datasets = {
+        group: labelled(model, _compact(engine.evaluate(group, position)), pooled=group == "log_likelihood")
+        for group in groups
+    }
+    step = -(-position.shape[0] * position.shape[1] // PREDICTIVE_DRAWS)
+    predictive = labelled(
+        model, _compact(_predictive(model, engine.evaluate("arguments", position[:, ::step]), seed))
+    )
+    datasets["posterior"].attrs["free_variables"] = [v.name for v in model.free_RVs]
+    more = {
+        "posterior_predictive": predictive.assign_coords(draw=np.arange(0, position.shape[1], step)),
+        "sample_stats": labelled(model, statistics),
+        "observed_data": labelled(model, _observed(model), ()),
+    }
+    return xr.DataTree.from_dict(datasets | more)
+
+
+def _compact(values: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {name: v.astype(np.float32) if v[0, 0].size > SMALL else v for name, v in values.items()}

@@ -1,0 +1,109 @@
+"""Run a tape through nutpie's own C interface for PyMC models."""
+
+import inspect
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor
+from nutpie import compile_pymc
+from threadpoolctl import threadpool_limits
+
+from ..engine import JITTER, Chains, Engine, run_nutpie
+from ..metric import MOST_DIMENSIONS, Metric, curvature_metric
+from ..starts import starts_of
+from . import machine
+from .assembly import assemble
+from .fusion import fused_total
+from .translate import Unsupported, record
+
+
+def _check_signatures() -> None:
+    """Calling with another signature than nutpie's would crash, so compare with those that it states."""
+    names = r"numba\.types\.(\w+)"
+    for maker, ours in (
+        (compile_pymc._make_c_logp_func, "int64 uint64" + 3 * " CPointer double" + " voidptr"),
+        (compile_pymc._make_c_expand_func, "int64 uint64 uint64" + 2 * " CPointer double" + " voidptr"),
+    ):
+        if re.findall(names, inspect.getsource(maker)) != ours.split():
+            raise Unsupported("nutpie's C interface has changed")
+
+
+class TapeEngine(Engine):
+    def __init__(self, model: pm.Model) -> None:
+        super().__init__(model)
+        _check_signatures()
+        starts = starts_of(model)
+        wanted = [model.logp(), *(output for group in self.outputs.values() for output in group.values())]
+        recorder, (density, *values) = record(
+            {k: v.shape for k, v in starts.items()}, wanted, model.check_bounds
+        )
+        self.density, left = assemble(recorder, [fused_total(recorder, density)]), iter(values)
+        self.tapes = {
+            name: assemble(recorder, [next(left) for _ in group])
+            for name, group in self.outputs.items()
+            if group
+        }
+        self.start = np.concatenate([v.ravel() for v in starts.values()])
+        self.metric = Metric.plain(len(self.start))
+        self._compiled()._make_model(None)  # fail now, while there is another route
+
+    def check(self) -> None:
+        """Compare the density and its gradient with PyMC's own, at one point."""
+        model, starts = self.model, starts_of(self.model)
+        x = self.start + np.random.default_rng(0).uniform(-JITTER, JITTER, len(self.start))
+        parts = np.split(x, np.cumsum([v.size for v in starts.values()])[:-1])
+        point = {
+            value.name: part.reshape(v.shape) for (value, v), part in zip(starts.items(), parts, strict=True)
+        }
+        uncompiled = pytensor.compile.Mode(linker="py", optimizer=None)
+        with np.errstate(all="ignore"):
+            theirs = model.compile_fn(
+                [model.logp(), model.dlogp()], inputs=model.value_vars, mode=uncompiled
+            )(point)
+        ours = self.density.evaluate(x[None])[0][0], self.density.gradients(x[None])[0]
+        # Uncompiled, PyTensor's own gradient can overflow where the tape's does not.
+        if not all(
+            (np.isclose(a, b, rtol=1e-6, atol=1e-6) | np.isnan(b)).all()
+            for a, b in zip(ours, theirs, strict=True)
+        ):
+            raise Unsupported("its density differs from PyMC's")
+
+    def _compiled(self) -> compile_pymc.CompiledPyMCModel:
+        (logp, store, _), size, metric = machine.entry_points(), len(self.start), self.metric
+        return compile_pymc.CompiledPyMCModel(
+            compiled_logp_func=SimpleNamespace(address=logp.address),
+            compiled_expand_func=SimpleNamespace(address=store.address),
+            initial_point_func=lambda seed: metric.coordinates(
+                self.start + np.random.default_rng(seed).uniform(-JITTER, JITTER, size)
+            ),
+            user_data=self.density.under(metric).words,
+            n_expanded=size,
+            shape_info=(["position"], [slice(0, size)], [(size,)]),
+            dims={"position": ("coordinate",)},
+            _n_dim=size,
+            _shapes={"position": (size,)},
+            _coords={"coordinate": pd.RangeIndex(size)},
+            shared_data={},
+            shared_var_keys={},
+            logp_func=None,
+            expand_func=None,
+        )
+
+    def run(self, **options: object) -> Chains:
+        trace, statistics = run_nutpie(self._compiled(), **options)
+        return Chains(trace["posterior"]["position"].values, statistics)
+
+    @property
+    def learns(self) -> bool:
+        return len(self.start) <= MOST_DIMENSIONS
+
+    def learn_from(self, chains: Chains) -> None:
+        with threadpool_limits(1):  # else the draws would depend on the number of cores
+            found = curvature_metric(self.density.gradients, chains.position.reshape(-1, len(self.start)))
+        self.metric = found or self.metric
+
+    def _values(self, group: str, points: np.ndarray) -> list[np.ndarray]:
+        return self.tapes[group].evaluate(points)

@@ -1,0 +1,72 @@
+"""Loops that the compiler turns into vector instructions."""
+
+import functools
+import math
+
+import numba
+import numpy as np
+
+# Indices are unsigned so that numba omits its check for negative ones, which would block vectorisation.
+jit = functools.partial(
+    numba.njit, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, nogil=True, _nrt=False
+)
+_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+_ATANH_SERIES = tuple(2 / k for k in range(21, 0, -2))
+_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+@jit(fastmath={"contract"})
+def exp(x: np.ndarray, out: np.ndarray) -> None:
+    """As 2^k exp(r), to the last digit or two. The C library's takes one value at a time."""
+    for i in range(len(x)):
+        k = np.floor(x[i] / math.log(2) + 0.5) if abs(x[i]) < 708 else 0.0
+        r, series = x[i] - k * _LN2_HIGH - k * _LN2_LOW, 0.0
+        for coefficient in _EXP_SERIES:
+            series = series * r + coefficient
+        value = series * np.int64((np.int64(k) + 1023) << 52).view(np.float64)
+        out[i] = math.inf if x[i] >= 708 else 0.0 if x[i] <= -708 else value
+
+
+@jit(fastmath={"contract"})
+def log(x: np.ndarray, out: np.ndarray) -> None:
+    """As k ln 2 + 2 atanh((m - 1) / (m + 1)), where x = 2^k m and m is near 1."""
+    for i in range(len(x)):
+        bits = np.float64(x[i]).view(np.int64)
+        k = (bits - _ROOT_HALF) >> 52
+        m = np.int64(bits - (k << 52)).view(np.float64)
+        s, series = (m - 1) / (m + 1), 0.0
+        for coefficient in _ATANH_SERIES:
+            series = series * (s * s) + coefficient
+        value = k * math.log(2) + s * series if x[i] < math.inf else x[i]
+        out[i] = value if x[i] > 0 else -math.inf if x[i] == 0 else math.nan
+
+
+@jit(fastmath={"contract", "reassoc"})
+def dot(x: np.ndarray, y: np.ndarray) -> float:
+    total = x.dtype.type(0)
+    for i in range(len(x)):
+        total += x[i] * y[i]
+    return total
+
+
+@jit(fastmath={"contract", "reassoc"})
+def summed(x: np.ndarray) -> float:
+    found = 0.0
+    for i in range(len(x)):
+        found += x[i]
+    return found
+
+
+@jit(fastmath={"contract", "reassoc"})
+def weighted_squares(weight: np.ndarray, x: np.ndarray) -> float:
+    found = 0.0
+    for i in range(len(x)):
+        found += weight[i] * x[i] * x[i]
+    return found
+
+
+@jit(fastmath={"contract"})
+def add_scaled(out: np.ndarray, factor: float, x: np.ndarray) -> None:
+    for i in range(len(x)):
+        out[i] += factor * x[i]
