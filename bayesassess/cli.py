@@ -198,7 +198,7 @@ def check(model: ModelName, changes: Changes = None) -> None:
     from .loading import load_model
     from .statespace.interface import prior_table
 
-    loaded = load_model(model).update(**_parse(changes))
+    loaded = load_model(model, **_parse(changes))
     priors = prior_table(loaded)
     print(f"{loaded}\n\nPriors:")
     for name, prior, meaning, _ in priors.itertuples():

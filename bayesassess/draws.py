@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .errors import InputError, choices
 from .inputs.model import Model
 from .population.per_recruit import Biology
 
@@ -50,6 +49,8 @@ def label_draws(
 def make_draws(model: Model, coords: Mapping[str, object], **values: ArrayLike) -> xr.Dataset:
     """The draws of a stock with ages."""
     usual = {"m_multiplier": 1.0, "survival_sd": 0.0, "curve_corner": 0.0, "recruit_rho": 0.0}
+    if model.settings.recruitment.regimes:
+        coords = {**coords, "regime": model.settings.recruitment.regime_of(model.stock.years)[1]}
     return label_draws(model, AGE_VARIABLES, {"age": model.age_stock.ages, **coords}, usual | values)
 
 
@@ -100,22 +101,27 @@ def history(model: Model, draws: xr.Dataset) -> xr.Dataset:
 
 
 def spawners_and_recruits(model: Model, numbers: np.ndarray, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each recruitment whose parents lie within the data, by draw, and their SSB."""
+    """Each wild recruitment whose parents lie within the data, by draw, and their SSB."""
     lag, ssb = model.recruit_lag, parents(model, numbers, model.biology.spawning_weight(f))
-    return ssb[:, : ssb.shape[1] - lag], numbers[:, lag:, 0]
+    return ssb[:, : ssb.shape[1] - lag], (numbers[..., 0] - model.age_stock.hatchery)[:, lag:]
 
 
 def in_regime(model: Model, draws: xr.Dataset) -> xr.Dataset:
-    """The draws with the curve of `projection.regime`. They come with that of the last year's regime."""
-    chosen = model.settings.projection.regime
-    if chosen is None:
+    """The draws with the curve of `projection.regime`, by default the last year's."""
+    if "regime" not in draws.coords:
         return draws
-    known = list(draws["regime"].values) if "regime" in draws.coords else []
-    if chosen not in known:
-        remedy = choices(chosen, known) if known else "Give recruitment.regimes, and fit again"
-        raise InputError.at(
-            model.origin, "key projection.regime", f"the fit has no regime {chosen!r}", remedy
-        )
+    position, labels = model.settings.recruitment.regime_of(model.stock.years)
+    chosen = model.settings.projection.regime or labels[position[-1]]
     return draws.assign(
         {name: draws[f"regime_{name}"].sel(regime=chosen, drop=True) for name in REGIME_VARIABLES}
     )
+
+
+def regime_draws(model: Model, by_regime: Mapping[str, np.ndarray]) -> dict[str, ArrayLike]:
+    """The curve's variables, from a, b and sd by draw and regime. One column stands for every regime."""
+    position, labels = model.settings.recruitment.regime_of(model.stock.years)
+    full = {name: np.broadcast_to(values, (len(values), len(labels))) for name, values in by_regime.items()}
+    found: dict[str, ArrayLike] = {name: values[:, position[-1]] for name, values in full.items()}
+    return found | {
+        f"regime_{name}": values for name, values in full.items() if model.settings.recruitment.regimes
+    }

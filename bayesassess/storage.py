@@ -15,13 +15,14 @@ import xarray as xr
 
 from .convergence import Convergence
 from .errors import InputError
-from .fit import Fit
+from .fit import Fit, by_draw
 from .inputs.life_cycle import Readable
 from .inputs.model import Model
 from .inputs.settings.model_file import validate
+from .statespace.interface import Modelled
 
 # Raise this when the layout changes, and add a migration in `read_fit` with a test on tests/fixtures.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FITTING_KEYS = {
     "life_cycle",
     "data",
@@ -34,6 +35,7 @@ _FITTING_KEYS = {
     "stages",
 }
 _OWN_GROUPS = ("stock", "draws")
+_LARGE = ("numbers", "F")  # left out of `draws` where the posterior has the same values
 
 
 @functools.cache
@@ -60,14 +62,41 @@ def draws_digest(fit: Fit) -> str:
     return hashlib.sha256(fit.draws["numbers"].values.tobytes()).hexdigest()[:20]
 
 
+def _from_posterior(posterior: xr.Dataset, draws: xr.Dataset, name: str) -> np.ndarray:
+    return by_draw(posterior[[name]])[name].values[:, : draws.sizes["year"]]
+
+
+def _without_copies(fit: Fit) -> xr.Dataset:
+    if fit.idata is None:
+        return fit.draws
+    posterior = fit.idata["posterior"].to_dataset()
+    copies = [k for k in _LARGE if np.array_equal(_from_posterior(posterior, fit.draws, k), fit.draws[k])]
+    kept = fit.draws.drop_vars(copies).copy()
+    for name in set(_LARGE) - set(copies):
+        if np.array_equal(kept[name].values.astype(np.float32), kept[name]):
+            kept[name].encoding["dtype"] = "float32"
+    return kept
+
+
+def _with_copies(tree: xr.DataTree) -> xr.Dataset:
+    draws = tree["draws"].to_dataset()
+    for name in _LARGE:
+        if name in draws:
+            draws[name] = draws[name].astype(float)
+        else:
+            posterior = tree["posterior"].to_dataset()
+            draws[name] = (posterior[name].dims[1:], _from_posterior(posterior, draws, name))
+    return draws
+
+
 def save_fit(fit: Fit, path: str | Path) -> None:
     """Write a file that `load_fit` and ArviZ both open. An existing file is replaced whole or not at all."""
     path, model = Path(path), fit.model
     groups = {name: node.to_dataset() for name, node in fit.idata.children.items()} if fit.idata else {}
-    tree = xr.DataTree.from_dict(groups | {"stock": model.stock.to_dataset(), "draws": fit.draws})
+    tree = xr.DataTree.from_dict(groups | {"stock": model.stock.to_dataset(), "draws": _without_copies(fit)})
     about = {
         "settings": model.settings.model_dump(mode="json", exclude_none=True),
-        "data_notes": model.notes,
+        "data_notes": model.data_notes,
         "input_hashes": dict(model.input_hashes),
         "convergence": asdict(fit.convergence),
         "seconds": dict(fit.seconds),
@@ -104,11 +133,13 @@ def read_fit(path: str | Path, life_cycles: Mapping[str, Readable]) -> Fit:
         model = Model(
             settings, stock, life_cycle, tuple(about["data_notes"]), about["input_hashes"], str(path)
         )
+        if found == 1 and about["method"] in ("bayesian", "mixture"):
+            model = model.role(Modelled).as_in_format_1(model)
         convergence = Convergence(
             **about["convergence"] | {"problems": tuple(about["convergence"]["problems"])}
         )
         sampled = {name: node.to_dataset() for name, node in tree.children.items() if name not in _OWN_GROUPS}
-        idata, draws = xr.DataTree.from_dict(sampled) if sampled else None, tree["draws"].to_dataset()
+        idata, draws = xr.DataTree.from_dict(sampled) if sampled else None, _with_copies(tree)
         notes = tuple(about["notes"])
         return Fit(
             model,

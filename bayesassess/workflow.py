@@ -26,7 +26,7 @@ QUICK_REPLICATES = 2000
 
 def prepare(name: str, changes: Keys, out: Path | None, quick: bool) -> tuple[Model, Path]:
     """Find every fault in the input before anything slow begins."""
-    model = load_model(name).update(**changes)
+    model = load_model(name, **changes)
     parameters(model)
     if quick:
         sections = {key: getattr(model.settings, key) for key in ("projection", "reference_points")}

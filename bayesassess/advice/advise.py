@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..draws import history
+from ..draws import history, in_regime
 from ..errors import InputError, choices
 from ..fit import Fit, thin
 from ..inputs.model import Model
@@ -180,6 +180,7 @@ def advise(
             "advise", f"key {key}", "cannot change without a new fit", choices(key, list(ADVICE_KEYS))
         )
     fit = replace(fit, model=fit.model.update(**changes)) if changes else fit
+    fit = replace(fit, draws=in_regime(fit.model, fit.draws))
     if uncertainty is None:
         uncertainty = SOURCES if rule_of(fit.model).projects_noise(fit) else SOURCES[1:]
     check_sources(uncertainty, "advise", "uncertainty")

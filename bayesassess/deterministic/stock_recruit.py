@@ -50,6 +50,7 @@ def _b_range(curve: Curve, ssb: np.ndarray) -> tuple[float, float]:
 
 def fit_curve(ssb: np.ndarray, recruited: np.ndarray, settings: Recruitment) -> CurveFit:
     """Fit on log residuals with no bias term, so the curve is a median. Variances have divisor n."""
+    assert settings.curve != "random_walk"
     curve, absolute, n = settings.curve, settings.fit == "least_absolute", len(ssb)
     low, high = np.log(_b_range(curve, ssb))
 
@@ -76,7 +77,70 @@ def fit_curve(ssb: np.ndarray, recruited: np.ndarray, settings: Recruitment) -> 
         both = np.broadcast_to
         rho = _zoom(lambda r: -_normal_log_likelihood(both(residual, (len(r), n)), r[:, None]), -0.99, 0.99)
     k = 3 + inside
-    aicc = -2 * log_likelihood + 2 * k + (2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf)
     sd = np.sqrt((_whiten(residual, np.array([rho])) ** 2).mean())
     at_limit = bool(min(log_b[0] - low, high - log_b[0]) < (1e-4 if curve == "hockey_stick" else 1.0))
-    return CurveFit(np.exp(log_a), np.exp(log_b[0]), sd, rho, log_likelihood, k, aicc, at_limit)
+    return CurveFit(
+        np.exp(log_a), np.exp(log_b[0]), sd, rho, log_likelihood, k, _aicc(log_likelihood, k, n), at_limit
+    )
+
+
+def _aicc(log_likelihood: float, k: int, n: int) -> float:
+    return -2 * log_likelihood + 2 * k + (2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf)
+
+
+def fit_regimes(
+    ssb: np.ndarray, recruited: np.ndarray, regime: np.ndarray, settings: Recruitment
+) -> list[CurveFit]:
+    """One curve for each regime. Each carries the whole fit's likelihood and AICc, which leaves out the breaks."""
+    members = [regime == k for k in range(regime.max() + 1)]
+    apart = [fit_curve(ssb[own], recruited[own], settings) for own in members]
+    if not settings.regimes:
+        return apart
+    from scipy.optimize import minimize
+
+    curve, absolute = settings.curve, settings.fit == "least_absolute"
+    assert curve != "random_walk"
+    of_a, of_b, of_sd = (
+        regime if name in settings.regime_parameters else 0 * regime for name in ("a", "b", "sd")
+    )
+    n_a, n_b = of_a.max() + 1, of_b.max() + 1
+
+    def residuals(x: np.ndarray) -> np.ndarray:
+        return np.log(recruited / recruits(curve, ssb, np.exp(x[of_a]), np.exp(x[n_a + of_b])))
+
+    def spread(x: np.ndarray, power: int) -> np.ndarray:
+        """Each pair's mean residual to that power, over the years that share its sd."""
+        return (np.bincount(of_sd, np.abs(residuals(x)) ** power) / np.bincount(of_sd))[of_sd] + 1e-20
+
+    def loss(x: np.ndarray) -> float:
+        return (
+            (np.log(2 * spread(x, 1)) + 1).sum()
+            if absolute
+            else (np.log(2 * np.pi * spread(x, 2)) + 1).sum() / 2
+        )
+
+    bounds = np.array(
+        [(-np.inf, np.inf)] * n_a + [np.log(_b_range(curve, ssb[of_b == k])) for k in range(n_b)]
+    )
+    starts = [
+        np.log([fit.a for fit in fits[:n_a]] + [fit.b for fit in fits[:n_b]]).clip(*bounds.T)
+        for fits in (apart, apart[::-1], [fit_curve(ssb, recruited, settings)] * len(apart))
+    ]
+    options = {"xatol": 1e-8, "fatol": 1e-10, "maxiter": 4000}
+    best = min(
+        (minimize(loss, x, method="Nelder-Mead", bounds=bounds, options=options) for x in starts),
+        key=lambda found: found.fun,
+    )
+    k, at_limit = n_a + n_b + of_sd.max() + 1, np.abs(best.x[:, None] - bounds).min(axis=1) < 1e-4
+    whole = (-best.fun, k, _aicc(-best.fun, k, len(ssb)))
+    return [
+        CurveFit(
+            np.exp(best.x[of_a[i]]),
+            np.exp(best.x[n_a + of_b[i]]),
+            np.sqrt(spread(best.x, 2)[i]),
+            0.0,
+            *whole,
+            at_limit[n_a + of_b[i]],
+        )
+        for i in (own.argmax() for own in members)
+    ]

@@ -68,8 +68,11 @@ def index_fit(
     model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.ndarray, rows: pd.DataFrame
 ) -> tuple[Fitted, np.ndarray]:
     """The fit to `rows`, and the abundance that each measures. `numbers` and `f` may run past the catch years."""
-    design, m = index_design(model, rows), with_m_of(model.biology, draws).m
-    abundance = design.abundance(numbers, f, m[..., np.arange(f.shape[1]).clip(max=m.shape[-2] - 1), :])
+    design, m = (
+        index_design(model, rows),
+        with_m_of(model.age_stock.continued(model.biology, f.shape[1]), draws).m,
+    )
+    abundance = design.abundance(numbers, f, m)
     labels = design.series.index[design.observations["series"]]
     known = labels.isin(draws["series"].values)
     q, b, sd = (

@@ -122,8 +122,12 @@ def curves(study: Study) -> None:
         raise NotApplicable("this stock has no stock-recruit curve")
     base, seed = study.posterior, study.refit.seed
     own = study.model.settings.recruitment.curve
+    if own == "random_walk":
+        raise NotApplicable("this stock has no stock-recruit curve")
     others: dict[str, Model] = {
-        c: variant(study.model, recruitment={"curve": c, "adopted": None}) for c in CURVES if c != own
+        c: variant(study.model, recruitment={"curve": c, "adopted": None, "corner": "free"})
+        for c in CURVES
+        if c != own
     }
     fits: dict[str, Refit] = {own: base} | study.refit("curve", others, "bayesian")
     peels = {curve: peel_fits(study, "bayesian", others.get(curve)) for curve in fits}

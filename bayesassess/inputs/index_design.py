@@ -12,6 +12,7 @@ import pandas as pd
 from ..population.arrays import Array
 from ..population.catch import surviving_share
 from ..population.errors import KnownVariance
+from ..population.per_recruit import Biology
 from .model import Model
 from .settings.estimation import Index
 from .stock.ages import ALL_AGES, AgeStock
@@ -103,7 +104,9 @@ def _series(index: Index, age: int, youngest: int) -> tuple[str, Series]:
     )
 
 
-def _terms(index: Index, stock: AgeStock, covered: np.ndarray, year: int) -> Iterator[tuple[float, ...]]:
+def _terms(
+    index: Index, stock: AgeStock, biology: Biology, covered: np.ndarray, year: int
+) -> Iterator[tuple[float, ...]]:
     """Cell, weight, F part, M part and whether selected, for each age of one observation."""
     row = year - stock.years[0]
     y = min(row, len(stock.years) - 1)
@@ -112,12 +115,12 @@ def _terms(index: Index, stock: AgeStock, covered: np.ndarray, year: int) -> Ite
         return  # a closed fishery has no selectivity
     ages[oldest:] = ages[oldest]  # so an age that this year's plus group has swallowed has no terms
     for a in np.flatnonzero(ages):
-        weight = 1.0 if index.tracks == "numbers" else stock.weight[y, a]
+        weight = 1.0 if index.tracks == "numbers" else biology.weight[row, a]
         parts = (index.timing or 0.0,) * 2
         if index.tracks == "ssb":
-            weight *= stock.maturity[y, a]
+            weight *= biology.maturity[row, a]
             if index.timing is None:
-                parts = (stock.f_before_spawning[y, a], stock.m_before_spawning[y, a])
+                parts = (biology.f_before_spawning[row, a], biology.m_before_spawning[row, a])
         yield row * len(stock.ages) + a, weight, *parts, selected
 
 
@@ -149,11 +152,12 @@ def _known_variance(given: np.ndarray, use: np.ndarray, series: np.ndarray) -> K
 
 
 def index_design(model: Model, rows: pd.DataFrame | None = None) -> IndexDesign:
-    """The design for `rows`, by default the stock's own. Later years than the catch reuse its last biology."""
+    """The design for `rows`, by default the stock's own."""
     stock = model.age_stock
     rows = (stock.indices if rows is None else rows).reindex(
         columns=["name", "age", "year", "value", "variance"]
     )
+    biology = stock.continued(model.biology, max([stock.years[-1], *rows["year"]]) - stock.years[0] + 1)
     series: dict[str, Series] = {}
     observations: list[tuple] = []
     terms: list[tuple] = []
@@ -162,7 +166,9 @@ def index_design(model: Model, rows: pd.DataFrame | None = None) -> IndexDesign:
         for age, group in own.groupby("age"):
             covered, count = covered_ages(index, stock, age), len(observations)
             for year, value, variance in zip(group["year"], group["value"], group["variance"], strict=True):
-                if found := [(len(observations), *term) for term in _terms(index, stock, covered, year)]:
+                if found := [
+                    (len(observations), *term) for term in _terms(index, stock, biology, covered, year)
+                ]:
                     terms += found
                     observations.append((len(series), year, value, variance))
             if len(observations) > count:

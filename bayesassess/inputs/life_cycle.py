@@ -1,7 +1,7 @@
 """What the inputs need of a life cycle. Each higher layer states its own needs, and asks with `Model.role`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import ClassVar
 
 from .settings.whole import Settings
@@ -26,3 +26,7 @@ class Readable(ABC):
     @abstractmethod
     def describe(self, settings: Settings, stock: Stock) -> list[str]:
         """What was understood, in lines for `check`."""
+
+    def notes(self, settings: Settings, stock: Stock) -> Iterable[str]:
+        """How the settings treat the data, and what they leave unused."""
+        return ()

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..population.per_recruit import Biology
 from . import consistency
 from .life_cycle import Readable
-from .settings.model_file import merge, validate
+from .settings.model_file import merge, validate, with_changes
 from .settings.section import Keys
 from .settings.whole import Settings
 from .stock.ages import AgeStock
@@ -28,14 +28,12 @@ class Model:
         Every key of the model file, after defaults.
     stock
         The data, aligned by year and age, in thousands, kg and tonnes.
-    notes
-        What was done about gaps, zeros and other oddities in the data.
     """
 
     settings: Settings
     stock: Stock
     life_cycle: Readable
-    notes: tuple[str, ...] = ()
+    data_notes: tuple[str, ...] = ()
     input_hashes: Mapping[str, str] = field(default_factory=dict)
     origin: str = "model"
     _reread: Callable[[Keys], "Model"] | None = None  # None for a saved fit, whose files may be gone
@@ -46,14 +44,7 @@ class Model:
 
         Tables are merged key by key, and None restores a default. A change under `data` reads the files again.
         """
-        given = self.settings.model_dump(exclude_none=True)
-        recruitment = changes.get("recruitment")
-        if isinstance(recruitment, Mapping) and recruitment.get("curve") not in (
-            None,
-            given["recruitment"]["curve"],
-        ):
-            given["recruitment"].pop("adopted", None)  # a and b mean something else on another curve
-        given = merge(given, changes)
+        given = with_changes(self.settings.model_dump(exclude_none=True), changes)
         if {"data", "life_cycle", "stages"} & set(changes):
             if self._reread is None:
                 raise InputError.at(
@@ -66,6 +57,11 @@ class Model:
         settings = validate(given, self.origin)
         consistency.check(self.life_cycle, settings, self.stock, self.origin)
         return replace(self, settings=settings)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done about gaps and oddities in the data, and what was read or set but is not used."""
+        return tuple(dict.fromkeys([*self.data_notes, *self.life_cycle.notes(self.settings, self.stock)]))
 
     @property
     def name(self) -> str:

@@ -11,7 +11,7 @@ from .rough import Rough, geometric_mean
 
 @dataclass(frozen=True, kw_only=True)
 class AgePriors(Priors):
-    curve_bend: Parameter
+    curve_bend: Parameter | None
     recruit_rho: Parameter | None
     initial_ratio: Parameter | None
     selectivity_step: Parameter | None
@@ -29,14 +29,17 @@ class AgePriors(Priors):
 
 def age_priors(model: Model, rough: Rough) -> AgePriors:
     settings, aged = model.settings, len(model.age_stock.ages) > 1
+    walks = settings.recruitment.curve == "random_walk"
     # A Ricker curve's bend is its peak, which lies further out than a corner or a half-saturation point.
     bend = rough.typical_ssb * (2 if settings.recruitment.curve == "ricker" else 1)
     return AgePriors(
         typical_recruits=Parameter(
-            f"mean recruits (thousands) from an SSB of {rough.typical_ssb:,.4g} t",
+            "recruits (thousands) in the first year"
+            if walks
+            else f"mean recruits (thousands) from an SSB of {rough.typical_ssb:,.4g} t",
             lognormal(geometric_mean(rough.numbers[: len(model.stock.years), 0]), 1.5),
         ),
-        curve_bend=Parameter("SSB (t) where the recruitment curve bends", lognormal(bend, 1.0)),
+        curve_bend=where(not walks, "SSB (t) where the recruitment curve bends", lognormal(bend, 1.0)),
         recruit_sd=Parameter("innovations of log recruitment", lognormal(0.5, 0.5)),
         recruit_rho=where(
             settings.recruitment.ar1, "autocorrelation of recruitment", uniform(-0.9, 0.9), (-1, 1)

@@ -30,6 +30,10 @@ class Modelled(ABC):
     def assumptions(self, model: Model) -> list[str]:
         """What the results rest on that the data cannot check."""
 
+    @abstractmethod
+    def as_in_format_1(self, model: Model) -> Model:
+        """The model with the defaults that a fit of that format was made under, wherever today's differ."""
+
 
 def parameters(model: Model) -> dict[str, Parameter]:
     return model.role(Modelled).priors(model).by_name()

@@ -43,6 +43,8 @@ def modelled_years(model: Model) -> np.ndarray:
 def rough_history(model: Model) -> Rough:
     stock = model.age_stock
     catch = bridged(stock.catch)
+    scale = stock.total_landings / np.nansum(catch * stock.catch_weight * stock.exists, axis=1)
+    catch = catch * np.where(scale > 0, scale, 1)[:, None]
     if len(stock.ages) == 1:
         stated = model.settings.priors.get("mean_f")
         f = np.full(catch.shape, (stated and stated.median) or ASSUMED_F)

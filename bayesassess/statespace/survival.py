@@ -17,17 +17,12 @@ def natural_mortality(given: np.ndarray, priors: AgePriors) -> Tensor:
     return given * variable(priors.m_multiplier) if priors.m_multiplier else pt.as_tensor(given)
 
 
-def survival_noise(sd: Tensor, dims: str | tuple[str, ...]) -> Tensor:
-    """s e - s²/2, the log of a multiplier whose mean is one."""
-    return sd * shocks("survival_shock", dims) - sd**2 / 2
-
-
 def total_mortality(f: Tensor, m: Tensor, fixed_sd: float, priors: AgePriors) -> Tensor:
     """Z[a,y] = F + M - s e[a,y] + s²/2, with e standard normal and s = survival_sd."""
     if not (priors.survival_sd or fixed_sd):
         return f + m
     sd = variable(priors.survival_sd) if priors.survival_sd else np.float64(fixed_sd)
-    return f + m - survival_noise(sd, ("year", "age"))
+    return f + m - sd * shocks("survival_shock", ("year", "age")) + sd**2 / 2
 
 
 def first_year(rough: Rough, ages: np.ndarray, priors: AgePriors) -> Tensor:

@@ -64,7 +64,15 @@ def log_normal_of(parameter: Parameter) -> Tensor:
 
 
 def shocks(name: str, dims: str | tuple[str, ...]) -> Tensor:
-    return state(pm.Normal(name, dims=dims), 0.0)
+    return state(pm.Normal(name, dims=dims))
+
+
+def partly_centred(name: str, sd: Tensor, resolved: float, dims: str | tuple[str, ...]) -> Tensor:
+    """Normal(0, sd). It is sampled as itself where sd is well over `resolved`, the size that the data can see, and
+    as a multiple of sd where it is well under, so that neither makes a funnel. The posterior is the same.
+    """
+    spread = pt.sqrt(1 + (sd / resolved) ** 2)
+    return state(pm.Normal(name, 0, spread, dims=dims)) * sd / spread
 
 
 def sum_by(group: np.ndarray, values: Tensor) -> Tensor:

@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 
 from ..population.curves import stationary_variance
 from ..population.errors import chained
-from .variables import Tensor, dimension, state
+from .variables import Tensor, dimension, partly_centred, state
 
 MAX_WAVES = 50
 # Affects only how fast the sampler mixes, not the posterior.
@@ -33,12 +33,8 @@ def smooth_contrasts(
     frequency = np.pi * wave / n_years
     cosines = np.sqrt(2 / n_years) * np.cos(np.outer(np.arange(n_years) + 0.5, frequency))
     amplitude_sd = 0.5 / np.sin(frequency / 2)[:, None] * step_sd
-    # Waves that the data resolve are sampled centred and the rest non-centred, so neither makes a funnel.
-    spread = pt.sqrt(1 + (amplitude_sd / RESOLVED_AMPLITUDE) ** 2)
-    raw = state(
-        pm.Normal(name, 0, spread, dims=(dimension("wave", wave), dimension("contrast", labels[:-1])))
-    )
-    return pt.as_tensor(cosines) @ ((raw * amplitude_sd / spread) @ contrasts)
+    dims = (dimension("wave", wave), dimension("contrast", labels[:-1]))
+    return pt.as_tensor(cosines) @ (partly_centred(name, amplitude_sd, RESOLVED_AMPLITUDE, dims) @ contrasts)
 
 
 def autoregression(name: str, sd: Tensor, rho: Tensor, start: np.ndarray) -> Tensor:

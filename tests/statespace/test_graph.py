@@ -11,7 +11,7 @@ from helpers import STOCKS, flounder, frame
 from scipy import stats
 
 import bayesassess as ba
-from bayesassess.sampling.engines import TapeEngine
+from bayesassess.sampling.tape.engine import TapeEngine
 from bayesassess.sampling.tape import machine
 from bayesassess.sampling.tape.translate import Unsupported
 

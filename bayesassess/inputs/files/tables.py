@@ -1,7 +1,7 @@
 """Find the labelled table in a grid: wide, transposed, long, or one value per age."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
@@ -34,7 +34,10 @@ class Table:
 
     source: str
     values: pd.DataFrame
-    plus_age: int | None = None
+    plus_ages: frozenset[int] = frozenset()  # those labelled as a plus group
+    by_age: Mapping[str, tuple[str, int, bool]] = field(
+        default_factory=dict
+    )  # a label's name, age and plus mark
 
 
 def _without_margin(rows: Rows) -> Rows:
@@ -168,7 +171,7 @@ def read_table(
     numbers = parse_numbers(cells, grid.source, grid.delimiter, decimal)
     values = pd.Series(numbers, pd.MultiIndex.from_tuples(keys)).unstack()
     order = sorted(values.index) if kind == "age" else list(dict.fromkeys(key for key, _ in keys))
-    return Table(grid.source, values.loc[order].sort_index(axis=1), max(plus_ages, default=None))
+    return Table(grid.source, values.loc[order].sort_index(axis=1), frozenset(plus_ages))
 
 
 def check_size(source: object, years: Any, ages: Any) -> None:

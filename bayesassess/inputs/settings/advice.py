@@ -24,6 +24,7 @@ class Projection(Section):
     f_current: ByAge | None = None
     noise: Literal["lognormal", "resample", "backward"] = "lognormal"
     block_years: Years = 5
+    regime: str | None = None
     forecast_error: ForecastError | None = None
 
     @model_validator(mode="after")

@@ -16,6 +16,10 @@ class Data(Section):
     f_before_spawning: Source | None = None
     m_before_spawning: Source | None = None
     indices: str | None = None
+    index_cv: str | None = None
+    index_variance: str | None = None
+    hatchery_recruits: str | None = None
+    last_year: int | None = None
     ices: str | None = None
     landings: str | None = None
     survey_numbers: str | None = None

@@ -99,3 +99,15 @@ def validate(given: Mapping[str, object], source: object) -> Settings:
                 remedy = ", or ".join(wanted).replace(", or Input should be", ", or").replace("Input", "It")
             faults.setdefault(key, InputError.at(source, f"key {key}", problem, remedy))
         raise InputError("\n".join(map(str, list(faults.values())[:10]))) from None
+
+
+def with_changes(given: Mapping[str, object], changes: Mapping[str, object]) -> Keys:
+    """As `merge`, but another curve drops the adopted a and b, which would mean something else on it."""
+    old, new = (keys.get("recruitment") for keys in (given, changes))
+    if (
+        isinstance(old, Mapping)
+        and isinstance(new, Mapping)
+        and new.get("curve") not in (None, old.get("curve", "hockey_stick"))
+    ):
+        given = merge(given, {"recruitment": {"adopted": None}})
+    return merge(given, changes)

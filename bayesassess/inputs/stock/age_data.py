@@ -8,39 +8,19 @@ import pandas as pd
 
 from ...errors import InputError, spans
 from ..files.tables import ALL_YEARS, Table
-from ..limits import MIN_INDEX_YEARS, MIN_YEARS
-from ..units import KILOGRAMS, THOUSANDS
-from . import lowestoft
-from .ages import ALL_AGES, AgeStock
+from ..life_cycle import IndexEntry
+from ..limits import MIN_YEARS
+from ..units import KILOGRAMS, THOUSANDS, TONNES
+from .ages import BIOLOGY, AgeStock, later_biology
+from .biology_data import biology_table, later_years
+from .index_data import IndexData
+from .ranges import RANGES, check_range, refuse
 from .sources import Sources
 
-# Lowest and highest value of each table, and what to check when one lies outside.
-_RANGES = {
-    "catch_at_age": (0, 1e18, "A catch cannot be negative; leave the cell empty if it is missing"),
-    "weight_at_age": (0, 1e9, "A weight must be above 0"),
-    "catch_weight_at_age": (0, 1e9, "A weight must be above 0"),
-    "maturity": (0, 1, "Give a proportion from 0 to 1, not a percentage"),
-    "natural_mortality": (1e-6, 10, "Give a yearly rate above 0 and at most 10"),
-    "f_before_spawning": (0, 1, "Give a fraction from 0 to 1"),
-    "m_before_spawning": (0, 1, "Give a fraction from 0 to 1"),
-}
 
-
-def _refuse(faulty: pd.DataFrame, table: Table, problem: str, remedy: str, noun: str = "age") -> None:
-    if faulty.to_numpy().any():
-        label, year = faulty.stack().idxmax()
-        value = table.values.at[label, year]
-        raise InputError.at(table.source, f"{noun} {label}, year {year}", problem.format(value), remedy)
-
-
-def _check_range(table: Table, key: str) -> None:
-    low, high, remedy = _RANGES[key]
-    _refuse((table.values < low) | (table.values > high), table, "{:g} is out of range", remedy)
-
-
-def catch_years(table: Table, notes: list[str]) -> Table:
-    """Consecutive years and ages, without empty years at either end."""
-    _check_range(table, "catch_at_age")
+def catch_years(table: Table, sources: Sources, indexed_to: float, totals: pd.Series | None = None) -> Table:
+    """Consecutive years and ages, without placeholder years at either end. `totals` are landings by year."""
+    check_range(table, "catch_at_age")
     values = table.values.loc[: table.values.last_valid_index()]
     ages = list(values.index)
     if absent := sorted(set(range(ages[0], ages[-1])) - set(ages)):
@@ -51,22 +31,75 @@ def catch_years(table: Table, notes: list[str]) -> Table:
     if len(fished) < MIN_YEARS:
         problem = f"only {len(fished)} years have a catch"
         raise InputError.at(table.source, "", problem, f"Give at least {MIN_YEARS}, labelled by year")
-    years = range(fished[0], fished[-1] + 1)
-    if left_out := [year for year in values.columns if year not in years]:
-        notes.append(
+    fished = fished if totals is None else fished.union(totals.index[totals > 0])
+    # Years of zeros that the indices go on through are a closure. One such year may be a placeholder.
+    closed = [y for y in values.columns[(values == 0).any()] if fished[-1] < y <= indexed_to]
+    last = sources.data.last_year or (closed[-1] if len(closed) >= 2 else fished[-1])
+    if not fished[0] + MIN_YEARS - 1 <= last <= (most := max(values.columns[-1], fished[-1])):
+        raise sources.fault(
+            "last_year", f"{last} does not suit the catch", f"Use {fished[0] + MIN_YEARS - 1} to {most}"
+        )
+    years = range(fished[0], last + 1)
+    if cut := [year for year in fished if year > last]:
+        sources.notes.append(f"The catch of {spans(cut)} is after data.last_year, so unused.")
+    if left_out := [year for year in values.columns if year not in years and year not in cut]:
+        sources.notes.append(
             f"The catch of {spans(left_out)} is all zero or empty. It is taken as a placeholder, "
-            f"so catches run from {years[0]} to {years[-1]}."
+            f"so catches run from {years[0]} to {years[-1]}. For a closure at the end, set data.last_year."
         )
     return replace(table, values=values.reindex(columns=years))
 
 
-def _oldest_groups(catch: pd.DataFrame, weights: Table | None, plus_group: bool) -> np.ndarray:
-    """Tell a narrower plus group from missing cells: it lasts three years, or lacks weights as well."""
-    top = len(catch) - 1
+def yearly(sources: Sources, key: str) -> Table | None:
+    """A table of one value a year, as that of a stock whose only age is 1."""
+    table = sources.table(key, "name")
+    if table and len(table.values) != 1:
+        remedy = f"Name one, as in {getattr(sources.data, key)}#{table.values.index[0]}"
+        raise InputError.at(
+            table.source, "", f"has {len(table.values)} series: {', '.join(table.values.index)}", remedy
+        )
+    if table:
+        refuse(table.values < 0, table, "{:g} is negative", "Correct it, or leave the cell empty", "series")
+    return table and replace(table, values=table.values.set_axis([1]))
+
+
+def _total_landings(
+    sources: Sources, totals: pd.Series | None, catch: Table, from_ages: np.ndarray
+) -> np.ndarray:
+    years, aged = catch.values.columns, catch.values.notna().any().to_numpy()
+    if totals is None:
+        return np.full(len(years), np.nan)
+    given = totals.reindex(years).to_numpy(float)
+    if (alone := ~aged & ~np.isnan(given)).any():
+        sources.notes.append(
+            f"The catch of {spans(years[alone])} is known only in total. The VPA cannot use it."
+        )
+    if (differing := aged & (np.abs(given - from_ages) > 0.05 * from_ages)).any():
+        sources.notes.append(
+            f"The landings of {spans(years[differing])} differ by over 5% from the catch at age times its weight, which is what is used."
+        )
+    return np.where(aged, np.nan, given)
+
+
+def hatchery_recruits(sources: Sources, years: np.ndarray) -> np.ndarray:
+    table = yearly(sources, "hatchery_recruits")
+    given = table.values.loc[1].reindex(years).fillna(0.0).to_numpy() if table else np.zeros(len(years))
+    return given * THOUSANDS[sources.data.catch_unit]
+
+
+def _oldest_groups(table: Table, weights: Table | None, plus_group: bool) -> np.ndarray:
+    """Tell a narrower plus group from missing cells: it is labelled, lasts three years, or lacks weights."""
+    catch, top = table.values, len(table.values) - 1
     if not plus_group:
         return np.full(catch.shape[1], top)
     last = (
-        catch.notna().mul(np.arange(len(catch)), axis=0).max().where(catch.notna().any()).ffill().astype(int)
+        catch.notna()
+        .mul(np.arange(len(catch)), axis=0)
+        .max()
+        .where(catch.notna().any())
+        .ffill()
+        .bfill()
+        .astype(int)
     )
     oldest: list[int] = []
     for position, run in itertools.groupby(last.index, last.get):
@@ -77,53 +110,15 @@ def _oldest_groups(catch: pd.DataFrame, weights: Table | None, plus_group: bool)
                 weights.values.reindex(catch.index[position + 1 :], columns=years).isna().all(axis=None)
             )
         at_an_end = years[0] == last.index[0] or years[-1] == last.index[-1]
-        if len(years) >= 3 or (unweighed and (len(years) == 2 or at_an_end)):
+        if (
+            len(years) >= 3
+            or catch.index[position] in table.plus_ages
+            or (unweighed and (len(years) == 2 or at_an_end))
+        ):
             oldest += [position] * len(years)
         else:
             oldest += [max(position, oldest[-1] if oldest else top)] * len(years)
     return np.array(oldest)
-
-
-def biology_table(
-    sources: Sources, key: str, table: Table | None, catch: Table, exists: pd.DataFrame
-) -> np.ndarray:
-    """One biological table on the catch's years and ages."""
-    ages, years = catch.values.index, catch.values.columns
-    if table is None:
-        given = getattr(sources.data, key) or 0.0
-        if isinstance(given, tuple) and len(given) != len(ages):
-            problem = f"has {len(given)} values, but the catch has {len(ages)} ages ({ages[0]} to {ages[-1]})"
-            raise sources.fault(key, problem, "Give one for each age")
-        table = Table(f"{sources.origin}, key data.{key}", pd.DataFrame({ALL_YEARS: given}, ages))
-    values = table.values
-    if ALL_YEARS in values:
-        values = pd.DataFrame(dict.fromkeys(years, values[ALL_YEARS]))
-    remedy = f"Its years and ages must match those of {catch.source}"
-    if absent := [year for year in years[catch.values.notna().any()] if year not in values]:
-        raise InputError.at(table.source, f"year {spans(absent)}", "absent, but the catch has it", remedy)
-    if differing := set(ages) ^ set(values.dropna(how="all").index):
-        place = f"age {spans(differing)}"
-        raise InputError.at(table.source, place, "is in only one of this table and the catch", remedy)
-    table = replace(table, values=values.reindex(ages, columns=years).where(exists))
-    _check_range(table, key)
-    values, caught = table.values, catch.values > 0
-    if "weight" in key:
-        # Weights are often left zero for ages that were not caught.
-        values = values.where(values > 0)
-        _refuse(
-            (table.values == 0) & caught & (key == "catch_weight_at_age"), table, "is {:g}", _RANGES[key][2]
-        )
-        caught &= table.values != 0
-    _refuse(values.isna() & caught, table, "empty, though there is a catch", "Fill it in")
-    if (gaps := values.isna() & exists).any(axis=None):
-        sources.notes.append(
-            f"{key}: gaps and zeros in {spans(years[gaps.any()])} are filled from nearby years."
-        )
-        values = values.interpolate(axis=1, limit_direction="both").where(exists).bfill()
-    filled = values.ffill().to_numpy(float).T
-    if np.isnan(filled).any():
-        raise InputError.at(table.source, "", "has no usable values", _RANGES[key][2])
-    return filled
 
 
 def describe_catch(stock: AgeStock) -> list[str]:
@@ -134,6 +129,7 @@ def describe_catch(stock: AgeStock) -> list[str]:
         notes.append(
             f"No catch is reported for {spans(stock.years[whole])}. The Bayesian model estimates it."
         )
+    whole |= np.isnan(stock.catch).all(axis=1)
     if (partial := blank[~whole]).any():
         notes.append(
             f"{partial.sum()} catch cells are missing, in {spans(stock.years[~whole][partial.any(axis=1)])}. "
@@ -141,93 +137,80 @@ def describe_catch(stock: AgeStock) -> list[str]:
         )
     if closed.any():
         notes.append(f"The catch is zero at every age in {spans(stock.years[closed])}: F is 0 there.")
-    if (zeros := stock.catch[~closed] == 0).any():
-        notes.append(
-            f"{zeros.sum()} catch cells are zero, in {spans(stock.years[~closed][zeros.any(axis=1)])}. Each counts "
-            "as half the smallest catch of its age, with a wide error. The VPA does the same in the last year "
-            "and the two oldest ages, and elsewhere takes the zero as it is."
-        )
     for i in np.flatnonzero(np.diff(stock.oldest)):
         before, after = stock.ages[stock.oldest[i : i + 2]]
         notes.append(f"The plus group changes from {before}+ to {after}+ in {stock.years[i + 1]}.")
     return notes
 
 
-def index_rows(
-    sources: Sources, years: np.ndarray, ages: np.ndarray
-) -> tuple[pd.DataFrame, list[dict[str, object]]]:
-    """Observations that fall within the model, and the [[index]] entries that a survey file implies."""
-    implied: list[dict[str, object]] = []
-    found = pd.DataFrame({"name": [], "age": [], "year": [], "value": []})
-    if path := sources.ices_file("indices"):
-        found, implied = lowestoft.read_surveys(path)
-    elif table := sources.table("indices", "name"):
-        remedy = "An index cannot be negative; leave the cell empty if it is missing"
-        _refuse(table.values < 0, table, "{:g} is negative", remedy, "index")
-        found = table.values.stack().dropna().rename_axis(["name", "year"]).reset_index(name="value")
-        found.insert(1, "age", ALL_AGES)
-    found = found.astype({"name": str, "age": int, "year": int, "value": float})
-    outside = ~found["year"].between(years[0], years[-1] + 1)
-    unaged = (found["age"] != ALL_AGES) & ~found["age"].isin(ages)
-    for dropped, column in ((outside, "year"), (unaged, "age")):
-        for name, rows in found[dropped].groupby("name"):
-            sources.notes.append(
-                f"Index {name}: {column} {spans(rows[column])} is beyond the catch data, so unused."
-            )
-    found = found[~outside & ~unaged].reset_index(drop=True)
-    for name, rows in found[found["value"] == 0].groupby("name"):
-        sources.notes.append(
-            f"Index {name} is zero in {spans(rows['year'])}. A zero counts as half the smallest positive value "
-            "with a wide error, and is left out of the VPA."
-        )
-    for name in found.loc[found["year"] > years[-1], "name"].unique():
-        sources.notes.append(
-            f"Index {name} runs to {years[-1] + 1}. The Bayesian fit uses that year; the VPA does not."
-        )
-    lengths = found[found["value"] > 0].groupby("name")["year"].nunique()
-    short = [entry["name"] for entry in implied if lengths.get(str(entry["name"]), 0) < MIN_INDEX_YEARS]
-    sources.notes += [
-        f"Survey {name} has fewer than {MIN_INDEX_YEARS} years, so is unused." for name in short
-    ]
-    return found[~found["name"].isin(short)], [entry for entry in implied if entry["name"] not in short]
-
-
-def read_age_stock(sources: Sources) -> tuple[AgeStock, list[dict[str, object]]]:
+def read_age_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
     data = sources.data
-    sources.refuse("age", "landings", "survey_numbers", "catch_by_category")
+    sources.refuse("age", "survey_numbers", "catch_by_category")
     sources.require("catch_at_age", "maturity", "natural_mortality")
-    tables = {key: sources.table(key) for key in _RANGES}
+    tables, indices, landed = (
+        {key: sources.table(key) for key in RANGES},
+        IndexData.read(sources),
+        yearly(sources, "landings"),
+    )
     weighed = [key for key in ("weight_at_age", "catch_weight_at_age") if tables[key] or getattr(data, key)]
     if not weighed:
         raise sources.fault("weight_at_age", "missing", "Give a file, a number or a list by age")
     assert tables["catch_at_age"]
-    catch = catch_years(tables["catch_at_age"], sources.notes)
+    totals = landed.values.loc[1] * TONNES[data.landings_unit] if landed else None
+    catch = catch_years(tables["catch_at_age"], sources, indices.rows["year"].max(), totals)
     ages, years = catch.values.index.to_numpy(), catch.values.columns.to_numpy()
-    if catch.plus_age is not None and not data.plus_group:
-        problem = f"is false, but {catch.source} labels age {catch.plus_age} as a plus group"
+    if catch.plus_ages and not data.plus_group:
+        problem = f"is false, but {catch.source} labels age {max(catch.plus_ages)} as a plus group"
         raise sources.fault("plus_group", problem, "Set it to true, or change the label")
-    oldest = _oldest_groups(catch.values, tables[weighed[0]], data.plus_group)
+    oldest = _oldest_groups(catch, tables[weighed[0]], data.plus_group)
     if oldest.min() < 1:
         raise InputError.at(catch.source, "", "has only one age", 'Add ages, or use life_cycle = "annual"')
     exists = pd.DataFrame(np.arange(len(ages))[:, None] <= oldest, ages, years)
-    keys = [*weighed, "maturity", "natural_mortality", "f_before_spawning", "m_before_spawning"]
-    read = {key: biology_table(sources, key, tables[key], catch, exists) for key in keys}
-    if not read["maturity"].any(axis=1).all():
+    keys = dict(
+        zip(
+            BIOLOGY,
+            [
+                weighed[0],
+                weighed[-1],
+                "maturity",
+                "natural_mortality",
+                "f_before_spawning",
+                "m_before_spawning",
+            ],
+            strict=True,
+        )
+    )
+    read = {
+        key: biology_table(sources, key, tables[key], catch, exists) for key in dict.fromkeys(keys.values())
+    }
+    unit = {name: KILOGRAMS[data.weight_unit] if "weight" in name else 1.0 for name in keys}
+    biology = {name: read[key] * unit[name] for name, key in keys.items()}
+    if not (biology["maturity"] * biology["weight"]).any(axis=1).all():
         raise sources.fault("maturity", "is zero at every age in some year", "Give the proportion mature")
-    indices, implied = index_rows(sources, years, ages)
+    if (unweighed := ((biology["catch_weight"] == 0) & (catch.values.T > 0)).any()).any():
+        sources.notes.append(
+            f"Age {spans(ages[unweighed])} has no weight, so its catch adds nothing to the landings."
+        )
+    later = {
+        name: own * unit[name]
+        for name, key in keys.items()
+        if len(own := later_years(tables[key], key, catch))
+    }
+    numbers = catch.values.to_numpy(float).T * THOUSANDS[data.catch_unit]
+    indices = indices.within(years, ages, sources.notes)
     stock = AgeStock(
         years=years,
         ages=ages,
         oldest=oldest,
         plus_group=data.plus_group,
-        catch=catch.values.to_numpy(float).T * THOUSANDS[data.catch_unit],
-        weight=read[weighed[0]] * KILOGRAMS[data.weight_unit],
-        catch_weight=read[weighed[-1]] * KILOGRAMS[data.weight_unit],
-        maturity=read["maturity"],
-        m=read["natural_mortality"],
-        f_before_spawning=read["f_before_spawning"],
-        m_before_spawning=read["m_before_spawning"],
-        indices=indices,
+        catch=numbers,
+        indices=indices.rows,
+        total_landings=_total_landings(
+            sources, totals, catch, np.nansum(numbers * biology["catch_weight"], axis=1)
+        ),
+        hatchery=hatchery_recruits(sources, years),
+        later_biology=later_biology(later),
+        **biology,
     )
     sources.notes += describe_catch(stock)
-    return stock, implied
+    return stock, indices.implied

@@ -83,6 +83,10 @@ def read_lowestoft(path: Path) -> Table:
     else:
         rows = [lines.numbers(f"year {year}", width, exact=True) for year in years[:n_rows]]
     if lines.left and re.match(r"[\d.-]", lines.text("")):
+        if n_rows < len(years):
+            raise lines.fault(
+                f"layout code {layout:g} takes one row, but there are more", "Use code 1 for a row a year"
+            )
         raise lines.fault("more rows than the header's years")
     values = np.broadcast_to(_missing_if_negative(rows), (len(years), len(ages)))
     return Table(str(path), pd.DataFrame(values.T, ages, years))
@@ -105,9 +109,8 @@ def read_surveys(path: Path) -> tuple[pd.DataFrame, list[dict[str, object]]]:
         ages = lines.span("age")
         if ages[0] < 0:
             ages = range(ALL_AGES, ALL_AGES + 1)
-            entries.append({"name": name, "tracks": "ssb"})
-        else:
-            entries.append({"name": name, "tracks": "numbers", "timing": (start + end) / 2})
+        tracks = "ssb" if ages[0] == ALL_AGES else "numbers"
+        entries.append({"name": name, "tracks": tracks, "timing": (start + end) / 2, "exponent": "near_one"})
         for year in years:
             effort, *row = _missing_if_negative(lines.numbers(f"{name} in {year}", len(ages) + 1))
             if effort > 0:

@@ -1,7 +1,7 @@
 """Fetch what each [data] key points to, and remember what was read."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -9,6 +9,7 @@ from typing import Literal
 import pandas as pd
 
 from ...errors import InputError
+from ..files.cells import plain
 from ..files.grid import WORKBOOKS, Grid, from_frame, read_bytes, read_grid, split_reference
 from ..files.tables import Table, read_table
 from ..settings.data import Data
@@ -23,8 +24,13 @@ class Sources:
     origin: str  # the model file, for messages
     folder: Path
     frames: Mapping[str, pd.DataFrame]
+    index_names: Sequence[str] = ()  # as the model file spells them
     hashes: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+    def index_name(self, label: str) -> str:
+        """The model file's spelling of a table's label, which may differ in the width of its characters."""
+        return next((name for name in self.index_names if plain(name) == plain(label)), label)
 
     def fault(self, key: str, problem: str, remedy: str) -> InputError:
         return InputError.at(self.origin, f"key data.{key}", problem, remedy)
@@ -48,7 +54,10 @@ class Sources:
 
     def ices_file(self, key: str) -> Path | None:
         """The Lowestoft file that stands for `key`, unless the model file gives that key itself."""
-        if not self.data.ices or getattr(self.data, key) is not None:
+        given = getattr(self.data, key)
+        if isinstance(given, str) and given.lower().endswith(".dat") and self.data.ices:
+            return self._record(given, self.folder / given)
+        if not self.data.ices or given is not None or key not in lowestoft.FILES:
             return None
         folder = self.folder / self.data.ices
         if not folder.is_dir():

@@ -57,12 +57,11 @@ class AgeChecks(Checkable):
             stock = replace(stock, catch=overlaid(made["composition"], stock.years, ages, stock.catch))
         landings = stock.landings[:, None]
         scale = overlaid(made["landings"], stock.years, ["landings"], landings) / np.fmax(landings, 1e-300)
-        stock = replace(stock, catch=stock.catch * scale)
+        stock = replace(stock, catch=stock.catch * scale, total_landings=stock.total_landings * scale[:, 0])
         if "index" in made:
             labels = index_design(model).series[["name", "age"]]
-            stock = replace(
-                stock, indices=made["index"].join(labels, on="series")[["name", "age", "year", "value"]]
-            )
+            rows = made["index"].join(labels, on="series")[["name", "age", "year", "value"]]
+            stock = replace(stock, indices=rows.merge(stock.indices.drop(columns="value"), "left"))
         return stock
 
     def hindcasts(self, model: Model, peel: Fit, seed: int) -> pd.DataFrame | None:

@@ -1,6 +1,6 @@
 """The data of a stock with ages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ...errors import spans
 from ...inputs.life_cycle import Fault, IndexEntry, Readable
@@ -12,6 +12,7 @@ from ...inputs.stock.ages import ALL_AGES, AgeStock
 from ...inputs.stock.base import Stock
 from ...inputs.stock.sources import Sources
 from .faults import age_faults
+from .notes import age_notes
 
 
 def _indices(settings: Settings, stock: AgeStock) -> list[str]:
@@ -29,12 +30,12 @@ def _indices(settings: Settings, stock: AgeStock) -> list[str]:
             )
         when = "at spawning" if index.tracks == "ssb" else "at the start of the year"
         when = when if index.timing is None else f"at {index.timing:g} of the year"
-        exponent = "estimated" if index.exponent == "estimate" else f"{index.exponent:g}"
+        exponent = {"estimate": "estimated", "near_one": "estimated near 1"}.get(
+            str(index.exponent)
+        ) or f"{index.exponent:g}"
         lines.append(
             f"Index {index.name}: {spans(rows['year'])}; {index.tracks}, {ages}, {when}; exponent {exponent}"
         )
-    if unused := sorted(set(stock.indices["name"]) - {index.name for index in settings.index}):
-        lines.append(f"Not used, for want of an [[index]] entry: {', '.join(unused)}")
     return lines or ["Indices: none"]
 
 
@@ -47,6 +48,10 @@ class AgeData(Readable):
     def faults(self, settings: Settings, stock: Stock) -> Iterator[Fault]:
         assert isinstance(stock, AgeStock)
         return age_faults(settings, stock)
+
+    def notes(self, settings: Settings, stock: Stock) -> Iterable[str]:
+        assert isinstance(stock, AgeStock)
+        return age_notes(settings, stock)
 
     def _structure(self, data: Data, stock: AgeStock) -> list[str]:
         return [

@@ -1,23 +1,22 @@
 """The PyMC model of a stock with ages. docs/model.md has the same equations."""
 
 import pymc as pm
-import pytensor.tensor as pt
 
 from ...inputs.model import Model
 from ...statespace.age_priors import age_priors, fixed_survival_sd
 from ...statespace.catch import observe_catch
 from ...statespace.fishing import Fishery, fishing_mortality
 from ...statespace.indices import Indices, observe_indices
-from ...statespace.recruitment import Recruiting, recruitment_curve, recruits_on
-from ...statespace.rough import extended, modelled_years, rough_history
+from ...statespace.recruitment import recruits_of
+from ...statespace.rough import modelled_years, rough_history
 from ...statespace.survival import cohorts, first_year, natural_mortality, spawning_weight, total_mortality
 from ...statespace.variables import record_ssb
 
 
 def age_structured(model: Model) -> pm.Model:
     stock, years, rough = model.age_stock, modelled_years(model), rough_history(model)
-    biology, priors = model.biology.map(lambda table: extended(table, len(years))), age_priors(model, rough)
-    recruiting = Recruiting(model.settings.recruitment.curve, model.recruit_lag, stock.plus_group, rough)
+    biology, priors = stock.continued(model.biology, len(years)), age_priors(model, rough)
+    recruits = recruits_of(model, rough, priors)
 
     # Transforms keep every parameter in its range, so run-time checks would only cost time.
     with pm.Model(coords={"year": years, "age": stock.ages}, check_bounds=False) as graph:
@@ -26,13 +25,10 @@ def age_structured(model: Model) -> pm.Model:
         z = total_mortality(f, m, fixed_survival_sd(model), priors)
         log_initial, weight = first_year(rough, stock.ages, priors), spawning_weight(f, m, biology)
 
-        curve = recruitment_curve(recruiting, priors)
-        log_recruits = recruits_on(curve, recruiting, log_initial, z, weight)
-        numbers = cohorts(log_recruits, log_initial, z, rough.f.shape, stock.plus_group)
+        log_wild = recruits.log_wild(log_initial, z, weight)
+        numbers = cohorts(recruits.with_hatchery(log_wild), log_initial, z, rough.f.shape, stock.plus_group)
         record_ssb((numbers * weight).sum(axis=1), f, len(stock.years) - 1)
-        pm.Deterministic(
-            "recruit_deviation", log_recruits - recruiting.median(numbers, weight, curve, pt), dims="year"
-        )
+        recruits.follow_curve(log_wild, numbers * weight)
 
         observe_catch(model, numbers, f, m, priors)
         if model.settings.index:

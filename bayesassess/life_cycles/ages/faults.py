@@ -82,6 +82,17 @@ def age_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:
         yield "recruitment.lag", f"recruits of age {lag} leave too few years with parents", "Give more years"
     if lag == 0 and not stock.maturity[:, 1:].any(axis=1).all():
         yield "recruitment.lag", "recruits cannot be their own parents", "Use a lag of 1 or more"
+    regime, labels = settings.recruitment.regime_of(stock.years)
+    behind = np.bincount(regime[lag:], settings.recruitment.on_curve(stock.years[lag:]), len(labels))
+    if behind.min() < 4:
+        key = "recruitment.regimes" if settings.recruitment.regimes else "recruitment.years"
+        yield (
+            key,
+            "leaves a curve fewer than 4 year classes",
+            f"Use years within {stock.years[lag]}-{stock.years[-1]}",
+        )
+    if projection.regime and projection.regime not in labels:
+        yield "projection.regime", "is not one of recruitment.regimes", choices(projection.regime, labels)
     window = vpa.recruits_per_spawner_years
     if window and not (lag and stock.years[0] <= window[0] <= min(window[1], stock.years[-1] - lag - 1)):
         remedy = "Give the first and last spawning year, for recruits of age 1 or more"

@@ -6,7 +6,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...draws import make_draws
+from ...deterministic.curve_draws import flat_recruitment
+from ...draws import REGIME_VARIABLES, make_draws, regime_draws
+from ...inputs.catch_design import share_f_from_age
+from ...inputs.index_design import correlated_surveys
 from ...inputs.model import Model
 from ...population.cohorts import pool
 from ...population.curves import CORNER, CURVES
@@ -18,7 +21,17 @@ from ...statespace.rough import extended, rough_history
 if TYPE_CHECKING:
     import pymc as pm
 
-_SCALARS = ("curve_a", "curve_b", "recruit_sd", "recruit_rho", "m_multiplier", "survival_sd")
+
+def _curve_draws(model: Model, posterior: xr.Dataset) -> dict[str, ArrayLike]:
+    settings, years = model.settings.recruitment, posterior["year"].values
+    assert settings.curve != "random_walk"
+    on_curve = settings.on_curve(years) & (np.arange(len(years)) >= model.recruit_lag)
+    deviation = np.where(on_curve, posterior["recruit_deviation"], np.nan)
+    by_regime = {name: posterior[name].values.reshape(len(deviation), -1) for name in REGIME_VARIABLES}
+    values = regime_draws(model, by_regime) | {"curve": CURVES.index(settings.curve), "curve_corner": CORNER}
+    if len(years) > len(model.stock.years):
+        values["next_recruit_deviation"] = np.nan_to_num(deviation[:, -1])
+    return values | {"recruit_deviation": deviation[:, : len(model.stock.years)]}
 
 
 class AgeModel(Modelled):
@@ -33,11 +46,18 @@ class AgeModel(Modelled):
     def draws(self, model: Model, posterior: xr.Dataset) -> xr.Dataset:
         n_years, modelled = len(model.stock.years), posterior.sizes["year"]
         numbers = pool(posterior["numbers"].values, extended(model.age_stock.oldest, modelled))
-        deviation = np.where(np.arange(modelled) >= model.recruit_lag, posterior["recruit_deviation"], np.nan)
         values: dict[str, ArrayLike] = {"survival_sd": fixed_survival_sd(model)}
-        values |= {name: posterior[name].values for name in _SCALARS if name in posterior}
+        values |= {
+            k: posterior[k].values for k in ("recruit_rho", "m_multiplier", "survival_sd") if k in posterior
+        }
+        f = posterior["F"].values[:, :n_years]
+        values |= (
+            _curve_draws(model, posterior)
+            if "curve_a" in posterior
+            else flat_recruitment(model, numbers[:, :n_years], f)
+        )
         if modelled > n_years:
-            values |= {"next_numbers": numbers[:, -1], "next_recruit_deviation": deviation[:, -1]}
+            values = {"next_recruit_deviation": 0.0} | values | {"next_numbers": numbers[:, -1]}
         if "composition_sd" in posterior:
             values["composition_sd"] = np.hypot(posterior["composition_sd"].values, SD_FLOOR)
         if model.settings.index:
@@ -54,10 +74,7 @@ class AgeModel(Modelled):
             model,
             {dim: posterior[dim].values for dim in ("age_group", "series") if dim in posterior.coords},
             numbers=numbers[:, :n_years],
-            F=posterior["F"].values[:, :n_years],
-            recruit_deviation=deviation[:, :n_years],
-            curve=CURVES.index(model.settings.recruitment.curve),
-            curve_corner=CORNER,
+            F=f,
             landings_sd=model.settings.process.landings_sd,
             **values,
         )
@@ -68,3 +85,13 @@ class AgeModel(Modelled):
         return [
             "There is no index, so recent years rest on the assumption about F: that it follows a random walk."
         ]
+
+    def as_in_format_1(self, model: Model) -> Model:
+        oldest = int(model.age_stock.ages[-1])
+        if share_f_from_age(model) < oldest - 1:
+            model = model.update(process={"share_f_from_age": oldest})
+        if correlated_surveys(model):
+            model = model.update(
+                index=[index.model_copy(update={"correlated": False}) for index in model.settings.index]
+            )
+        return model

@@ -1,29 +1,20 @@
 """The data of an annual stock."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
-from ...inputs.files.tables import Table
 from ...inputs.life_cycle import Fault, IndexEntry
 from ...inputs.settings.data import Data
 from ...inputs.settings.whole import Settings
-from ...inputs.stock.age_data import biology_table, catch_years, describe_catch, index_rows
-from ...inputs.stock.ages import AgeStock
+from ...inputs.stock.age_data import catch_years, describe_catch, hatchery_recruits, yearly
+from ...inputs.stock.ages import AgeStock, later_biology
 from ...inputs.stock.base import Stock
+from ...inputs.stock.biology_data import biology_table
+from ...inputs.stock.index_data import IndexData
 from ...inputs.stock.sources import Sources
 from ...inputs.units import KILOGRAMS, TONNES
 from ..ages.data import AgeData
-
-
-def _one_row(sources: Sources, key: str) -> Table | None:
-    """A yearly series as the table of the only age, which is 1."""
-    table = sources.table(key, "name")
-    if table and len(table.values) != 1:
-        raise InputError.at(table.source, "", f"has {len(table.values)} series", "Keep one value a year")
-    return table and replace(table, values=table.values.set_axis([1]))
 
 
 def read_annual_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
@@ -32,19 +23,35 @@ def read_annual_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
     unused = ("catch_at_age", "catch_weight_at_age", "maturity", "f_before_spawning", "m_before_spawning")
     sources.refuse("annual", *unused, "ices", "survey_numbers", "catch_by_category")
     sources.require("landings", "weight_at_age", "natural_mortality", "indices")
-    table = _one_row(sources, "landings")
+    table = yearly(sources, "landings")
     assert table
-    landings = catch_years(table, sources.notes)
+    indices = IndexData.read(sources)
+    landings = catch_years(table, sources, indices.rows["year"].max())
     years, exists = landings.values.columns.to_numpy(), landings.values.notna() | True
     weight, m = (
-        biology_table(sources, key, _one_row(sources, key), landings, exists)
+        biology_table(sources, key, yearly(sources, key), landings, exists)
         for key in ("weight_at_age", "natural_mortality")
     )
     weight = weight * KILOGRAMS[data.weight_unit]
     catch = landings.values.to_numpy(float).T * TONNES[data.landings_unit] / weight
-    ones, oldest = np.ones_like(weight), np.zeros(len(years), int)
-    indices, _ = index_rows(sources, years, np.array([1]))
-    stock = AgeStock(years, catch, np.array([1]), oldest, False, weight, weight, ones, m, ones, ones, indices)
+    ones, ages = np.ones_like(weight), np.array([1])
+    stock = AgeStock(
+        years=years,
+        ages=ages,
+        oldest=np.zeros(len(years), int),
+        plus_group=False,
+        catch=catch,
+        weight=weight,
+        catch_weight=weight,
+        maturity=ones,
+        m=m,
+        f_before_spawning=ones,
+        m_before_spawning=ones,
+        indices=indices.within(years, ages, sources.notes).rows,
+        total_landings=np.full(len(years), np.nan),
+        hatchery=hatchery_recruits(sources, years),
+        later_biology=later_biology({}),
+    )
     sources.notes += describe_catch(stock)
     return stock, []
 

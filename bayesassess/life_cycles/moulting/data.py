@@ -21,7 +21,17 @@ def read_stage_stock(sources: Sources, categories: list[str]) -> StageStock:
     data = sources.data
     by_age = ("catch_at_age", "weight_at_age", "catch_weight_at_age", "maturity", "natural_mortality")
     sources.refuse(
-        "moulting", *by_age, "f_before_spawning", "m_before_spawning", "indices", "ices", "landings"
+        "moulting",
+        *by_age,
+        "f_before_spawning",
+        "m_before_spawning",
+        "indices",
+        "ices",
+        "landings",
+        "index_cv",
+        "index_variance",
+        "hatchery_recruits",
+        "last_year",
     )
     sources.require("survey_numbers", "catch_by_category")
     grid = sources.grid("survey_numbers")[0]

@@ -12,12 +12,21 @@ from ...population.stages import UNFISHED, StageCycle, all_surveys
 from ...statespace.fishing import overall_f
 from ...statespace.observations import Observed, error_sd, observe, observe_landings
 from ...statespace.rough import bridged
-from ...statespace.survival import survival_noise
-from ...statespace.variables import Tensor, dimension, fixed_or_estimated, record_ssb, shocks, variable
+from ...statespace.variables import (
+    Tensor,
+    dimension,
+    fixed_or_estimated,
+    partly_centred,
+    record_ssb,
+    shocks,
+    variable,
+)
 from ...statespace.walks import autoregression
 from .priors import StagePriors, first_instars, stage_priors
 from .stages import moults_from, stage_cycle
 from .stock import StageStock, stage_stock, stages_of
+
+RESOLVED_SHOCK = 0.1  # affects only how fast the sampler mixes
 
 
 def _fishing(stock: StageStock, rough_biomass: np.ndarray, priors: StagePriors) -> Tensor:
@@ -44,7 +53,8 @@ def _losses(f: Tensor, cycle: StageCycle, priors: StagePriors) -> Tensor:
     fished = pt.where(np.array(cycle.fished_as) == UNFISHED, 0.0, f[:, list(cycle.fished_as)])
     if not priors.survival_sd:
         return fished
-    return fished - survival_noise(variable(priors.survival_sd), "year")[:, None]
+    sd = variable(priors.survival_sd)
+    return fished - partly_centred("survival_shock", sd, RESOLVED_SHOCK, "year")[:, None] + sd**2 / 2
 
 
 def _terminal_share(moults: list[Moult], names: np.ndarray, priors: StagePriors) -> Tensor:

@@ -53,3 +53,6 @@ class MoultingModel(Modelled):
         return [
             "The stock's absolute size rests on the net efficiency by which the survey numbers were raised."
         ]
+
+    def as_in_format_1(self, model: Model) -> Model:
+        return model.update(process={"year_effects": False})
