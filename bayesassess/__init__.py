@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import plot, samples
     from .advice.advise import advise
+    from .advice.closed_loop import evaluate
     from .advice.comparison import compare
     from .advice.mixture import mix
     from .advice.reference.curve_table import curve_table
@@ -31,6 +32,7 @@ _HOMES = {
     "compare": "advice.comparison",
     "curve_table": "advice.reference.curve_table",
     "diagnose": "diagnostics.diagnose",
+    "evaluate": "advice.closed_loop",
     "fit_deterministic": "deterministic.estimate",
     "load_fit": "loading",
     "load_model": "loading",
@@ -47,6 +49,7 @@ __all__ = [
     "compare",
     "curve_table",
     "diagnose",
+    "evaluate",
     "fit_deterministic",
     "load_fit",
     "load_model",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .convergence import Convergence
@@ -25,6 +26,8 @@ class Fit:
         The sampler's DataTree, for ArviZ. None for the other methods.
     notes
         Assumptions and warnings that belong beside the results.
+    tables
+        Whatever else the estimator found, by the name of its result file.
     """
 
     model: Model
@@ -36,6 +39,7 @@ class Fit:
     seed: int | None = None
     draft: bool = False
     seconds: Mapping[str, float] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def converged(self) -> bool:

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .convergence import Convergence
@@ -19,6 +20,7 @@ from .fit import Fit, by_draw
 from .inputs.life_cycle import Readable
 from .inputs.model import Model
 from .inputs.settings.model_file import validate
+from .inputs.settings.section import Keys
 from .statespace.interface import Modelled
 
 # Raise this when the layout changes, and add a migration in `read_fit` with a test on tests/fixtures.
@@ -89,6 +91,14 @@ def _with_copies(tree: xr.DataTree) -> xr.Dataset:
     return draws
 
 
+def _as_json(tables: Mapping[str, pd.DataFrame]) -> dict[str, object]:
+    return {name: table.to_dict("split") for name, table in tables.items()}
+
+
+def _from_json(stored: Mapping[str, Keys]) -> dict[str, pd.DataFrame]:
+    return {name: pd.DataFrame(**parts) for name, parts in stored.items()}
+
+
 def save_fit(fit: Fit, path: str | Path) -> None:
     """Write a file that `load_fit` and ArviZ both open. An existing file is replaced whole or not at all."""
     path, model = Path(path), fit.model
@@ -100,6 +110,8 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         "input_hashes": dict(model.input_hashes),
         "convergence": asdict(fit.convergence),
         "seconds": dict(fit.seconds),
+        "tables": _as_json(fit.tables),
+        "shown": _as_json(model.shown),
     } | {name: getattr(fit, name) for name in ("method", "notes", "seed", "draft")}
     tree.attrs = {
         "format_version": FORMAT_VERSION,
@@ -131,7 +143,13 @@ def read_fit(path: str | Path, life_cycles: Mapping[str, Readable]) -> Fit:
         life_cycle = life_cycles[settings.life_cycle]
         stock = life_cycle.stock_type.from_dataset(tree["stock"].to_dataset())
         model = Model(
-            settings, stock, life_cycle, tuple(about["data_notes"]), about["input_hashes"], str(path)
+            settings,
+            stock,
+            life_cycle,
+            tuple(about["data_notes"]),
+            about["input_hashes"],
+            str(path),
+            shown=_from_json(about.get("shown", {})),
         )
         if found == 1 and about["method"] in ("bayesian", "mixture"):
             model = model.role(Modelled).as_in_format_1(model)
@@ -151,6 +169,7 @@ def read_fit(path: str | Path, life_cycles: Mapping[str, Readable]) -> Fit:
             about["seed"],
             about["draft"],
             about["seconds"],
+            _from_json(about.get("tables", {})),
         )
     except InputError:
         raise

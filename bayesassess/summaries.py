@@ -16,3 +16,8 @@ def interval(values: np.ndarray) -> dict[str, np.ndarray]:
     low, median, high = quantiles(values)
     spread = 1.0 if len(values) > 1 else np.nan
     return {"estimate": median, "p05": low * spread, "p95": high * spread}
+
+
+def percent_above(values: np.ndarray | float, level: np.ndarray | float) -> np.ndarray:
+    """Over the last axis. NaN where there is no level."""
+    return np.where(np.isnan(level).all(), np.nan, 100 * np.mean(np.atleast_1d(values > level), axis=-1))[()]

@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from .advice.advise import SOURCES, advise, check_sources
+from .advice.advise import advise, check_sources
 from .advice.comparison import Comparison, compare
+from .advice.prospect import SOURCES
 from .advice.result import Advice
 from .deterministic.estimate import fit_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose

@@ -1,134 +1,153 @@
 """Do the stated intervals and probabilities come true? Run as `make calibration`; it resumes if stopped."""
 
 import argparse
+import hashlib
 import json
 import sys
 from concurrent.futures import as_completed
+from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 import bayesassess as ba
-from bayesassess.advice.managers.perfect import Perfect
-from bayesassess.advice.projection.future import future_of
-from bayesassess.advice.projection.loop import project
-from bayesassess.advice.reference.points import reference_of
-from bayesassess.advice.rules.harvest_control import hcr_scenario
 from bayesassess.diagnostics.refits import executor_for
-from bayesassess.diagnostics.self_test import covered
-from bayesassess.diagnostics.study import last_year
-from benchmarks.operating_model import MISSPECIFIED, simulate
+from bayesassess.draws import history
+from bayesassess.storage import code_digest
+from bayesassess.summaries import interval, percent_above
+from benchmarks.calibration_tables import report
+from benchmarks.operating_model import simulate
+from benchmarks.other_stocks import simulate_annual, simulate_moulting
 
-YEARS_AHEAD, BETA, BOOTSTRAP = 5, 0.8, 300
-METHODS = ("posterior", "vpa", "vpa_bootstrap")
-
-
-def kind_of(seed):
-    return MISSPECIFIED[seed // 2 % len(MISSPECIFIED)] if seed % 2 else "well_specified"
-
-
-def assess(seed):
-    """Every method is given the true target and Fmsy, so each states the probability of the same event."""
-    stock = simulate(seed, kind_of(seed))
-    model = stock.model
-    true = reference_of(model.update(reference_points={"replicates": 1000}), stock.truth.draws, seed)
-    rule = model.settings.harvest_rule
-
-    def chance(fit):
-        future = future_of(model, fit.draws, seed)
-        ssb = project(
-            future, hcr_scenario(BETA, true.f_msy, rule), Perfect(), true.thresholds, rule, YEARS_AHEAD
-        ).ssb[-1]
-        return float((ssb > true.thresholds.target).mean())
-
-    fits = (ba.sample(model, seed, progress=False, cores=1), ba.fit_deterministic(model))
-    fits += (ba.fit_deterministic(model, bootstrap=BOOTSTRAP, seed=seed),)
-    shared = {"seed": seed, "kind": kind_of(seed), "truth": stock.ssb[-1], "true_chance": chance(stock.truth)}
-    return [
-        shared
-        | {k: float(v) for k, v in last_year(fit)["ssb_tonnes"].items()}
-        | {
-            "method": method,
-            "chance": chance(fit),
-            "converged": fit.converged,
-            "attempts": fit.convergence.attempts,
-        }
-        for method, fit in zip(METHODS, fits, strict=True)
-    ]
-
-
-def with_error(values, digits=0):
-    values = values.dropna()
-    return f"{values.mean():.{digits}f} ± {values.sem():.{digits}f}" if len(values) else ""
+BOOTSTRAP, WELL_SPECIFIED_TIMES = 200, 8
+FEWER = {
+    "projection": {"replicates": 2000, "years": 4},
+    "reference_points": {"replicates": 1000},
+    "harvest_rule": {"betas": [0.8]},
+}
+SURVEY = {"name": "survey", "tracks": "numbers"}
+# Each kind of stock, with any other setting to try on it: the remedy, or the default of release 1.0.
+KINDS = {
+    "well_specified": None,
+    "multinomial_ageing": None,
+    "selectivity_shift": None,
+    "hyperstable_cpue": lambda m: {
+        "index": [m.settings.index[0].model_copy(update={"exponent": "estimate"}), SURVEY]
+    },
+    "other_curve": None,
+    "wrong_m": lambda m: {"process": {"estimate_m": True}},
+    "drifting_q": lambda m: {"index": [SURVEY]},
+    "autocorrelated_indices": None,
+    "no_survival_noise": None,
+    "noisy_survival": lambda m: {"process": {"survival_sd": "estimate"}},
+    "no_index": None,
+    "depleted": None,
+    "unsurveyed_old_ages": lambda m: {
+        "index": [SURVEY | {"correlated": False}],
+        "process": {"share_f_from_age": int(m.stock.ages[-1])},
+    },
+    "dome": lambda m: {"process": {"share_f_from_age": int(m.stock.ages[-1])}},
+    "correlated_survey": lambda m: {"index": [SURVEY | {"exponent": "near_one", "correlated": False}]},
+    "annual": None,
+    "moulting": None,
+}
 
 
-def report(runs):
-    runs["error"] = 100 * np.log(runs["estimate"] / runs["truth"])
-    runs["covered"] = covered(runs)
-    runs["miss"] = 100 * (runs["chance"] - runs["true_chance"]).abs()
-    distance = runs["error"].abs()
-    ours = runs["seed"].map(distance[runs["method"] == METHODS[0]].set_axis(runs["seed"].unique()))
-    runs["nearer"] = 100 * (distance < ours).astype(float).where(runs["method"] != METHODS[0])
-    groups = {
-        "well_specified": runs["kind"] == "well_specified",
-        "all_misspecified": runs["kind"] != "well_specified",
+def scored(advice):
+    """The last year's SSB and, against each draw's own reference points, SSB/SBmsy and F/Fmsy."""
+    reference = advice._reference
+    ssb = history(advice.model, reference.draws)["ssb_tonnes"].values[:, -1]
+    return {
+        "ssb": history(advice.model, advice.fit.draws)["ssb_tonnes"].values[:, -1],
+        "ssb_over_sb_msy": ssb / reference.by_draw["sb_msy_tonnes"].values,
+        "f_over_f_msy": reference.by_draw["f_over_own_f_msy"].values,
     }
-    groups |= {kind: runs["kind"] == kind for kind in MISSPECIFIED}
-    print(
-        "| Stocks | Method | n | Converged | Median error % | Mean absolute error % "
-        "| 90% coverage % | Probability error, points | Nearer than the posterior % |"
-    )
-    print("|---" * 9 + "|")
-    for name, chosen in groups.items():
-        for method, own in runs[chosen].groupby("method", sort=False):
-            cells = [name, method, len(own), own["converged"].sum(), round(own["error"].median())]
-            cells += [
-                with_error(own["error"].abs(), 1),
-                with_error(own["covered"]),
-                with_error(own["miss"], 1),
-            ]
-            print(f"| {' | '.join(map(str, cells))} | {with_error(own['nearer'])} |")
-    print(
-        "\n| Stated probability % | "
-        + " | ".join(f"{method}: stated, came true (n)" for method in METHODS)
-        + " |"
-    )
-    print("|---" * 4 + "|")
-    bins = pd.cut(
-        100 * runs["chance"],
-        [-1, 10, 30, 50, 70, 90, 100],
-        labels=["0-10", "10-30", "30-50", "50-70", "70-90", "90-100"],
-    )
-    for label, rows in runs.groupby(bins, observed=True):
-        owns = (rows[rows["method"] == method] for method in METHODS)
-        cells = [
-            f"{100 * own['chance'].mean():.0f}, {with_error(100 * own['true_chance'])} ({len(own)})"
-            for own in owns
-        ]
-        print(f"| {label} | {' | '.join(cells)} |")
+
+
+def _row(fit, values, truth):
+    row = {"converged": fit.converged, "attempts": fit.convergence.attempts}
+    for name, draws in values.items():
+        row |= {f"{name}_{k}": float(v) for k, v in interval(draws).items()} | {
+            f"{name}_truth": float(truth[name][0])
+        }
+    return row
+
+
+def assess(kind, seed, cores=1):
+    if kind == "moulting":
+        stock = simulate_moulting(seed)
+        fit = ba.sample(stock.model, seed, progress=False, cores=cores)
+        return {
+            "posterior": _row(
+                fit,
+                {"ssb": history(fit.model, fit.draws)["ssb_tonnes"].values[:, -1]},
+                {"ssb": stock.ssb[-1:]},
+            )
+        }
+    stock = simulate_annual(seed) if kind == "annual" else simulate(seed, kind)
+    model, true = stock.model.update(**FEWER), ba.advise(stock.truth, **FEWER)
+    fits = {"posterior": ba.sample(model, seed, progress=False, cores=cores)}
+    if KINDS[kind]:
+        fits["other_setting"] = ba.sample(
+            model.update(**KINDS[kind](model)), seed, progress=False, cores=cores
+        )
+    with suppress(ba.InputError):  # only a tuned VPA has one
+        fits["vpa_bootstrap"] = ba.fit_deterministic(model, bootstrap=BOOTSTRAP, seed=seed)
+    rows = {}
+    for method, fit in fits.items():
+        advice = ba.advise(fit)
+        rows[method] = _row(fit, scored(advice), scored(true))
+        # The true stock's chance of being overfished by the P* catch: over the rule's Fmsy, and over the true one.
+        for name, f_msy in (
+            ("p_star_risk", advice._reference.f_msy),
+            ("p_star_true_risk", true._reference.f_msy),
+        ):
+            rows[method][name] = float(
+                percent_above(advice.p_star_catch, true._prospect.choice.stock.catch(f_msy))
+            )
+        if method == "posterior":
+            rows[method]["warnings"] = [warning.code for warning in advice.warnings]
+    return rows
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stocks", type=int, default=400)
+    parser.add_argument(
+        "--stocks", type=int, default=20, help="of each kind, and eight times as many well specified"
+    )
     parser.add_argument("--out", type=Path, default=Path("results/calibration"))
     parser.add_argument("--scheduler", help="address of a Dask scheduler")
+    parser.add_argument("--workers", type=int)
     options = parser.parse_args()
-    options.out.mkdir(parents=True, exist_ok=True)
-    paths = {seed: options.out / f"{seed}.json" for seed in range(options.stocks)}
+    study = hashlib.sha256(
+        b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    ).hexdigest()
+    folder = (
+        options.out / f"{code_digest()[:10]}-{study[:6]}"
+    )  # so that changed code never reports old figures
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {
+        (kind, seed): folder / f"{kind}-{seed}.json"
+        for turn in range(options.stocks)
+        for k, kind in enumerate(KINDS)
+        for seed in (
+            [1000 * k + turn] if k else range(WELL_SPECIFIED_TIMES * turn, WELL_SPECIFIED_TIMES * (turn + 1))
+        )
+    }
     if options.scheduler:
         import cloudpickle
 
-        cloudpickle.register_pickle_by_value(sys.modules[simulate.__module__])  # workers lack this folder
-    with executor_for(options.scheduler) as executor:
-        futures = {executor.submit(assess, seed): path for seed, path in paths.items() if not path.exists()}
+        cloudpickle.register_pickle_by_value(sys.modules["benchmarks"])  # workers lack this folder
+    with executor_for(options.scheduler, options.workers) as executor:
+        futures = {
+            executor.submit(assess, *key, None if options.workers == 1 else 1): path
+            for key, path in paths.items()
+            if not path.exists()
+        }
         for count, future in enumerate(as_completed(futures), 1):
             partial = futures[future].with_suffix(".partial")
             partial.write_text(json.dumps(future.result()))
             partial.replace(futures[future])
             print(f"{count} of {len(futures)}", file=sys.stderr, flush=True)
-    report(pd.DataFrame(row for path in paths.values() for row in json.loads(path.read_text())))
+    report(KINDS, paths.values())
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ def gradient_seconds(model):
     import numpy as np
 
     import bayesassess as ba
-    from bayesassess.sampling.engines import TapeEngine
+    from bayesassess.sampling.tape.engine import TapeEngine
     from bayesassess.sampling.tape.machine import entry_points
 
     engine = TapeEngine(ba.build_pymc(model))

@@ -1,7 +1,10 @@
 """The posterior beside the deterministic method, and what each added uncertainty does to the advice."""
 
 import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -10,8 +13,11 @@ from ..deterministic.estimate import trusted_deterministic
 from ..display import Displayed
 from ..errors import InputError
 from ..fit import Fit
-from ..summaries import quantiles
-from .advise import SOURCES, advise, advise_on
+from ..summaries import percent_above, quantiles
+from .advise import advise, advise_on
+from .managers.shortcut import Shortcut
+from .prospect import SOURCES, Prospect
+from .reference.points import Reference
 from .result import Advice
 
 
@@ -31,9 +37,24 @@ class Comparison(Displayed):
     posterior: Advice
     deterministic: Advice
     scenario: str
-    steps: dict[str, Advice]
     breakdown: pd.DataFrame
     seconds: float
+    _steps: Mapping[str, Callable[[], Advice]]
+
+    @cached_property
+    def steps(self) -> dict[str, Advice]:
+        return {name: advise_step() for name, advise_step in self._steps.items()}
+
+    @cached_property
+    def decision(self) -> pd.DataFrame:
+        """The posterior's decision table, with the risk of the deterministic method's ABC."""
+        own, theirs = (
+            self.posterior.decision,
+            self.posterior._prospect.decision(("deterministic_abc", self.deterministic._prospect.abc)),
+        )
+        return pd.concat(
+            [own[own["label"] != "grid"], theirs, own[own["label"] == "grid"]], ignore_index=True
+        )
 
     def _beside(self, table: str, keys: list[str], columns: list[str]) -> pd.DataFrame:
         ours, theirs = (getattr(advice, table) for advice in (self.posterior, self.deterministic))
@@ -65,26 +86,42 @@ class Comparison(Displayed):
         )
 
 
-def _row(advice: Advice, scenario: str) -> dict[str, float]:
-    year, ssb = advice.goal_year, advice.trajectories["ssb_tonnes"].sel(scenario=scenario)
-    first = int(advice.abc["year"].iloc[0])
+def _row(prospect: Prospect, known: Advice | None) -> dict[str, float]:
+    """One step's headline scenario: under FRA's convention, then under a manager who estimates."""
+    levels, first, year = prospect.reference.thresholds, prospect.future.years[0], prospect.goal_year
+    ssb = prospect.project(prospect.headline).ssb
     row = {
-        f"prob_above_{name}_percent": advice.table(name).at[scenario, year] for name in ("target", "limit")
+        f"prob_above_{name}_percent": float(percent_above(ssb[year - first], getattr(levels, name)))
+        for name in ("target", "limit")
     }
-    row |= {"largest_beta": np.nan if advice.largest_beta is None else advice.largest_beta}
-    row |= {"abc_tonnes": advice.table("catch").at[scenario, first]}
-    for prefix, at in (("abc_year_ssb", first), ("ssb", year)):
-        limits = quantiles(ssb.sel(year=at).values)
+    beta = known.largest_beta if known else prospect.largest_beta()
+    row |= {"largest_beta": np.nan if beta is None else beta, "abc_tonnes": prospect.abc}
+    for prefix, at in (("abc_year_ssb", prospect.choice.stock.year), ("ssb", year)):
         row |= dict(
-            zip((f"{prefix}_{part}_tonnes" for part in ("p05", "median", "p95")), limits, strict=True)
+            zip(
+                (f"{prefix}_{part}_tonnes" for part in ("p05", "median", "p95")),
+                quantiles(ssb[at - first]),
+                strict=True,
+            )
         )
-    return row
+    estimated = prospect.project(prospect.headline, Shortcut(prospect.future, prospect.convention), year).ssb[
+        -1
+    ]
+    return row | {
+        "prob_overfishing_percent": prospect.decision(("abc", prospect.abc))[
+            "prob_overfishing_percent"
+        ].item(),
+        "p_star_catch_tonnes": np.nan if prospect.p_star_catch is None else prospect.p_star_catch,
+        "prob_goal_when_estimated_percent": float(
+            percent_above(estimated, getattr(levels, prospect.rule.goal))
+        ),
+    }
 
 
-def compare(posterior: Fit | Advice, deterministic: Fit | None = None) -> Comparison:
+def compare(posterior: Fit | Advice, deterministic: Fit | Advice | None = None) -> Comparison:
     """Set a posterior's advice beside the deterministic method's, and break the difference down.
 
-    The deterministic method is run unless its fit is given. Raises `InputError` with the reason if it cannot run.
+    The deterministic method is run unless its fit or advice is given. Raises `InputError` with the reason if it cannot run.
     """
     full = posterior if isinstance(posterior, Advice) else advise(posterior)
     if full.fit.n_draws == 1:
@@ -92,28 +129,36 @@ def compare(posterior: Fit | Advice, deterministic: Fit | None = None) -> Compar
             "compare", "", "the first argument is a point estimate", "Pass the result of `sample`"
         )
     started = time.perf_counter()
-    point = trusted_deterministic(full.model, deterministic)
-    own = advise(point, seed=full.seed)
-    reference, seed = full._reference, full.seed
-    noisy = (
-        own
-        if own.trajectories.sizes["replicate"] > 1
-        else advise_on(point, own._reference, seed, SOURCES, {})
+    point = trusted_deterministic(
+        full.model, deterministic.fit if isinstance(deterministic, Advice) else deterministic
     )
-    steps = {("deterministic", "baseline"): noisy}
+    own = deterministic if isinstance(deterministic, Advice) else advise(point, seed=full.seed)
+    reference, seed = full._reference, full.seed
+    steps: dict[tuple[str, str], tuple[Fit, Reference, tuple[str, ...]]] = {
+        ("deterministic", "baseline"): (point, own._reference, SOURCES)
+    }
     same_rule = np.all(own._reference.f_msy == reference.f_msy)
     if not (same_rule and np.array_equal(own.thresholds, full.thresholds, equal_nan=True)):
         borrowed = replace(own._reference, thresholds=reference.thresholds, f_msy=reference.f_msy)
-        steps["reference_points", "shift"] = advise_on(point, borrowed, seed, SOURCES, {})
-    steps["central_estimate", "shift"] = advise_on(full.fit, reference, seed, SOURCES[:1], {})
-    steps["present_state", "widening"] = advise_on(full.fit, reference, seed, SOURCES[:2], {})
-    whole = set(full.uncertainty) == set(SOURCES)
-    steps["curve", "widening"] = full if whole else advise_on(full.fit, reference, seed, SOURCES, {})
+        steps["reference_points", "shift"] = (point, borrowed, SOURCES)
+    steps["central_estimate", "shift"] = (full.fit, reference, SOURCES[:1])
+    steps["present_state", "widening"] = (full.fit, reference, SOURCES[:2])
+    steps["curve", "widening"] = (full.fit, reference, SOURCES)
 
-    scenario = full.headline
+    def row(fit: Fit, levels: Reference, sources: tuple[str, ...]) -> dict[str, float]:
+        known = next(
+            (a for a in (own, full) if a._reference is levels and set(a.uncertainty) == set(sources)), None
+        )
+        return _row(known._prospect if known else Prospect(fit, levels, seed, sources), known)
+
+    with ThreadPoolExecutor(2) as threads:
+        rows = threads.map(lambda step: row(*step), steps.values())
     breakdown = pd.DataFrame(
-        {"step": name, "effect": effect, **_row(a, scenario)} for (name, effect), a in steps.items()
+        {"step": name, "effect": effect, **found} for (name, effect), found in zip(steps, rows, strict=True)
     )
     breakdown.insert(2, "change_in_points", breakdown[f"prob_above_{full.goal}_percent"].diff())
-    by_name = {name: advice for (name, _), advice in steps.items()}
-    return Comparison(full, own, scenario, by_name, breakdown, round(time.perf_counter() - started, 3))
+    later = {
+        name: partial(advise_on, fit, levels, seed, sources, {})
+        for (name, _), (fit, levels, sources) in steps.items()
+    }
+    return Comparison(full, own, full.headline, breakdown, round(time.perf_counter() - started, 3), later)

@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 import xarray as xr
 
 from ..display import Displayed
-from ..errors import InputError, choices
 from ..fit import Fit
 from ..inputs.model import Model
+from .evaluation import Evaluation, evaluated
+from .managers.shortcut import Shortcut
+from .prospect import Prospect
 from .reference.points import Reference, Thresholds
 from .rules.choice import rule_of
+from .tables import in_fra_layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +26,8 @@ class Advice(Displayed):
     ----------
     trajectories
         SSB and catch by scenario, year and replicate, and mean numbers at age or stage.
+    unseen_share
+        How much of the ABC comes from year classes that no index has seen, from 0 to 1.
     largest_beta
         The largest beta that meets the goal in `goal_year`; None if none does, or the rule has no beta.
     """
@@ -33,6 +39,8 @@ class Advice(Displayed):
     abc: pd.DataFrame
     risk: pd.DataFrame
     recovery: pd.DataFrame | None
+    decision: pd.DataFrame
+    unseen_share: float
     trajectories: xr.Dataset
     goal_year: int
     largest_beta: float | None
@@ -40,7 +48,40 @@ class Advice(Displayed):
     uncertainty: tuple[str, ...]
     seed: int
     seconds: Mapping[str, float]
-    _reference: Reference
+    _prospect: Prospect
+
+    @property
+    def _reference(self) -> Reference:
+        return self._prospect.reference
+
+    @property
+    def rule(self) -> str:
+        """harvest_control, earlier_abc, proxy, ices or short_forecast."""
+        return self._prospect.rule.name
+
+    @property
+    def p_star_catch(self) -> float | None:
+        """The largest catch whose probability of overfishing is at most `harvest_rule.p_star`."""
+        return self._prospect.p_star_catch
+
+    @cached_property
+    def evaluation(self) -> Evaluation | None:
+        """The same scenarios under the shortcut manager. A point estimate has no error to give that manager."""
+        prospect = self._prospect
+        if self.fit.n_draws == 1:
+            return None
+        runs = [
+            (
+                Shortcut(prospect.future, prospect.convention),
+                [s for s in prospect.plan.scenarios if s.managed],
+            )
+        ]
+        return evaluated(
+            self.fit,
+            prospect,
+            runs,
+            dict(zip(self.table().index, self.risk["mean_catch_tonnes"], strict=True)),
+        )
 
     @property
     def model(self) -> Model:
@@ -74,11 +115,4 @@ class Advice(Displayed):
 
         `quantity` is target, limit or ban for a probability, ssb or catch for a mean, or a column of `projection`.
         """
-        names = {k: f"prob_above_{k}_percent" for k in Thresholds._fields} | {
-            k: f"mean_{k}_tonnes" for k in ("ssb", "catch")
-        }
-        column = names.get(quantity, quantity)
-        if column not in self.projection:
-            raise InputError.at("table", "", f"unknown quantity {quantity!r}", choices(quantity, list(names)))
-        rows, years = (self.trajectories.indexes[dim] for dim in ("scenario", "year"))
-        return pd.DataFrame(self.projection[column].to_numpy().reshape(len(rows), -1), rows, years)
+        return in_fra_layout(self.projection, quantity)

@@ -4,12 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from ..summaries import interval
+from ..draws import has_curve, spawners_and_recruits
+from ..errors import InputError, choices
+from ..inputs.model import Model
+from ..summaries import interval, percent_above
+from .measures import symmetric_aav
 from .projection.future import Future
 from .projection.loop import Outcome
+from .prospect import Prospect
 from .reference.points import Thresholds
-from .rules.rule import Scenario
+from .rules.rule import Scenario, scenario_label
 
 
 def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.DataFrame:
@@ -19,23 +25,31 @@ def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.Dat
     return pd.concat(parts, ignore_index=True)
 
 
-def _percent_above(ssb: np.ndarray, level: np.ndarray | float) -> np.ndarray:
-    return np.full(len(ssb), np.nan) if np.isnan(level).all() else 100 * (ssb > level).mean(axis=1)
-
-
 def _labels(scenario: Scenario) -> dict[str, object]:
     return {"scenario": scenario.name, "beta": scenario.beta, "level": scenario.level}
 
 
-def projection_rows(
-    scenario: Scenario, outcome: Outcome, future: Future, thresholds: Thresholds, own_target: np.ndarray
-) -> pd.DataFrame:
-    """`own_target` is each replicate's own SBmsy, NaN for draws where it was not computed."""
-    ssb, catch, known = outcome.ssb, outcome.catch, ~np.isnan(own_target)
+def _present_ssb(outcome: Outcome, future: Future) -> np.ndarray:
+    return (
+        outcome.ssb[0] if future.first_year_assessed and future.settings.interim_years else future.present_ssb
+    )
+
+
+def _own_targets(prospect: Prospect) -> np.ndarray:
+    """Each replicate's own SBmsy, NaN for draws where it was not computed."""
+    own, reference = pd.Series(np.nan, prospect.draws["draw"].values), prospect.reference
+    if "sb_msy_tonnes" in reference.by_draw:
+        own.loc[reference.draws["draw"].values] = reference.by_draw["sb_msy_tonnes"].values
+    return own.to_numpy()[prospect.future.of_draw]
+
+
+def projection_rows(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> pd.DataFrame:
+    future, own_target, ssb, catch = prospect.future, _own_targets(prospect), outcome.ssb, outcome.catch
+    known = ~np.isnan(own_target)
     columns = {"scenario": scenario.name, "beta": scenario.beta, "year": future.years}
     columns |= {
-        f"prob_above_{name}_percent": _percent_above(ssb, level)
-        for name, level in thresholds._asdict().items()
+        f"prob_above_{name}_percent": percent_above(ssb, level)
+        for name, level in prospect.reference.thresholds._asdict().items()
     }
     columns |= {
         "mean_ssb_tonnes": ssb.mean(axis=1),
@@ -46,42 +60,58 @@ def projection_rows(
         limits = interval(values.T.astype(np.float32))  # sorts twice as fast
         columns |= {f"{name}_{limit}_tonnes": limits[limit] for limit in ("p05", "p95")}
     columns |= {
-        "mean_biomass_tonnes": outcome.biomass,
-        "prob_above_present_percent": _percent_above(ssb, future.present_ssb),
-        "prob_above_own_sb_msy_percent": _percent_above(ssb[:, known], own_target[known]),
+        "mean_biomass_tonnes": outcome.biomass.mean(axis=1),
+        "prob_above_present_percent": percent_above(ssb, _present_ssb(outcome, future)),
+        "prob_above_own_sb_msy_percent": percent_above(ssb[:, known], own_target[known])
+        if known.any()
+        else np.nan,
         "catch_cut_percent": 100 * outcome.cut.mean(axis=1),
+        "exploitation_percent": 100 * catch.mean(axis=1) / outcome.biomass.mean(axis=1),
+        "f_over_f_current": outcome.f.mean(axis=1) / future.f_current.mean(),
     }
     return pd.DataFrame(columns)
 
 
-def risk_row(
-    scenario: Scenario, outcome: Outcome, future: Future, thresholds: Thresholds
-) -> dict[str, object]:
+def in_fra_layout(projection: pd.DataFrame, quantity: str) -> pd.DataFrame:
+    """One column of a projection, with scenarios down and years across."""
+    names = {k: f"prob_above_{k}_percent" for k in Thresholds._fields} | {
+        k: f"mean_{k}_tonnes" for k in ("ssb", "catch")
+    }
+    if (column := names.get(quantity, quantity)) not in projection:
+        raise InputError.at("table", "", f"unknown quantity {quantity!r}", choices(quantity, list(names)))
+    years = pd.Index(projection["year"].unique(), name="year")
+    firsts = projection.iloc[:: len(years)]
+    labels = pd.Index(
+        map(scenario_label, firsts["scenario"], firsts["beta"], firsts["level"]), name="scenario"
+    )
+    return pd.DataFrame(projection[column].to_numpy().reshape(len(labels), -1), labels, years)
+
+
+def risk_row(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> dict[str, object]:
     """Risks over the years of the rule, and when each threshold first becomes likelier than not."""
-    first = future.settings.interim_years
-    lowest = outcome.ssb[first:].min(axis=0, keepdims=True)
-    catch = np.vstack([future.last_catch, outcome.catch])[first:]
-    total, change = catch[1:].sum(axis=0), np.abs(np.diff(catch, axis=0)).sum(axis=0)
-    row = _labels(scenario)
+    future, thresholds = prospect.future, prospect.reference.thresholds
+    first, row = future.settings.interim_years, _labels(scenario)
     for name, level in thresholds._asdict().items():
-        likely = future.years[_percent_above(outcome.ssb, level) >= 50]
+        likely = future.years[percent_above(outcome.ssb, level) >= 50]
         row[f"first_year_above_{name}"] = likely[0] if likely.size else None
-    for name, level in (
-        ("present", future.present_ssb),
+    for name, floor in (
+        ("present", _present_ssb(outcome, future)),
         ("limit", thresholds.limit),
         ("ban", thresholds.ban),
     ):
-        row[f"prob_ever_below_{name}_percent"] = 100 - _percent_above(lowest, level)[0]
-    # A ratio of sums, since a year's own ratio has no bound after a catch near zero.
-    fished = total > 0
-    row["catch_change_percent"] = 100 * (change[fished] / total[fished]).mean() if fished.any() else np.nan
-    return row | {"mean_catch_tonnes": catch[1:].mean()}
+        row[f"prob_ever_below_{name}_percent"] = 100 - percent_above(outcome.ssb[first:].min(axis=0), floor)
+    return row | {
+        "catch_change_percent": symmetric_aav(outcome.catch[first:]),
+        "mean_catch_tonnes": outcome.catch[first:].mean(),
+    }
 
 
-def abc_row(scenario: Scenario, outcome: Outcome, future: Future) -> dict[str, object]:
-    """The mean catch of the rule's first year."""
+def abc_row(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> dict[str, object]:
+    """The rule's first year. The ABC is its mean catch, before any reserve."""
+    future, stock = prospect.future, prospect.choice.stock
     t = future.settings.interim_years
-    limits, abc = interval(outcome.catch[t]), outcome.catch[t].mean()
+    limits, catch = interval(outcome.catch[t]), outcome.catch[t].mean()
+    abc = prospect.abc if scenario is prospect.headline else outcome.abc[t]
     row = {
         "year": future.years[t],
         "scenario": scenario.name,
@@ -90,7 +120,20 @@ def abc_row(scenario: Scenario, outcome: Outcome, future: Future) -> dict[str, o
     }
     row |= {"beta": scenario.beta, "catch_p05_tonnes": limits["p05"], "catch_p95_tonnes": limits["p95"]}
     row["f_over_f_current"] = outcome.f[t].mean() / future.f_current.mean()
-    row["exploitation_percent"] = 100 * abc / outcome.biomass[t]
-    return row | {
-        f"abc_{name}_tonnes": part for name, part in future.catch_parts(outcome.catch_by_group[t]).items()
+    row["exploitation_percent"] = 100 * catch / outcome.biomass[t].mean()
+    row |= {
+        f"abc_{name}_tonnes": part * (abc / catch if catch else 1)
+        for name, part in future.catch_parts(outcome.catch_by_group[t]).items()
     }
+    return row | {"expected_catch_tonnes": catch} | stock.f_columns(outcome.f[t])
+
+
+def further_series(model: Model, draws: xr.Dataset, past: xr.Dataset) -> dict[str, np.ndarray]:
+    """The exploitation rate and, by the year of recruitment, wild recruits per kg of their parents."""
+    series = {"exploitation_percent": 100 * (past["catch_tonnes"] / past["biomass_tonnes"]).values}
+    if has_curve(draws):
+        ssb, recruited = spawners_and_recruits(model, draws["numbers"].values, draws["F"].values)
+        series["recruits_per_kg"] = np.pad(
+            recruited / ssb, ((0, 0), (model.recruit_lag, 0)), constant_values=np.nan
+        )
+    return series

@@ -53,7 +53,7 @@ def _recruitment(model: Model, numbers: np.ndarray, f: np.ndarray, notes: list[s
         fits = [
             fit_regimes(s[used], r[used], regime[used], settings) for s, r in zip(ssb, recruited, strict=True)
         ]
-        a, b, sd, rho = np.moveaxis([[fit[:4] for fit in own] for own in fits], -1, 0)
+        a, b, sd, rho = np.array([[fit[:4] for fit in own] for own in fits]).transpose(2, 0, 1)
         if at_limit := sum(any(fit.b_at_limit for fit in own) for own in fits):
             share = f" in {at_limit} of {len(fits)} replicates" if fits[1:] else ""
             notes.append(

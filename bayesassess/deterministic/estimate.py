@@ -1,10 +1,12 @@
 """Run the deterministic method that suits a stock's life cycle."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..convergence import Convergence
@@ -19,6 +21,7 @@ class Estimate(NamedTuple):
     draws: xr.Dataset
     notes: Sequence[str] = ()
     problems: Sequence[str] = ()  # why it has not converged
+    tables: Mapping[str, pd.DataFrame] = MappingProxyType({})
 
 
 class Deterministic(ABC):
@@ -34,6 +37,12 @@ class Deterministic(ABC):
             model.origin, "", "a direct estimate has no residuals to resample", "Omit the bootstrap"
         )
 
+    def refittable(self, model: Model) -> Model:
+        """The model as a manager refits it each year, with whatever was chosen from the data now held fixed."""
+        raise MethodError.at(
+            model.origin, "", "this stock has no catch at age, and so no VPA", "Choose another manager"
+        )
+
 
 def fit_deterministic(model: Model, *, bootstrap: int = 0, seed: int = 1) -> Fit:
     """FRA's point estimate: a VPA or, for an annual or moulting stock, the direct estimate.
@@ -47,12 +56,20 @@ def fit_deterministic(model: Model, *, bootstrap: int = 0, seed: int = 1) -> Fit
         raise InputError.at("bootstrap", "", f"{bootstrap} is out of range", f"Use 0 to {most:,} replicates")
     watch, life_cycle = Stopwatch(), model.role(Deterministic)
     with watch("deterministic"), np.errstate(all="ignore"):  # wild trials are judged by their results
-        draws, notes, problems = (
+        draws, notes, problems, tables = (
             life_cycle.bootstrap(model, bootstrap, seed) if bootstrap else life_cycle.estimate(model)
         )
     method: Method = "bootstrap" if bootstrap else "deterministic"
     return Fit(
-        model, method, draws, Convergence(tuple(problems)), None, tuple(notes), seed, seconds=dict(watch)
+        model,
+        method,
+        draws,
+        Convergence(tuple(problems)),
+        None,
+        tuple(notes),
+        seed,
+        seconds=dict(watch),
+        tables=dict(tables),
     )
 
 

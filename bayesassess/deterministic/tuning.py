@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import MethodError
 from ..inputs.index_design import index_design
 from ..inputs.model import Model
+
+# The likelihood has no bound where an index can be fitted exactly, so its sd is held to at least this.
+LEAST_SD = 0.01
 
 
 class IndexFit(NamedTuple):
@@ -21,12 +25,17 @@ class IndexFit(NamedTuple):
 class Tuning:
     def __init__(self, model: Model) -> None:
         stock = model.age_stock
-        rows = stock.indices[(stock.indices["value"] > 0) & (stock.indices["year"] <= stock.years[-1])]
+        rows = stock.indices[
+            (stock.indices["value"] > 0) & (stock.indices["year"] <= stock.years[stock.was_fished][-1])
+        ]
         self.design, self.m = index_design(model, rows), stock.m
         self.series = self.design.observations["series"].to_numpy()
         self.log_index = np.log(self.design.observations["value"].to_numpy())
         self.count = np.bincount(self.series)
         self.fixed_exponent = self.design.series["exponent"].to_numpy(float)
+        if not len(self.series):
+            problem = "no index has a value in the years that were fished"
+            raise MethodError.at(model.origin, "key index", problem, "Use the Bayesian model")
         self.likelihood = model.settings.vpa.objective == "likelihood"
 
     def _mean(self, values: np.ndarray) -> np.ndarray:
@@ -44,11 +53,22 @@ class Tuning:
         residual -= log_q[..., self.series]
         variance = self._mean(residual**2) + 1e-20
         if self.likelihood:
-            objective = (self.count * (np.log(2 * np.pi * variance) + 1) / 2).sum(axis=-1)
+            found, variance = variance, variance.clip(LEAST_SD**2)
+            objective = (self.count * (np.log(2 * np.pi * variance) + found / variance) / 2).sum(axis=-1)
         else:
             objective = (residual**2).sum(axis=-1)
             variance = np.broadcast_to(objective[..., None] / len(self.series), variance.shape)
         return IndexFit(log_q, exponent, np.sqrt(variance), residual, objective)
+
+    def exactly_fitted(self, fit: IndexFit, n_free: int) -> list[str]:
+        """Series with no more points than the parameters that can bend to them, and which the likelihood has used."""
+        bendable = self.count <= n_free + 1 + np.isnan(self.fixed_exponent)
+        exact = fit.sd[0] <= LEAST_SD
+        return (
+            list(self.design.series.index[bendable & exact])
+            if self.likelihood and not (exact & ~bendable).any()
+            else []
+        )
 
     def resample(self, fit: IndexFit, count: int, rng: np.random.Generator) -> np.ndarray:
         """Log indices with each series' residuals drawn again, with replacement."""

@@ -7,10 +7,13 @@ import numpy as np
 from ..draws import parents
 from ..errors import MethodError, spans
 from ..inputs.model import Model
+from ..inputs.settings.whole import Settings
+from ..inputs.windows import recent_years
 from ..population import solve
 from ..population.catch import caught_share
 from .cohort import CohortAnalysis
-from .tuning import Tuning
+from .tuning import IndexFit, Tuning
+from .vpa_catch import catch_without_zeros
 
 LOWEST_F, HIGHEST_F = 1e-4, 10.0
 STARTS = (0.5, 1.0, 0.2, 2.0, 0.05)
@@ -24,31 +27,26 @@ class Solution:
     notes: list[str] = field(default_factory=list)
 
 
-def _catch_without_zeros(model: Model) -> np.ndarray:
-    stock = model.age_stock
-    if (missing := (np.isnan(stock.catch) & stock.exists).any(axis=1)).any():
-        problem = "a VPA needs every catch, and some are missing"
-        raise MethodError.at(
-            model.origin, f"year {spans(stock.years[missing])}", problem, "Use the Bayesian model"
-        )
-    least = np.where(stock.catch > 0, stock.catch, np.inf).min(axis=0)
-    least[np.isinf(least)] = least.min()
-    # Cohorts are raised from the catches of the last year and the two oldest ages, so those cannot be nil.
-    raised = (np.arange(len(stock.ages)) >= stock.oldest[:, None] - 1) & (stock.landings > 0)[:, None]
-    # An age that has lately had no catch has no F either. Left near zero, the two give a recent mean of numbers.
-    raised[-1] = (stock.catch[-model.settings.vpa.reference_years - 1 :] > 0).any(axis=0)
-    return np.where(stock.catch == 0, least * np.where(raised, 0.5, 1e-6), stock.catch)
+def terminal_mode(settings: Settings) -> str:
+    return settings.vpa.terminal_f or ("selectivity" if settings.index else "recent_mean")
 
 
 class Vpa:
     def __init__(self, model: Model) -> None:
         stock, settings = model.age_stock, model.settings
-        self.model, self.settings, self.n_free = model, settings.vpa, int(stock.oldest[-1])
-        self.mode = settings.vpa.terminal_f or ("selectivity" if settings.index else "recent_mean")
-        if self.mode != "free" and settings.vpa.reference_years >= len(stock.years):
-            problem, remedy = "reaches before the first year", f"Use at most {len(stock.years) - 1}"
+        self.model, self.settings, self.mode = model, settings.vpa, terminal_mode(settings)
+        self.last = int(np.flatnonzero(stock.was_fished)[-1])
+        self.n_free, self.ridge = (
+            int(stock.oldest[self.last]),
+            0.0 if settings.vpa.ridge == "retrospective" else settings.vpa.ridge,
+        )
+        self.window = recent_years(
+            stock, settings.vpa.reference_years, "vpa.reference_years", fished=True, skip=1
+        )
+        if self.mode != "free" and len(self.window.rows) < settings.vpa.reference_years:
+            problem, remedy = "reaches before the first year", f"Use at most {len(self.window.rows)}"
             raise MethodError.at(model.origin, "key vpa.reference_years", problem, remedy)
-        catch, equation = _catch_without_zeros(model), settings.process.catch_equation
+        catch, equation = catch_without_zeros(model), settings.process.catch_equation
         self.analysis = CohortAnalysis(
             catch, stock.m, stock.oldest, stock.plus_group, equation, settings.vpa.oldest_f_ratio
         )
@@ -56,7 +54,7 @@ class Vpa:
 
     def history(self, terminal_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         numbers, f = self.analysis.run(terminal_f)
-        if window := self.settings.recruits_per_spawner_years:
+        if (window := self.settings.recruits_per_spawner_years) and self.model.stock.was_fished[-1]:
             model, lag = self.model, self.model.recruit_lag
             years, ssb = (
                 model.stock.years[:-lag],
@@ -65,7 +63,7 @@ class Vpa:
             chosen = (years >= window[0]) & (years <= window[1]) & (years < years[-1])
             numbers[:, -1, 0] = ssb[:, -1] * np.median((numbers[:, lag:, 0] / ssb)[:, chosen], axis=1)
             share, m, equation = (
-                self.analysis.catch[-1, 0] / numbers[:, -1, 0],
+                self.analysis.catch[..., -1, 0] / numbers[:, -1, 0],
                 self.analysis.m[-1, 0],
                 self.analysis.equation,
             )
@@ -74,38 +72,61 @@ class Vpa:
             )
         return numbers, f
 
-    def objective(self, terminal_f: np.ndarray, log_index: np.ndarray | None = None) -> np.ndarray:
-        assert self.tuning
-        misfit, ridge = self.tuning.fit(*self.history(terminal_f), log_index).objective, self.settings.ridge
-        return np.nan_to_num((1 - ridge) * misfit + ridge * (terminal_f**2).sum(axis=-1), nan=1e12)
+    def _penalty(self, terminal_f: np.ndarray, f: np.ndarray) -> np.ndarray:
+        """The ridge's sum over ages: of the last year's F, or of its distance from that of recent years."""
+        settings, size = self.settings, terminal_f
+        if settings.ridge_penalty != "f":
+            past = f[:, self.analysis.fished]
+            if settings.ridge_penalty == "change_in_selectivity":
+                past = past / past.max(axis=-1, keepdims=True)
+            earliest, latest = (max(past.shape[1] - 1 - back, 0) for back in settings.ridge_years)
+            size = np.abs(past[:, -1] - past[:, earliest : latest + 1].mean(axis=1))[:, : self.n_free]
+        elif settings.ridge_ages:
+            size = f[:, self.last, : self.n_free + 1]
+        weights = np.resize([*(settings.ridge_ages or (1.0,))], size.shape[1])
+        return size**settings.ridge_exponent @ weights
 
-    def _settle(
-        self, terminal_f: np.ndarray, oldest_f: np.ndarray | None = None
+    def fit(self, terminal_f: np.ndarray, log_index: np.ndarray | None = None) -> IndexFit:
+        """The fit to the indices, whose objective includes the ridge."""
+        assert self.tuning
+        numbers, f = self.history(terminal_f)
+        found = self.tuning.fit(numbers, f, log_index)
+        whole = (1 - self.ridge) * found.objective + (
+            self.ridge * self._penalty(terminal_f, f) if self.ridge else 0
+        )
+        return found._replace(objective=np.nan_to_num(whole, nan=1e12))
+
+    def objective(self, terminal_f: np.ndarray, log_index: np.ndarray | None = None) -> np.ndarray:
+        return self.fit(terminal_f, log_index).objective
+
+    def settle(
+        self, terminal_f: np.ndarray, oldest_f: np.ndarray | None = None, tolerance: float = 1e-10
     ) -> tuple[np.ndarray, np.ndarray]:
         """Iterate until the last year agrees with the reference years. Returns F and which trials settled.
 
         Untuned, it takes their mean F. Given `oldest_f`, it takes their selectivity at that level.
         """
-        recent = self.analysis.last_years(self.settings.reference_years + 1)
+        first = self.window.rows[0]
+        recent = self.analysis.since(first)
         for _ in range(MAX_ITERATIONS if oldest_f is None else 300):
-            past = recent.run(terminal_f)[1][:, :-1]
+            past = recent.run(terminal_f)[1]
             if oldest_f is not None and self.settings.selectivity == "mean_of_ratios":
                 largest = self.settings.relative_to == "largest"
                 past = past / (
                     past.max(axis=-1, keepdims=True) if largest else past[..., self.n_free - 1, None]
                 )
-            updated = past[..., : self.n_free].mean(axis=1)
+            updated = self.window.mean(past[..., : self.n_free], first)
             if oldest_f is not None:
                 updated *= (oldest_f / updated[:, -1])[:, None]
             updated = updated.clip(1e-9, 3 * HIGHEST_F)
-            moving, terminal_f = (np.abs(updated / terminal_f - 1) > 1e-10).any(axis=1), updated
+            moving, terminal_f = (np.abs(updated / terminal_f - 1) > tolerance).any(axis=1), updated
             if not moving.any():
                 break
         return terminal_f, ~moving
 
     def from_oldest(self, log_f: np.ndarray) -> np.ndarray:
         f = np.exp(log_f)
-        return self._settle(np.repeat(f[:, None], self.n_free, axis=1), f)[0]
+        return self.settle(np.repeat(f[:, None], self.n_free, axis=1), f)[0]
 
     def _tune_free(self, start: np.ndarray, log_index: np.ndarray | None = None) -> np.ndarray:
         from scipy.optimize import minimize
@@ -124,7 +145,7 @@ class Vpa:
         given = [self.settings.start_f] if self.settings.start_f else []
         starts = np.array(given + [[f] * self.n_free for f in STARTS])
         if self.mode == "recent_mean":
-            found, settled = self._settle(starts)
+            found, settled = self.settle(starts)
             order = np.argsort(~(settled & _is_interior(found)), kind="stable")
             return found[order], settled[order]
         if self.mode == "free":
@@ -136,7 +157,7 @@ class Vpa:
             dips = np.flatnonzero((profile[1:-1] <= profile[:-2]) & (profile[1:-1] < profile[2:]))
             brackets = grid[dips.clip(1, len(grid) - 2) + np.array([[-1], [0], [1]])]
             log_f = solve.minimum(lambda x: self.objective(self.from_oldest(x)), brackets)
-            found, settled = self._settle(self.from_oldest(log_f), np.exp(log_f))
+            found, settled = self.settle(self.from_oldest(log_f), np.exp(log_f))
         order = np.argsort(self.objective(found))
         if given and self.mode == "free":
             order = np.arange(len(found))
@@ -163,7 +184,22 @@ class Vpa:
         if self.mode == "free" and not solution.problems and best.min() <= 2 * LOWEST_F:
             solution.notes.append("The last year's F is at its lower bound at some age. Consider vpa.ridge.")
         stock = self.model.age_stock
-        if len(uncaught := stock.ages[stock.catch[-1] == 0]):
+        if self.mode != "free":
+            solution.notes += self.window.notes
+        if self.tuning and self.mode != "recent_mean":
+            for name in self.tuning.exactly_fitted(
+                self.fit(found[:1]), self.n_free if self.mode == "free" else 1
+            ):
+                solution.problems.append(
+                    f"index {name} is so short that the likelihood fits it exactly, so leave it out"
+                )
+        if not stock.was_fished[-1]:
+            solution.notes.append(
+                f"The VPA ends in {stock.years[self.last]}, the last year that "
+                "was fished. Later years follow from M and "
+                "from mean recruits, without the indices."
+            )
+        if len(uncaught := stock.ages[stock.catch[self.last] == 0]):
             solution.notes.append(
                 f"The last year's catch is zero at age {spans(uncaught)}, so the VPA's numbers there are a guess."
             )

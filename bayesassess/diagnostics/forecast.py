@@ -18,20 +18,29 @@ from ..draws import has_curve
 from ..fit import Fit
 from ..inputs.model import Model
 from ..inputs.settings.reference import ReferencePoints
+from ..inputs.variants import variant
 from ..population.curves import CURVES
 from .fitted import Checkable, Fitted, composition_fit, index_fit
 from .refits import Refit
 from .retrospective import peel_fits
-from .study import NotApplicable, Study, unconverged, variant
+from .study import NotApplicable, Study, unconverged
 
 AHEAD = 2  # an index that leads the catches is forecast two years past them
 
 
 def plain_future(fit: Fit, seed: int) -> Future:
     """One replicate a draw, free of the settings that only advice should follow."""
-    plain = {"replicates": fit.n_draws, "years": AHEAD + 1, "noise": "lognormal", "forecast_error": None}
+    plain = {
+        "recruits": {},
+        "replicates": fit.n_draws,
+        "years": AHEAD + 1,
+        "noise": "lognormal",
+        "forecast_error": None,
+    }
     model = variant(
-        fit.model, projection=plain | dict.fromkeys(("weight_at_age", "selectivity", "f_current"))
+        fit.model,
+        projection=plain
+        | dict.fromkeys(("weight_at_age", "catch_weight_at_age", "selectivity", "f_current")),
     )
     return future_of(variant(model, reference_points=ReferencePoints()), fit.draws, seed, fit.n_draws > 1)
 

@@ -11,9 +11,10 @@ from ..advice.reference.msy import msy_points
 from ..draws import has_curve, history
 from ..fit import Fit, evenly
 from ..inputs.settings.priors import Prior
+from ..inputs.variants import variant
 from ..statespace.interface import parameters
 from ..summaries import quantiles
-from .study import NotApplicable, Study, variant
+from .study import NotApplicable, Study
 
 if TYPE_CHECKING:
     from scipy.stats.distributions import rv_frozen

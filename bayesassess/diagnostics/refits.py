@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -43,13 +43,13 @@ def _fit(model: Model, method: Method, seed: int, quick: bool) -> Refit:
 
 
 @contextmanager
-def executor_for(scheduler: str | None = None) -> Iterator[Executor]:
-    """A Dask cluster's executor, or else one local process for each core."""
+def executor_for(scheduler: str | None = None, workers: int | None = None) -> Iterator[Executor]:
+    """A Dask cluster's executor, or else local processes: by default one for each core."""
     if scheduler is None:
         # Unlike multiprocessing, loky needs no `__main__` guard in a user's script, and keeps its workers warm.
         import loky
 
-        pool = loky.get_reusable_executor(timeout=120)
+        pool = loky.get_reusable_executor(workers, timeout=120)
         try:
             yield pool
         except BaseException:
@@ -85,9 +85,8 @@ class Refitter:
     def _saved(self, key: str, model: Model) -> Refit | None:
         if key not in self.done and self.folder:
             with suppress(InputError):  # absent or damaged: fit it again
-                self.done[key] = read_fit(
-                    self.folder / f"{key}.nc", {model.settings.life_cycle: model.life_cycle}
-                )
+                stored = read_fit(self.folder / f"{key}.nc", {model.settings.life_cycle: model.life_cycle})
+                self.done[key] = replace(stored, model=model)  # whose settings for advice may have changed
         return self.done.get(key)
 
     def __call__[K](self, title: str, models: Mapping[K, Model], method: Method) -> dict[K, Refit]:
@@ -116,6 +115,14 @@ class Refitter:
                 if self.folder and isinstance(refit, Fit):
                     save_fit(refit, self.folder / f"{futures[future]}.nc")
                 self._say(f"{title}: {count} of {total}{'' if refit.converged else ' (not converged)'}")
+        except Exception as error:
+            # loky's pool breaks, and Dask raises KilledWorker.
+            if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
+                raise
+            remedy = "Run the same command to resume, with fewer --workers"
+            raise InputError.at(
+                "diagnose", title, "a worker was killed, most likely for lack of memory", remedy
+            ) from None
         finally:
             for future in futures:
                 future.cancel()

@@ -5,24 +5,11 @@ import pandas as pd
 
 from ..draws import history
 from ..fit import Fit
-from ..inputs.limits import MIN_INDEX_YEARS, MIN_YEARS
+from ..inputs.limits import MIN_YEARS
 from ..inputs.model import Model
+from ..inputs.variants import peeled, variant, with_exponents
 from .refits import Method, Refit
-from .study import QUANTITIES, NotApplicable, Study, last_year, unconverged, variant
-
-
-def peeled(model: Model, count: int) -> Model:
-    """The model as it stood `count` years earlier. Averaging windows move back with it."""
-    model = variant(model, model.stock.peel(count))
-    window = model.settings.vpa.recruits_per_spawner_years
-    vpa = {
-        "start_f": None,
-        "recruits_per_spawner_years": window and (window[0], max(window[0], window[1] - count)),
-    }
-    index = tuple(
-        index for index in model.settings.index if model.age_stock.index_years(index.name) >= MIN_INDEX_YEARS
-    )
-    return variant(model, index=index, vpa=vpa if index else vpa | {"terminal_f": None})
+from .study import QUANTITIES, NotApplicable, Study, last_year, unconverged
 
 
 def peel_fits(study: Study, method: Method, model: Model | None = None) -> dict[int, Refit]:
@@ -33,13 +20,9 @@ def peel_fits(study: Study, method: Method, model: Model | None = None) -> dict[
     if len(model.stock.years) - study.peels < MIN_YEARS + 3:
         raise NotApplicable(f"{len(model.stock.years)} years are too few for {study.peels} peels")
     if method == "deterministic" and model.settings.index:
-        # As in frasyr, a VPA's exponents stay at their full-data estimates.
-        found = study.fits[method].draws["exponent"].isel(draw=0).to_series()
-        index = [
-            i.model_copy(update={"exponent": float(found[i.name])}) if i.name in found else i
-            for i in model.settings.index
-        ]
-        model = variant(model, index=tuple(index))
+        model = with_exponents(model, study.fits[method].draws["exponent"].isel(draw=0).to_series())
+    if (curve := study.fits[method].tables.get("ridge")) is not None:
+        model = variant(model, vpa={"ridge": curve.loc[curve["chosen"], "ridge"].item()})
     return study.refit(title, {peel: peeled(model, peel) for peel in range(1, study.peels + 1)}, method)
 
 
@@ -66,7 +49,9 @@ def retrospective(study: Study) -> None:
                 row |= {"full_estimate": medians[0].at[year, name], "converged": refit.converged}
                 rows.append(row | {"p05": found["p05"], "p95": found["p95"]})
     table = pd.DataFrame(rows)
-    errors = table.assign(error=(table["estimate"] / table["full_estimate"] - 1).replace(np.inf, np.nan))
+    errors = table.assign(
+        error=table["estimate"] / table["full_estimate"].where(table["full_estimate"] > 0) - 1
+    )
     summary = errors.groupby(["method", "quantity"], sort=False, as_index=False).agg(
         mohns_rho=("error", "mean"),
         mean_absolute_error=("error", lambda error: error.abs().mean()),

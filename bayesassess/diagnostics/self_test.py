@@ -7,8 +7,9 @@ import xarray as xr
 from ..draws import history
 from ..fit import thin
 from ..inputs.model import Model
+from ..inputs.variants import variant
 from .fitted import Checkable, fitted
-from .study import QUANTITIES, Study, last_year, unconverged, variant
+from .study import QUANTITIES, Study, last_year, unconverged
 
 
 def simulate(model: Model, draw: xr.Dataset, rng: np.random.Generator) -> Model:

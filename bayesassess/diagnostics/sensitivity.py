@@ -4,9 +4,10 @@ import pandas as pd
 
 from ..fit import Fit
 from ..inputs.model import Model
+from ..inputs.variants import variant
 from ..summaries import interval
 from .fitted import Checkable
-from .study import NotApplicable, Study, against_base, unconverged, variant
+from .study import NotApplicable, Study, against_base, unconverged
 
 
 def _report(study: Study, name: str, rows: list[dict], label: str, title: str) -> None:

@@ -1,7 +1,7 @@
 """What every check is given, and what it gives back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,6 @@ import pandas as pd
 from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
-from ..inputs.stock.base import Stock
 from ..summaries import interval
 from .refits import Method, Refit, Refitter
 
@@ -39,15 +38,6 @@ class Study:
         return self.fits["bayesian"]
 
 
-def variant(model: Model, stock: Stock | None = None, **sections: object) -> Model:
-    """A model for a refit. It skips validation, since settings for advice may name years that a peel lacks."""
-    changed = {
-        name: getattr(model.settings, name).model_copy(update=value) if isinstance(value, dict) else value
-        for name, value in sections.items()
-    }
-    return replace(model, settings=model.settings.model_copy(update=changed), stock=stock or model.stock)
-
-
 def last_year(refit: Refit) -> dict[str, dict[str, np.ndarray]]:
     """Each quantity's estimate and limits in the last year; NaN if the refit failed."""
     if not isinstance(refit, Fit):
@@ -60,7 +50,10 @@ def against_base(base: Fit, refits: Mapping[str, Refit], label: str) -> list[dic
     usual = last_year(base)
     return [
         {"method": base.method, label: case, "year": base.model.stock.years[-1], "quantity": name, **found}
-        | {"percent_of_base": 100 * found["estimate"] / usual[name]["estimate"], "converged": refit.converged}
+        | {
+            "percent_of_base": 100 * found["estimate"] / (usual[name]["estimate"] or np.nan),
+            "converged": refit.converged,
+        }
         for case, refit in refits.items()
         for name, found in last_year(refit).items()
     ]

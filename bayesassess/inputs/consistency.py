@@ -19,12 +19,21 @@ def _advice_faults(settings: Settings, stock: Stock) -> Iterator[Fault]:
     rule, last = settings.harvest_rule, stock.years[-1]
     first = stock.first_projected_year
     end = first + settings.projection.years - 1
-    if rule.goal_year and not first <= rule.goal_year <= end:
+    for key, goal_year in (("goal_year", rule.goal_year), ("limit_goal_year", rule.limit_goal_year)):
+        if goal_year and not first <= goal_year <= end:
+            yield (
+                f"harvest_rule.{key}",
+                f"is outside the projection, {first}-{end}",
+                "Change it or projection.years",
+            )
+    if outside := [year for year in settings.projection.recruits if not first <= year <= end]:
         yield (
-            "harvest_rule.goal_year",
-            f"is outside the projection, {first}-{end}",
-            "Change it or projection.years",
+            "projection.recruits",
+            f"{outside[0]} is outside the projection, {first}-{end}",
+            "Correct the year",
         )
+    if len(rules := [key for key in ("abc_rule", "proxy_rule", "ices_rule") if getattr(settings, key)]) > 1:
+        yield rules[1], f"cannot stand beside {rules[0]}", "Keep one rule"
     for key in ("fixed_catch", "beta_by_year"):
         if late := [year for year in getattr(rule, key) if year > end]:
             yield (

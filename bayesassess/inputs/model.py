@@ -38,6 +38,7 @@ class Model:
     origin: str = "model"
     _reread: Callable[[Keys], "Model"] | None = None  # None for a saved fit, whose files may be gone
     _frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    shown: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # by title: series down and years across
 
     def update(self, **changes: Any) -> "Model":
         """A copy with some model-file keys changed, as in `update(recruitment={"curve": "ricker"})`.

@@ -74,7 +74,7 @@ def projected_quantities(advice: Advice) -> list[str]:
 
 def step_names(comparison: Comparison, t: Words) -> list[str]:
     curve = "curve" if has_curve(comparison.posterior.fit.draws) else "rates"
-    return [t(f"step_{curve if step == 'curve' else step}") for step in comparison.steps]
+    return [t(f"step_{curve if step == 'curve' else step}") for step in comparison.breakdown["step"]]
 
 
 def breakdown_table(comparison: Comparison, t: Words) -> pd.DataFrame:

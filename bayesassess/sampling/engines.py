@@ -21,7 +21,7 @@ class CompiledEngine(Engine):
 
     def run(self, **options: object) -> Chains:
         trace, statistics = run_nutpie(self.compiled, store_unconstrained=True, **options)
-        return Chains(trace["sample_stats"]["unconstrained_draw"].values, statistics)
+        return Chains(np.asarray(trace["sample_stats"]["unconstrained_draw"]), statistics)
 
     def _function(self, group: str) -> Callable[[np.ndarray], list[np.ndarray]]:
         model = self.model

@@ -8,49 +8,51 @@ from pytensor.tensor import TensorVariable
 Outputs = dict[str, TensorVariable]
 
 
-def of_values(model: pm.Model, named: Outputs) -> Outputs:
-    return dict(zip(named, model.replace_rvs_by_values(list(named.values())), strict=True))
+def _pooled(variable: TensorVariable, term: TensorVariable) -> TensorVariable:
+    if not hasattr(variable.tag, "pooled"):
+        return term
+    labels, group = np.unique(variable.tag.pooled[1], return_inverse=True)
+    return pt.inc_subtensor(pt.zeros(len(labels))[group], term)
 
 
-def _log_densities(model: pm.Model, variables: list[TensorVariable]) -> Outputs:
-    terms = model.logp(variables, jacobian=False, sum=False) if variables else []
-    return {variable.name: term for variable, term in zip(variables, terms, strict=True)}
-
-
-def _log_prior(model: pm.Model) -> Outputs:
-    """Every term that is neither data nor a latent state's, a user's own among them."""
-    inner = {
-        name: term
-        for variable in model.free_RVs
-        for name, term in getattr(variable.tag, "priors", {}).items()
-    }
-    own = [v for v in model.free_RVs + model.potentials if not hasattr(v.tag, "is_state")]
-    return _log_densities(model, own) | of_values(model, inner)
-
-
-def _log_likelihood(model: pm.Model) -> Outputs:
-    found = _log_densities(model, model.observed_RVs)
-    for variable in model.observed_RVs:
-        if hasattr(variable.tag, "pooled"):
-            labels, group = np.unique(variable.tag.pooled[1], return_inverse=True)
-            found[variable.name] = pt.inc_subtensor(pt.zeros(len(labels))[group], found[variable.name])
-    return found
+def _tagged(variables: list[TensorVariable], tag: str) -> Outputs:
+    return {name: term for variable in variables for name, term in getattr(variable.tag, tag, {}).items()}
 
 
 def outputs_of(model: pm.Model) -> dict[str, Outputs]:
-    """By group, as functions of the unconstrained values. `arguments` are those of the observed distributions."""
-    arguments = {
-        f"{v.name} {i}": x for v in predictable(model) for i, x in enumerate(v.owner.op.dist_params(v.owner))
+    """By group, as functions of the unconstrained values. `arguments` are those of the observed distributions.
+
+    `log_prior` has every term that is neither data nor a latent state's, a user's own among them. Deriving PyMC's
+    terms is slow, so it is done once, and the whole `density` is put together from them here.
+    """
+    factors = model.basic_RVs + model.potentials
+    terms = dict(zip(factors, model.logp(factors, jacobian=False, sum=False), strict=True))
+    transformed = [(v, transform) for v in model.free_RVs if (transform := model.rvs_to_transforms[v])]
+    groups = {
+        "jacobian": {
+            v.name: transform.log_jac_det(model.rvs_to_values[v], *v.owner.inputs)
+            for v, transform in transformed
+        },
+        "posterior": {v.name: v for v in model.free_RVs + model.deterministics},
+        "watched": _tagged(model.deterministics, "watched"),
+        "log_prior": _tagged(model.free_RVs, "priors"),
+        "arguments": {
+            f"{v.name} {i}": x
+            for v in predictable(model)
+            for i, x in enumerate(v.owner.op.dist_params(v.owner))
+        },
     }
-    return {
-        "free": of_values(model, {v.name: v for v in model.free_RVs}),
-        "posterior": of_values(model, {v.name: v for v in model.free_RVs + model.deterministics}),
-        "watched": of_values(
-            model, {k: v for d in model.deterministics for k, v in getattr(d.tag, "watched", {}).items()}
-        ),
-        "log_likelihood": _log_likelihood(model),
-        "log_prior": _log_prior(model),
-        "arguments": of_values(model, arguments),
+    valued = iter(model.replace_rvs_by_values([x for group in groups.values() for x in group.values()]))
+    groups = {name: {key: next(valued) for key in group} for name, group in groups.items()}
+    groups["log_prior"] |= {
+        v.name: terms[v] for v in model.free_RVs + model.potentials if not hasattr(v.tag, "is_state")
+    }
+    return groups | {
+        "density": {
+            "logp": pt.add(*(term.sum() for term in (*terms.values(), *groups["jacobian"].values())), 0.0)
+        },
+        "free": {v.name: groups["posterior"][v.name] for v in model.free_RVs},
+        "log_likelihood": {v.name: _pooled(v, terms[v]) for v in model.observed_RVs},
     }
 
 

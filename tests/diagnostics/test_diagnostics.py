@@ -7,7 +7,7 @@ from helpers import FEW, cli, flounder, frame
 
 import bayesassess as ba
 from bayesassess.diagnostics.diagnose import CHECKS
-from bayesassess.diagnostics.retrospective import peeled
+from bayesassess.inputs.variants import peeled
 
 
 def errors(found, method):

@@ -14,7 +14,8 @@ import pytest
 import bayesassess as ba
 from bayesassess.inputs.settings.estimation import Sampler
 from bayesassess.sampling.attempts import until_converged
-from bayesassess.sampling.engines import Chains, CompiledEngine, engine_for
+from bayesassess.sampling.engine import Chains
+from bayesassess.sampling.engines import CompiledEngine, engine_for
 from bayesassess.sampling.gate import judge
 
 GOOD, CALM = np.random.default_rng(0).normal(size=(4, 1000, 2)), np.zeros((4, 1000), bool)

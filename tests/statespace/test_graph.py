@@ -11,8 +11,8 @@ from helpers import STOCKS, flounder, frame
 from scipy import stats
 
 import bayesassess as ba
-from bayesassess.sampling.tape.engine import TapeEngine
 from bayesassess.sampling.tape import machine
+from bayesassess.sampling.tape.engine import TapeEngine
 from bayesassess.sampling.tape.translate import Unsupported
 
 UNCOMPILED = pytensor.compile.Mode(linker="py", optimizer=None)

@@ -1,9 +1,10 @@
 """The manager of FRA's usual tables, who knows each replicate's true stock."""
 
-from ..projection.future import Future
-from ..projection.loop import Manager
+from ..projection.policy import Decision, Manager, Policy, Record
 
 
 class Perfect(Manager):
-    def perceive(self, stock: Future) -> Future:
-        return stock
+    name = "perfect"
+
+    def decide(self, policy: Policy, record: Record) -> Decision:
+        return policy.apply(record.stock, record.last_catch)

@@ -23,4 +23,12 @@ def limited(
 
 
 def carried_over(abc: np.ndarray, catch: np.ndarray, settings: HarvestRule) -> np.ndarray:
-    return np.clip(abc - catch, 0, settings.carry_over * abc)
+    """What was left of the ABC, up to the share or the tonnes allowed, or the lesser of the two."""
+    if settings.carry_over_tonnes is None:
+        return np.clip(abc - catch, 0, settings.carry_over * abc)
+    return np.clip(abc - catch, 0, np.minimum((settings.carry_over or 1) * abc, settings.carry_over_tonnes))
+
+
+def capped(abc: np.ndarray, last_catch: np.ndarray, settings: HarvestRule) -> np.ndarray:
+    """The ABC as it is announced: within the caps, but before any reserve or carry-over."""
+    return limited(abc, 0.0, last_catch, settings.model_copy(update={"reserve": 0.0}))

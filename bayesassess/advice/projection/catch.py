@@ -9,22 +9,26 @@ MAX_TAKE = 0.99
 
 
 def f_for_catch(
-    catch_at: Callable[[np.ndarray], np.ndarray], shape: np.ndarray, quota: np.ndarray
+    catch_at: Callable[[np.ndarray], np.ndarray], shape: np.ndarray, quota: np.ndarray | float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The multiple of `shape` that takes `quota`, and where the quota had to be cut."""
+    """The F on `shape` that takes `quota`, and where the quota had to be cut."""
     most = np.maximum(catch_at(1e9 * shape), 1e-300)
     goal = -np.log1p(-np.minimum(quota / most, MAX_TAKE))
 
     def depletion(multiple: np.ndarray) -> np.ndarray:
-        return -np.log1p(-np.minimum(catch_at(multiple[:, None] * shape) / most, 1 - 1e-12))
+        return -np.log1p(-np.minimum(catch_at(scaled(multiple, shape)) / most, 1 - 1e-12))
 
-    # Depletion is concave and nearly straight, so Newton's method climbs to the answer in a few steps.
-    multiple = np.zeros(len(most))
+    # Depletion is concave and nearly straight, so secants from below climb to the answer in a few steps.
+    before, reached, multiple = 0 * goal, 0 * goal, goal / np.maximum(shape.max(axis=-1), 1e-300)
     for _ in range(60):
-        here, step = depletion(multiple), 1e-6 * (1 + multiple)
-        slope = (depletion(multiple + step) - here) / step
-        change = np.divide(goal - here, slope, out=np.zeros_like(slope), where=slope > 0)
-        multiple = (multiple + change).clip(0)
-        if (np.abs(change) <= 1e-7 * multiple).all():
+        here = depletion(multiple)
+        unsolved = (np.abs(goal - here) > 1e-9 * goal) & (here != reached)
+        if not unsolved.any():
             break
-    return multiple, quota > MAX_TAKE * most
+        change = np.divide((goal - here) * (multiple - before), here - reached, out=0 * goal, where=unsolved)
+        before, reached, multiple = multiple, here, (multiple + change).clip(0)
+    return scaled(multiple, shape), quota > MAX_TAKE * most
+
+
+def scaled(multiple: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    return np.multiply(multiple[:, None], shape, order="F")

@@ -20,6 +20,8 @@ class Future(ABC):
     f_interim: np.ndarray
     last_catch: np.ndarray
     last_ssb: np.ndarray
+    spawns_after_fishing: bool  # so that a year's catch affects that year's SSB
+    first_year_assessed = False  # so that its SSB, once fished, is the present one
 
     def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
         self.settings = settings = model.settings.projection
@@ -29,6 +31,15 @@ class Future(ABC):
         self.past = history(model, draws)
         self.present_ssb = self.past["ssb_tonnes"].values[self.of_draw, -1]
         self.shape, self.seed, self.t = (settings.years, len(self.of_draw)), seed, 0
+
+    @property
+    def year(self) -> int:
+        return int(self.years[0]) + self.t
+
+    @property
+    def interim_f(self) -> np.ndarray:
+        """The F of a year before the rule starts."""
+        return self.f_current if self.t else self.f_interim
 
     def rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, stream])
@@ -53,6 +64,18 @@ class Future(ABC):
     @abstractmethod
     def fish(self, f: np.ndarray) -> np.ndarray:
         """Fish the year and move on to the next. Returns the year's SSB."""
+
+    @abstractmethod
+    def foreseen(self, error: np.ndarray | float = 1.0) -> Self:
+        """This stock as the latest data would foretell it, `error` times too large, with a future free of noise."""
+
+    def unseen(self, model: Model) -> np.ndarray:
+        """Which of the groups that are fished now belong to year classes that no index has seen."""
+        return np.zeros(self.f_current.shape[1], bool)
+
+    def f_columns(self, f: np.ndarray) -> dict[str, float]:
+        """What the ABC table says of this year's mean F by group."""
+        return {"mean_F": float(f.mean())}
 
     def catch_parts(self, tonnes: np.ndarray) -> dict[str, float]:
         """The parts that an ABC is also given in, from the tonnes of each age or category."""

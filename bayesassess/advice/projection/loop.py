@@ -1,95 +1,97 @@
-"""Run one scenario through the projected years."""
+"""The one loop of every projection: the manager estimates, the rule sets a catch, and the true stock yields it."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...errors import InputError
 from ...inputs.settings.advice import HarvestRule
-from ..reference.points import Thresholds
-from ..rules.rule import Quota, Scenario, State
-from .caps import carried_over, limited, limits_catch
+from .caps import capped, carried_over, limited, limits_catch
 from .catch import f_for_catch
 from .future import Future
-
-
-class Manager(ABC):
-    """What is known of the stock when a catch is set."""
-
-    @abstractmethod
-    def perceive(self, stock: Future) -> Future:
-        """The stock as the manager believes it to be. The rule's catch is worked out on this."""
+from .policy import Decision, Manager, Policy, Record, Year, in_tonnes
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The first four are by year and replicate; the rest are means over the replicates, by year and group."""
+    """The first seven are by year and replicate. The rest are means over the replicates, by year and group."""
 
     ssb: np.ndarray
     catch: np.ndarray
-    cut: np.ndarray  # a set catch could not be taken
     biomass: np.ndarray
+    total_f: np.ndarray  # summed over the groups
+    cut: np.ndarray  # a set catch could not be taken
+    failed: np.ndarray
+    ssb_error: np.ndarray
+    abc: np.ndarray
     numbers: np.ndarray
     catch_by_group: np.ndarray
     f: np.ndarray
 
 
-def _checked(answer: ArrayLike, scenario: Scenario, state: State) -> np.ndarray:
-    try:
-        values = np.broadcast_to(np.asarray(answer, float), state.ssb.shape)
-    except (TypeError, ValueError):
-        values = np.array(np.nan)
-    if not (np.isfinite(values) & (values >= 0)).all():
-        remedy = "Return one number of 0 or more, or one for each replicate"
-        raise InputError.at(f"rule {scenario.name}", f"year {state.year}", "gave an unusable answer", remedy)
-    return values
+def _quota(
+    decision: Decision, policy: Policy, record: Record, carried: np.ndarray | float
+) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """The rule's tonnes, and the tonnes to be caught. Neither, where the decision is an F that nothing limits."""
+    settings = policy.settings
+    if decision.tonnes is None and not (policy.scenario.managed and limits_catch(settings)):
+        return None, None
+    abc = in_tonnes(decision, record.stock)
+    return abc, abc * (1 - settings.reserve) if decision.announced else limited(
+        abc, carried, record.last_catch, settings
+    )
 
 
-def _scaled(multiple: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    return np.multiply(multiple[:, None], shape, order="F")
-
-
-def project(
-    start: Future,
-    scenario: Scenario,
-    manager: Manager,
-    thresholds: Thresholds,
-    settings: HarvestRule,
-    n_years: int | None = None,
-) -> Outcome:
-    stock, last_catch = start.fork(), start.last_catch
+def project(start: Future, policy: Policy, manager: Manager, n_years: int | None = None) -> Outcome:
+    stock, settings, manager = start.fork(), policy.settings, manager.begin()
+    record, interim, count = Record(stock, start.last_catch), start.settings.interim_years, len(start.numbers)
     carried: np.ndarray | float = 0.0
     rows = []
     for t, year in enumerate(stock.years[:n_years]):
-        abc = quota = None
-        biomass = stock.biomass()
-        if t < stock.settings.interim_years:
-            f = shape = stock.f_current if t else stock.f_interim
+        if t < interim:
+            decision, abc, quota = Decision(f=stock.interim_f), None, None
         else:
-            seen, shape = manager.perceive(stock) if scenario.managed else stock, scenario.f
-            erring = seen is not stock
-            state = State(
-                int(year), seen.rule_ssb(), seen.biomass() if erring else biomass, last_catch, thresholds
+            decision = (
+                manager.decide(policy, record)
+                if policy.scenario.managed
+                else policy.apply(stock, record.last_catch)
             )
-            answer = scenario.rule(state)
-            if isinstance(answer, Quota):
-                abc = _checked(answer.tonnes, scenario, state)
-            else:
-                f = _scaled(_checked(answer, scenario, state), shape)
-                abc = seen.catch(f) if erring or (scenario.managed and limits_catch(settings)) else None
-            quota = None if abc is None else limited(abc, carried, last_catch, settings)
+            abc, quota = _quota(decision, policy, record, carried)
         if year in settings.fixed_catch:
-            abc, quota = None, np.full(len(biomass), settings.fixed_catch[year])
-        cut = np.zeros(len(biomass), bool)
+            abc, quota = None, np.full(count, settings.fixed_catch[year])
+        f, cut = decision.f, np.zeros(count, bool)
         if quota is not None:
-            multiple, cut = f_for_catch(stock.catch, shape, quota)
-            f = _scaled(multiple, shape)
-        caught, numbers = stock.fishable(f), stock.numbers.mean(axis=0)
-        last_catch = caught.sum(axis=1)
-        carried = 0.0 if abc is None else carried_over(abc, last_catch, settings)
+            f, cut = f_for_catch(stock.catch, stock.interim_f if t < interim else policy.scenario.f, quota)
+        assert f is not None
+        caught, biomass, numbers = stock.fishable(f), stock.biomass(), stock.numbers.mean(axis=0)
+        catch = advised = caught.sum(axis=1)
+        if abc is not None and settings.reserve:
+            advised = abc if decision.announced else capped(abc, record.last_catch, settings)
+        carried = 0.0 if abc is None else carried_over(abc, catch, settings)
+        record.years[t], record.last_catch = Year(stock.fork(), f, quota), catch
+        record.years.pop(t - interim - 2, None)
+        record.catches.append(catch)
+        estimate = (np.broadcast_to(value, count) for value in (decision.failed, decision.ssb_error))
         rows.append(
-            (stock.fish(f), last_catch, cut, biomass.mean(), numbers, caught.mean(axis=0), f.mean(axis=0))
+            (
+                stock.fish(f),
+                catch,
+                biomass,
+                f.sum(axis=1),
+                cut,
+                *estimate,
+                advised.mean(),
+                numbers,
+                caught.mean(axis=0),
+                f.mean(axis=0),
+            )
         )
     return Outcome(*map(np.array, zip(*rows, strict=True)))
+
+
+def at_abc_year(start: Future, settings: HarvestRule) -> Future:
+    """The true stock once the interim years have been fished."""
+    stock = start.fork()
+    while stock.t < stock.settings.interim_years:
+        fixed = settings.fixed_catch.get(stock.year)
+        stock.fish(stock.interim_f if fixed is None else f_for_catch(stock.catch, stock.interim_f, fixed)[0])
+    return stock

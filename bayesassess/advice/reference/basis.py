@@ -1,6 +1,7 @@
 """What the future is assumed to be like: its biology, its current F and its recruitment curve."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -8,6 +9,7 @@ import xarray as xr
 from ...draws import with_m_of
 from ...inputs.model import Model
 from ...inputs.units import KILOGRAMS
+from ...inputs.windows import biology_years, current_f_years
 from ...population.curves import CURVES, recruits
 from ...population.per_recruit import Biology
 from ...summaries import interval
@@ -24,17 +26,29 @@ class Basis:
     f_current: np.ndarray
     selectivity: np.ndarray  # the shape that Fmsy scales
 
+    @cached_property
+    def on_selectivity(self) -> np.ndarray:
+        """Current F on that shape, at the same %SPR. Per-recruit curves are of multiples of this."""
+        ratio = self.selectivity / self.selectivity.sum(axis=1, keepdims=True)
+        if np.allclose(ratio * self.f_current.sum(axis=1, keepdims=True), self.f_current):
+            return self.f_current
+        return ratio * self.biology.multiple_for_spr(ratio, self.biology.spr_percent(self.f_current))[:, None]
+
 
 def basis_of(model: Model, draws: xr.Dataset) -> Basis:
     settings, n_ages = model.settings.projection, model.age_stock.oldest[-1] + 1
-    recent = with_m_of(
-        model.biology.map(lambda table: table[-settings.biology_years :, :n_ages].mean(axis=0)), draws
-    )
-    future = recent
+    window, unit = biology_years(model.settings, model.stock), KILOGRAMS[model.settings.data.weight_unit]
+    future = recent = with_m_of(model.biology.map(lambda table: window.mean(table[:, :n_ages])), draws)
     if settings.weight_at_age:
-        weight = np.array(settings.weight_at_age) * KILOGRAMS[model.settings.data.weight_unit]
-        future = replace(recent, weight=weight, catch_weight=weight)
-    f = draws["F"].values[:, -settings.f_current_years :, :n_ages].mean(axis=1)
+        weight = np.array(settings.weight_at_age) * unit
+        # Catch weights that were given apart keep their recent ratio to the stock's.
+        ratio = np.divide(recent.catch_weight, recent.weight, out=np.zeros(n_ages), where=recent.weight > 0)
+        future = replace(
+            recent, weight=weight, catch_weight=np.where(ratio > 0, weight * ratio, recent.catch_weight)
+        )
+    if settings.catch_weight_at_age:
+        future = replace(future, catch_weight=np.array(settings.catch_weight_at_age) * unit)
+    f = current_f_years(model.settings, model.stock).mean(draws["F"].values[..., :n_ages])
     shape = settings.selectivity or model.settings.reference_points.adopted.f_msy or settings.f_current
     selectivity = np.broadcast_to(shape, f.shape) if shape else f
     if settings.f_current:

@@ -10,6 +10,7 @@ from ...inputs.model import Model
 from ...population import solve
 from ...population.cohorts import total
 from ...population.curves import lognormal_noise, stationary_variance
+from ...population.per_recruit import Biology
 from .basis import Curves, basis_of
 from .cohorts import Cohorts, Pressure, by_age
 
@@ -18,15 +19,28 @@ F_RANGE = (0.01, 10.0)  # of the most fished age
 VALUES_PER_DRAW, MAX_WINDOW = 1000, 50
 
 
+def equilibrium_years(model: Model, biology: Biology) -> tuple[int, float]:
+    """The length of the simulation, and the generation time that sets it by default."""
+    generation = biology.generation_time(model.age_stock.ages[: biology.weight.shape[-1]])
+    return model.settings.reference_points.equilibrium_years or int(
+        np.clip(20 * generation, 50, 200)
+    ), generation
+
+
 class Equilibrium:
     """Mean SSB and catch at a given F of the most fished age. Every trial uses the same random numbers."""
 
     def __init__(self, model: Model, draws: xr.Dataset, seed: int) -> None:
         settings, basis = model.settings.reference_points, basis_of(model, draws)
+        self.pooled = settings.pooled
         self.biology, self.lag, self.curves = basis.biology, model.recruit_lag, Curves(draws)
-        self.shape = basis.selectivity / basis.selectivity.max(axis=1, keepdims=True)
-        ages = model.age_stock.ages[: self.shape.shape[1]]
-        years = settings.equilibrium_years or int(np.clip(20 * self.biology.generation_time(ages), 50, 200))
+        shape = (
+            np.broadcast_to(np.median(basis.selectivity, axis=0), basis.selectivity.shape)
+            if self.pooled
+            else basis.selectivity
+        )
+        self.shape = shape / shape.max(axis=1, keepdims=True)
+        years = equilibrium_years(model, self.biology)[0]
         n_draws = draws.sizes["draw"]
         replicates = max(settings.replicates // n_draws, 1)
         self.window = min(-(-VALUES_PER_DRAW // replicates), MAX_WINDOW)
@@ -39,6 +53,13 @@ class Equilibrium:
         self.first_recruits = self.curves(history(model, draws)["ssb_tonnes"].values.max(axis=1))
 
     def __call__(self, largest_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By draw. Pooled, every draw gives the mean over them all, so that one F serves them all."""
+        ssb, catch = self.at_age(largest_f)
+        totals = ssb, catch.sum(axis=-1)
+        return (np.full(len(ssb), ssb.mean()), np.full(len(ssb), totals[1].mean())) if self.pooled else totals
+
+    def at_age(self, largest_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """SSB by draw, and catch by draw and age."""
         f = by_age(largest_f[:, None] * self.shape)
         pressure = Pressure(*map(by_age, Pressure.of(self.biology, f)))
         start = self.first_recruits[:, None] * self.biology.survivorship(f)
@@ -52,15 +73,17 @@ class Equilibrium:
                 stock.spawn(pressure)
             if year >= len(self.noise) - self.window:
                 mean += stock.numbers.mean(axis=0) / self.window
-        return total(mean, pressure.spawning_weight), total(mean, self.biology.yield_weight(f))
+        return total(mean, pressure.spawning_weight), mean * self.biology.yield_weight(f)
 
 
 def msy_points(model: Model, draws: xr.Dataset, seed: int) -> xr.Dataset:
     """SBmsy, MSY, SB0 and Fmsy by draw, and the SSB above Fmsy where the catch is each share of MSY."""
     settings, equilibrium = model.settings.reference_points, Equilibrium(model, draws, seed)
     n_draws = draws.sizes["draw"]
-    grid = np.repeat(np.log([F_RANGE[0], 0.1, 0.3, 0.8, 2.5, F_RANGE[1]])[:, None], n_draws, axis=1)
-    tolerance = 1e-3 if n_draws == 1 else 1e-2  # across draws, the errors average out
+    # A pool of curves can have two peaks, so it is scanned more finely.
+    trials = np.geomspace(*F_RANGE, 25) if settings.pooled else [F_RANGE[0], 0.1, 0.3, 0.8, 2.5, F_RANGE[1]]
+    grid = np.repeat(np.log(trials)[:, None], n_draws, axis=1)
+    tolerance = 1e-3 if n_draws == 1 or settings.pooled else 1e-2  # across draws, the errors average out
     log_f = solve.minimum(lambda x: -equilibrium(np.exp(x))[1], grid, tolerance)
     sb_msy, msy = equilibrium(np.exp(log_f))
     points = {"sb_msy_tonnes": sb_msy, "msy_tonnes": msy, "sb0_tonnes": equilibrium(np.zeros(n_draws))[0]}

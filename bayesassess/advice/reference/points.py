@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...draws import history
-from ...fit import thin
 from ...inputs.model import Model
 from ...summaries import interval
 
@@ -43,22 +41,10 @@ class Reference:
     table: pd.DataFrame
     f_table: pd.DataFrame
     series: dict[str, np.ndarray]  # by draw and year
-    multiples: dict[str, np.ndarray]
+    vectors: dict[str, np.ndarray]  # each per-recruit reference F, by draw and age
     by_draw: xr.Dataset = field(default_factory=xr.Dataset)
     f_msy: np.ndarray | None = None
     notes: tuple[str, ...] = ()
-
-
-def _adopted(model: Model, draws: xr.Dataset) -> dict[str, float]:
-    adopted = model.settings.reference_points.adopted.model_dump(exclude_none=True, exclude={"f_msy"})
-    rule = model.settings.abc_rule
-    if rule and rule.b_limit_year:
-        adopted["sb_limit_tonnes"] = float(
-            history(model, draws)["ssb_tonnes"].sel(year=rule.b_limit_year).median()
-        )
-    elif rule and rule.b_limit_tonnes:
-        adopted["sb_limit_tonnes"] = rule.b_limit_tonnes
-    return adopted
 
 
 def points_table(
@@ -80,8 +66,9 @@ class Referable(ABC):
 
     @abstractmethod
     def reference(
-        self, model: Model, draws: xr.Dataset, adopted: dict[str, float], seed: int
-    ) -> Reference: ...
+        self, model: Model, draws: xr.Dataset, adopted: dict[str, float], points: xr.Dataset | None
+    ) -> Reference:
+        """`points` are the rule's long-run SSB, catch and F by draw, where it has any."""
 
     @abstractmethod
     def per_recruit(self, model: Model, draws: xr.Dataset) -> PerRecruit: ...
@@ -89,7 +76,3 @@ class Referable(ABC):
     def recovery(self, model: Model, reference: Reference, seed: int) -> pd.DataFrame | None:
         """How soon the stock comes back from its limit and ban levels, where FRA checks that."""
         return None
-
-
-def reference_of(model: Model, draws: xr.Dataset, seed: int) -> Reference:
-    return model.role(Referable).reference(model, thin(draws, REFERENCE_DRAWS), _adopted(model, draws), seed)

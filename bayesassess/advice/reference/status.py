@@ -14,12 +14,14 @@ TREND_YEARS = 5
 FLAT_SLOPE = 0.05  # a yearly change in biomass within this is "flat"
 
 
-def _trend(biomass: np.ndarray) -> str:
-    slope = np.polyfit(np.arange(TREND_YEARS), np.log(biomass[-TREND_YEARS:]), 1)[0]
+def _trend(tonnes: np.ndarray) -> str:
+    slope = np.polyfit(np.arange(TREND_YEARS), np.log(tonnes[-TREND_YEARS:]), 1)[0]
     return "flat" if abs(slope) <= FLAT_SLOPE else "increasing" if slope > 0 else "decreasing"
 
 
-def status_of(model: Model, past: xr.Dataset, reference: Reference, more: Mapping[str, str]) -> pd.Series:
+def status_of(
+    model: Model, past: xr.Dataset, reference: Reference, more: Mapping[str, float | str]
+) -> pd.Series:
     ssb, levels = past["ssb_tonnes"].values, reference.thresholds
     now = float(np.median(ssb[:, -1]))
     status: dict[str, float | str] = {"year": int(model.stock.years[-1]), "ssb_tonnes": now}
@@ -46,4 +48,5 @@ def status_of(model: Model, past: xr.Dataset, reference: Reference, more: Mappin
         status |= {f"prob_{name}_percent": 100 * event.mean() for name, event in events.items()}
     status |= more
     status["trend"] = _trend(np.median(past["biomass_tonnes"].values, axis=0))
+    status["ssb_trend"] = _trend(np.median(ssb, axis=0))
     return pd.Series(status, dtype=object)

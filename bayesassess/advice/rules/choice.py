@@ -3,9 +3,18 @@
 from ...inputs.model import Model
 from .earlier_abc import EarlierAbc
 from .harvest_control import HarvestControl
+from .ices import Ices
+from .proxy import Proxy
 from .rule import Rule
+from .short_forecast import ShortForecast
 
 
 def rule_of(model: Model) -> Rule:
-    earlier = model.settings.abc_rule
-    return EarlierAbc(model, earlier) if earlier else HarvestControl(model)
+    settings = model.settings
+    if settings.abc_rule:
+        return EarlierAbc(model, settings.abc_rule)
+    if settings.proxy_rule:
+        return Proxy(model, settings.proxy_rule)
+    if settings.ices_rule:
+        return Ices(model, settings.ices_rule)
+    return ShortForecast(model) if settings.recruitment.curve == "random_walk" else HarvestControl(model)

@@ -1,13 +1,15 @@
 """FRA's earlier rule: a limit and a target F for each named scenario."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
-from ...draws import has_curve
-from ...errors import InputError
+from ...draws import has_curve, history
+from ...errors import InputError, choices
 from ...fit import Fit
 from ...inputs.model import Model
-from ...inputs.settings.advice import AbcRule
+from ...inputs.settings.rules import AbcRule, AbcScenario
 from ...population.curves import CURVES, stationary_variance
 from ..reference.per_recruit import recruits_per_spawner, spr_name
 from ..reference.points import Thresholds
@@ -27,7 +29,7 @@ def _multiple_reaching(goal: float, outlook: Outlook) -> float | None:
 
 
 class EarlierAbc(Rule):
-    goal = "limit"
+    name, goal = "earlier_abc", "limit"
 
     def __init__(self, model: Model, settings: AbcRule) -> None:
         super().__init__(model)
@@ -36,6 +38,12 @@ class EarlierAbc(Rule):
     @property
     def headline(self) -> str:
         return f"{self.settings.scenario[0].name} limit"
+
+    def adopted(self, draws: xr.Dataset) -> dict[str, float]:
+        limit = self.settings.b_limit_tonnes
+        if year := self.settings.b_limit_year:
+            limit = float(history(self.model, draws)["ssb_tonnes"].sel(year=year).median())
+        return super().adopted(draws) | ({"sb_limit_tonnes": limit} if limit else {})
 
     def _high_ssb(self, past: xr.Dataset) -> float:
         return self.settings.high_ssb_tonnes or float(
@@ -60,11 +68,46 @@ class EarlierAbc(Rule):
         """FRA projected a point estimate's recruits per spawner without noise."""
         return fit.method != "deterministic" or not has_curve(fit.draws)
 
-    def status(self, past: xr.Dataset, thresholds: Thresholds) -> dict[str, str]:
-        now = np.median(past["ssb_tonnes"].values[:, -1])
-        return {
-            "level": "low" if now < thresholds.limit else "high" if now >= self._high_ssb(past) else "medium"
-        }
+    def status(
+        self, draws: xr.Dataset, past: xr.Dataset, thresholds: Thresholds
+    ) -> Mapping[str, float | str]:
+        """The level: of the SSB against Blimit and a high SSB, or of a long series in thirds of its highest value."""
+        now, low, high = np.median(past["ssb_tonnes"].values[:, -1]), thresholds.limit, self._high_ssb(past)
+        if title := self.settings.level_series:
+            if title not in self.model.shown:
+                raise InputError.at(
+                    self.model.origin,
+                    "key abc_rule.level_series",
+                    "is no [[series]] title",
+                    choices(title, list(self.model.shown)),
+                )
+            series = self.model.shown[title].iloc[0].dropna()
+            now, low, high = series.iloc[-1], series.max() / 3, 2 * series.max() / 3
+        level = "low" if now < low else "high" if now >= high else "medium"
+        return {"level": level, "level_value": float(now), "level_low": float(low), "level_high": float(high)}
+
+    def _rebuilding_f(self, entry: AbcScenario, outlook: Outlook, notes: list[str]) -> np.ndarray:
+        goal = entry.ssb_tonnes or float(outlook.past["ssb_tonnes"].sel(year=entry.ssb_of_year).median())
+        if (multiple := _multiple_reaching(goal, outlook)) is None:
+            notes.append(
+                f"Scenario {entry.name} cannot reach {goal:,.0f} t even with no fishing, so its F is 0."
+            )
+        elif goal < np.median(outlook.present_ssb):
+            notes.append(
+                f"Scenario {entry.name} aims at {goal:,.0f} t, which is below the "
+                "present SSB, so it fishes the stock down."
+            )
+        return (multiple or 0.0) * outlook.f_current
+
+    def _reference_f(self, entry: AbcScenario, outlook: Outlook) -> np.ndarray:
+        """Current F is each draw's own. Any other reference is one F for them all, as Fmsy is."""
+        if entry.f == "f_current":
+            return outlook.f_current
+        found = outlook.reference.vectors[entry.f or spr_name(entry.spr_percent or 0)]
+        if np.isnan(found).mean() >= 0.5:
+            place, problem = f"key abc_rule.scenario ({entry.name})", "yield per recruit has no maximum"
+            raise InputError.at(self.model.origin, place, problem, "Choose another reference F")
+        return np.nanmedian(found, axis=0)
 
     def plan(self, outlook: Outlook) -> Plan:
         # Below Blimit, a reference F is cut in proportion to the SSB.
@@ -73,24 +116,14 @@ class EarlierAbc(Rule):
         if (recovery < 1).mean() >= 0.5:
             notes.append("The SSB is below Blimit, so each reference F is cut by SSB / Blimit.")
         for entry in self.settings.scenario:
-            if entry.ssb_of_year:
-                goal = float(outlook.past["ssb_tonnes"].sel(year=entry.ssb_of_year).median())
-                if (multiple := _multiple_reaching(goal, outlook)) is None:
-                    notes.append(
-                        f"Scenario {entry.name} cannot reach {goal:,.0f} t even with no fishing, so its F is 0."
-                    )
-                f = (multiple or 0.0) * outlook.f_current
-            else:
-                found = outlook.reference.multiples[entry.f or spr_name(entry.spr_percent or 0)]
-                if np.isnan(found).mean() >= 0.5:
-                    place, problem = (
-                        f"key abc_rule.scenario ({entry.name})",
-                        "yield per recruit has no maximum",
-                    )
-                    raise InputError.at(self.model.origin, place, problem, "Choose another reference F")
-                f = np.nanmedian(found) * recovery * outlook.f_current
+            rebuilds = entry.ssb_of_year or entry.ssb_tonnes
+            f = (
+                self._rebuilding_f(entry, outlook, notes)
+                if rebuilds
+                else recovery * self._reference_f(entry, outlook)
+            )
             for level, share in (("target", self.settings.alpha), ("limit", 1.0)):
                 scenarios.append(
                     Scenario(entry.name, f, constant(share, self.limits.beta_by_year), level=level)
                 )
-        return Plan(scenarios, scenarios, outlook.f_current, notes=notes)
+        return Plan(scenarios, scenarios, outlook.f_current, scenarios[0].f, notes=notes)

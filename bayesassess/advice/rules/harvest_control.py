@@ -1,10 +1,12 @@
 """FRA's present rule: F is beta times Fmsy, braked below the limit."""
 
+from functools import partial
+
 import numpy as np
 
 from ...inputs.settings.advice import HarvestRule
 from ..reference.points import Thresholds
-from .rule import Control, Outlook, Plan, Rule, Scenario, beta_label, constant
+from .rule import Control, Outlook, Plan, Rule, Scenario, beta_label, current_f_scenario
 
 
 def gamma(ssb: np.ndarray | float, thresholds: Thresholds) -> np.ndarray:
@@ -21,7 +23,7 @@ def hcr_scenario(beta: float, f_msy: np.ndarray, settings: HarvestRule) -> Scena
 
 
 class HarvestControl(Rule):
-    goal = "target"
+    name, goal, unused = "harvest_control", "target", ()
 
     @property
     def headline(self) -> str:
@@ -30,21 +32,14 @@ class HarvestControl(Rule):
     def plan(self, outlook: Outlook) -> Plan:
         f_msy = outlook.reference.f_msy
         assert f_msy is not None
-        betas = sorted({*self.limits.betas, self.limits.beta}, reverse=True)
-        scenarios = [hcr_scenario(beta, f_msy, self.limits) for beta in betas]
-        current = Scenario("f_current", outlook.f_current, constant(1.0, {}), managed=False)
-        advised = [scenarios[betas.index(self.limits.beta)]]
-        return Plan([*scenarios, current], advised, f_msy, self._largest_beta(outlook, f_msy))
-
-    def _largest_beta(self, outlook: Outlook, f_msy: np.ndarray) -> float | None:
-        """To 0.01, the largest beta up to the greatest tabled that meets the goal; None if none does."""
-
-        def meets(hundredths: int) -> bool:
-            ssb = outlook.goal_ssb(hcr_scenario(hundredths / 100, f_msy, self.limits))
-            return bool((ssb > outlook.reference.thresholds.target).mean() >= self.limits.goal_probability)
-
-        low, high = -1, round(100 * max(self.limits.betas)) + 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if meets(middle) else (low, middle)
-        return low / 100 if low >= 0 else None
+        at_beta = partial(hcr_scenario, f_msy=f_msy, settings=self.limits)
+        scenarios = {
+            beta: at_beta(beta) for beta in sorted({*self.limits.betas, self.limits.beta}, reverse=True)
+        }
+        return Plan(
+            [*scenarios.values(), current_f_scenario(outlook.f_current)],
+            [scenarios[self.limits.beta]],
+            f_msy,
+            f_msy,
+            at_beta,
+        )

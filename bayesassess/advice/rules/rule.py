@@ -1,17 +1,21 @@
 """What every rule is told, and what it gives back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...fit import Fit
+from ...draws import has_curve, in_regime
+from ...fit import Fit, thin
 from ...inputs.model import Model
-from ..reference.points import Reference, Thresholds
+from ..reference.msy import msy_points
+from ..reference.points import REFERENCE_DRAWS, Referable, Reference, Thresholds
 
 
 class Quota(NamedTuple):
@@ -40,6 +44,10 @@ def beta_label(beta: float) -> str:
     return f"β = {beta:g}"
 
 
+def scenario_label(name: str, beta: float, level: str) -> str:
+    return beta_label(beta) if name == "hcr" else f"{name} {level}".strip()
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     name: str
@@ -51,38 +59,58 @@ class Scenario:
 
     @property
     def label(self) -> str:
-        return beta_label(self.beta) if self.name == "hcr" else f"{self.name} {self.level}".strip()
+        return scenario_label(self.name, self.beta, self.level)
 
 
 def constant(share: float, by_year: dict[int, float]) -> Control:
     return lambda state: by_year.get(state.year, share)
 
 
+class Taken(NamedTuple):
+    """By replicate: the ABC year's catch, that year's SSB and the next year's."""
+
+    catch: np.ndarray
+    ssb: np.ndarray
+    next_ssb: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """What a rule plans from. Arrays are by replicate."""
 
+    draws: xr.Dataset
     reference: Reference
     past: xr.Dataset
     present_ssb: np.ndarray
     f_current: np.ndarray
-    goal_year: int
-    goal_ssb: Callable[[Scenario], np.ndarray]  # a scenario's SSB in the goal year
     calm_ssb: Callable[[float], np.ndarray]  # the last year's SSB at a multiple of current F, without noise
+    fished_at: Callable[[np.ndarray], Taken]  # the ABC year at this F
+    taking: Callable[[float, np.ndarray], Taken]  # the same, with one tonnage taken on that selectivity
 
 
 class Plan(NamedTuple):
     scenarios: list[Scenario]
     advised: list[Scenario]  # those with a row in the ABC table
     f: np.ndarray  # what a user's own rule multiplies
-    largest_beta: float | None = None
+    limit_f: np.ndarray | None  # fishing harder than this is overfishing
+    at_beta: Callable[[float], Scenario] | None = None
+    abc: float | None = None  # where the rule sets it otherwise than as the mean catch
     notes: Sequence[str] = ()
+    tables: Mapping[str, pd.DataFrame] = MappingProxyType({})  # further results, by file name
 
 
 class Rule(ABC):
-    """A way to go from reference points to scenarios and an ABC."""
+    """A way to go from draws to reference points, scenarios and an ABC."""
 
+    name: ClassVar[str]
     goal: ClassVar[str]  # the threshold that headline probabilities refer to
+    unused: ClassVar[tuple[str, ...]] = (
+        "betas",
+        "beta",
+        "beta_step",
+        "goal_probability",
+        "limit_goal_year",
+    )  # of [harvest_rule]
 
     def __init__(self, model: Model) -> None:
         self.model, self.limits = model, model.settings.harvest_rule
@@ -95,6 +123,20 @@ class Rule(ABC):
     @abstractmethod
     def plan(self, outlook: Outlook) -> Plan: ...
 
+    def reference(self, draws: xr.Dataset, seed: int) -> Reference:
+        subset = in_regime(self.model, thin(draws, REFERENCE_DRAWS))
+        return self.model.role(Referable).reference(
+            self.model, subset, self.adopted(draws), self.long_run(subset, seed)
+        )
+
+    def adopted(self, draws: xr.Dataset) -> dict[str, float]:
+        """The reference points that the manager has fixed."""
+        return self.model.settings.reference_points.adopted.model_dump(exclude_none=True, exclude={"f_msy"})
+
+    def long_run(self, draws: xr.Dataset, seed: int) -> xr.Dataset | None:
+        """By draw: Fmsy or its proxy, with the SSB levels and the catch that go with it."""
+        return msy_points(self.model, draws, seed) if has_msy(self.model, draws) else None
+
     def recruitment(self, draws: xr.Dataset, past: xr.Dataset) -> xr.Dataset:
         """The draws, with the recruitment that this rule projects."""
         return draws
@@ -102,6 +144,16 @@ class Rule(ABC):
     def projects_noise(self, fit: Fit) -> bool:
         return True
 
-    def status(self, past: xr.Dataset, thresholds: Thresholds) -> dict[str, str]:
+    def status(
+        self, draws: xr.Dataset, past: xr.Dataset, thresholds: Thresholds
+    ) -> Mapping[str, float | str]:
         """What this rule adds to the stock's status."""
         return {}
+
+
+def has_msy(model: Model, draws: xr.Dataset) -> bool:
+    return has_curve(draws) and model.settings.recruitment.curve != "random_walk"
+
+
+def current_f_scenario(f_current: np.ndarray) -> Scenario:
+    return Scenario("f_current", f_current, constant(1.0, {}), managed=False)

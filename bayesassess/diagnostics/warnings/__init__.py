@@ -1,25 +1,40 @@
 """Findings that make a converged fit untrustworthy. The gate judges the sampler; these judge the result."""
 
-from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from ...advice.comparison import Comparison
 from ...advice.result import Advice
 from ...display import Warned
 from .adopted import adopted_far_from_estimate
+from .corner import corner_beyond_data
 from .cryptic import cryptic_biomass
+from .deterministic import far_from_deterministic
 from .exponent import exponent_contradicted
 
 _found: WeakKeyDictionary[Advice, tuple[Warned, ...]] = WeakKeyDictionary()
-CHECKS: tuple[Callable[[Advice], str | None], ...] = (
-    cryptic_biomass,
-    exponent_contradicted,
-    adopted_far_from_estimate,
-)
+
+
+def unseen_year_class(advice: Advice) -> str | None:
+    if advice.unseen_share <= 0.5:
+        return None
+    return (
+        f"{advice.unseen_share:.0%} of the ABC comes from year classes that no index has seen, so it rests on assumed "
+        "recruitment. Prefer the P* catch, and revise it once a recruit index is in."
+    )
 
 
 def warnings_of(result: Advice | Comparison) -> tuple[Warned, ...]:
-    advice = result.posterior if isinstance(result, Comparison) else result
+    advice, other = (
+        (result.posterior, result.deterministic) if isinstance(result, Comparison) else (result, None)
+    )
     if advice not in _found:
-        _found[advice] = tuple(Warned(check.__name__, text) for check in CHECKS if (text := check(advice)))
+        texts = {
+            "adopted_far_from_estimate": adopted_far_from_estimate(advice),
+            "cryptic_biomass": cryptic_biomass(advice),
+            "exponent_contradicted": exponent_contradicted(advice),
+            "far_from_deterministic": far_from_deterministic(advice, other),
+            "corner_beyond_data": corner_beyond_data(advice),
+            "unseen_year_class": unseen_year_class(advice),
+        }
+        _found[advice] = tuple(Warned(code, text) for code, text in texts.items() if text)
     return _found[advice]

@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
+from ...population.catch import Equation
 from .section import ByAge, OpenShare, Percent, Replicates, Section, Years
 
 
@@ -24,6 +25,8 @@ class ReferencePoints(Section):
     spr_percents: tuple[Percent, ...] = (30.0, 40.0, 50.0)
     equilibrium_years: Years | None = None
     replicates: Replicates = 10_000
+    pooled: bool = False
+    yield_equation: Equation | None = None
     adopted: AdoptedPoints = AdoptedPoints()
 
     @model_validator(mode="after")

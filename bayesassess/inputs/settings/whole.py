@@ -2,16 +2,16 @@
 
 from typing import Annotated, Literal
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
-from .advice import AbcRule, HarvestRule, Projection
+from .advice import HarvestRule, Projection
 from .data import Data
 from .estimation import Index, Process, Sampler
+from .index_rule import IndexRule
 from .priors import Prior
 from .recruitment import Recruitment
 from .reference import ReferencePoints
+from .rules import AbcRule, IcesRule, ProxyRule
 from .section import Section
 from .stages import Stages
 from .vpa import Vpa
@@ -37,4 +37,7 @@ class Settings(Section):
     projection: Projection = Projection()
     harvest_rule: HarvestRule = HarvestRule()
     abc_rule: AbcRule | None = None
+    proxy_rule: ProxyRule | None = None
+    ices_rule: IcesRule | None = None
+    index_rule: IndexRule = IndexRule()
     stages: Stages | None = None

@@ -76,7 +76,8 @@ def _total_landings(
         )
     if (differing := aged & (np.abs(given - from_ages) > 0.05 * from_ages)).any():
         sources.notes.append(
-            f"The landings of {spans(years[differing])} differ by over 5% from the catch at age times its weight, which is what is used."
+            f"The landings of {spans(years[differing])} differ by over 5% from the catch at age times its weight, "
+            "which is what is used."
         )
     return np.where(aged, np.nan, given)
 

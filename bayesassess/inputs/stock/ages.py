@@ -54,6 +54,16 @@ class AgeStock(Stock):
         return np.where(np.isnan(self.catch).all(axis=1), self.total_landings, total)
 
     @property
+    def was_fished(self) -> np.ndarray:
+        """A year with no report was fished too, by an amount that the Bayesian model estimates."""
+        return self.landings != 0
+
+    @property
+    def comparable(self) -> np.ndarray:
+        oldest, last = self.oldest[:, None], self.oldest[-1]
+        return (oldest == last) | (np.arange(len(self.ages)) < np.minimum(oldest, last))
+
+    @property
     def first_projected_year(self) -> int:
         return int(self.years[-1]) + 1
 

@@ -31,6 +31,16 @@ class Stock(ABC):
         """Tonnes by year; NaN where they are not reported."""
 
     @property
+    def was_fished(self) -> np.ndarray:
+        """By year: neither closed, nor still to be reported."""
+        return self.landings > 0
+
+    @property
+    def comparable(self) -> np.ndarray:
+        """Like `catch`: whether a group holds the same ages or stages as it does in the last year."""
+        return np.ones(self.catch.shape, bool)
+
+    @property
     @abstractmethod
     def first_projected_year(self) -> int:
         """The first year whose fishery is still to come."""

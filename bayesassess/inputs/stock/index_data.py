@@ -84,7 +84,7 @@ class IndexData(NamedTuple):
         found = found[~outside & ~unaged].reset_index(drop=True)
         for name in found.loc[found["year"] > years[-1], "name"].unique():
             notes.append(
-                f"Index {name} runs to {years[-1] + 1}. The Bayesian fit uses that year; the VPA does not."
+                f"Index {name} runs to {years[-1] + 1}, past the catch. That year is used, except by a VPA."
             )
         lengths = found[found["value"] > 0].groupby("name")["year"].nunique()
         fleets = [entry["name"] for entry in self.implied if "tracks" in entry]

@@ -17,13 +17,13 @@ from ...diagnostics.fitted import (
     own_index_fit,
 )
 from ...diagnostics.forecast import next_indices, run_on
-from ...diagnostics.study import variant
 from ...draws import with_m_of
 from ...fit import Fit
 from ...inputs.catch_design import landed_weight
 from ...inputs.index_design import index_design
 from ...inputs.model import Model
 from ...inputs.stock.base import Stock
+from ...inputs.variants import variant
 from ...population.cohorts import total
 
 

@@ -1,12 +1,15 @@
 """The deterministic method of a stock with ages: a VPA."""
 
 import numpy as np
+import pandas as pd
 
 from ...deterministic.curve_draws import fitted_draws
 from ...deterministic.estimate import Deterministic, Estimate
+from ...deterministic.ridge import ridge_curve
 from ...deterministic.vpa import Solution, Vpa, share_at_bounds
 from ...errors import MethodError
 from ...inputs.model import Model
+from ...inputs.variants import variant
 
 
 def _estimate(vpa: Vpa, solution: Solution, log_index: np.ndarray | None = None) -> Estimate:
@@ -23,12 +26,27 @@ def _estimate(vpa: Vpa, solution: Solution, log_index: np.ndarray | None = None)
 class CohortMethod(Deterministic):
     method_name = "vpa"
 
+    def _with_ridge(self, model: Model) -> tuple[Model, dict[str, pd.DataFrame]]:
+        if model.settings.vpa.ridge != "retrospective":
+            return model, {}
+        curve = ridge_curve(model)
+        return variant(model, vpa={"ridge": curve.loc[curve["chosen"], "ridge"].item()}), {"ridge": curve}
+
+    def refittable(self, model: Model) -> Model:
+        return self._with_ridge(model)[0]
+
     def estimate(self, model: Model) -> Estimate:
-        vpa = Vpa(model)
-        return _estimate(vpa, vpa.solve())
+        chosen, tables = self._with_ridge(model)
+        vpa = Vpa(chosen)
+        solution = vpa.solve()
+        if tables:
+            solution.notes.append(
+                f"The ridge's weight is {vpa.ridge:g}, which has the least retrospective bias; see ridge.csv."
+            )
+        return _estimate(vpa, solution)._replace(tables=tables)
 
     def bootstrap(self, model: Model, count: int, seed: int) -> Estimate:
-        vpa = Vpa(model)
+        vpa = Vpa(self.refittable(model))
         solution = vpa.solve()
         solution.terminal_f, log_index = vpa.bootstrap(solution.terminal_f, count, seed)
         if share := share_at_bounds(solution.terminal_f):

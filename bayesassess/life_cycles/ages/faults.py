@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import choices
 from ...inputs.life_cycle import Fault
-from ...inputs.limits import MIN_INDEX_YEARS
+from ...inputs.limits import MIN_INDEX_YEARS, MIN_YEARS
 from ...inputs.model import recruit_lag
 from ...inputs.settings.whole import Settings
 from ...inputs.stock.ages import ALL_AGES, AgeStock
@@ -68,6 +68,7 @@ def age_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:
     for key, values in {
         "reference_points.adopted.f_msy": settings.reference_points.adopted.f_msy,
         "projection.weight_at_age": projection.weight_at_age,
+        "projection.catch_weight_at_age": projection.catch_weight_at_age,
         "projection.selectivity": projection.selectivity,
         "projection.f_current": projection.f_current,
     }.items():
@@ -75,6 +76,20 @@ def age_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:
             yield key, f"needs {count} values, not all zero", "Give one for each age of the last year"
     if vpa.start_f and len(vpa.start_f) != count - 1:
         yield "vpa.start_f", f"needs {count - 1} values", "Give one for each age but the oldest"
+    if (ices := settings.ices_rule) and not stock.ages[0] <= ices.fbar_ages[0] <= ices.fbar_ages[
+        1
+    ] <= stock.ages[count - 1]:
+        yield (
+            "ices_rule.fbar_ages",
+            "are not within the stock's ages",
+            f"Use {stock.ages[0]} to {stock.ages[count - 1]}",
+        )
+    if vpa.ridge_ages and len(vpa.ridge_ages) != count:
+        yield "vpa.ridge_ages", f"needs {count} weights", "Give one for each age of the last year"
+    if vpa.ridge_years[0] < vpa.ridge_years[1]:
+        yield "vpa.ridge_years", "is out of order", "Give how many years before the last they start, then end"
+    if vpa.ridge == "retrospective" and (not settings.index or len(stock.years) < MIN_YEARS + 8):
+        yield "vpa.ridge", "needs an index, and years enough for five peels", "Give a number"
     if vpa.terminal_f in ("selectivity", "free") and not settings.index:
         yield "vpa.terminal_f", "tuning needs an index", 'Add one, or use "recent_mean"'
     lag = recruit_lag(settings, stock)

@@ -6,6 +6,7 @@ from ...errors import spans
 from ...inputs.index_design import used_rows
 from ...inputs.settings.whole import Settings
 from ...inputs.stock.ages import AgeStock
+from ...inputs.windows import biology_years, current_f_years, spawning_years
 
 
 def _index_notes(settings: Settings, stock: AgeStock) -> Iterator[str]:
@@ -16,7 +17,8 @@ def _index_notes(settings: Settings, stock: AgeStock) -> Iterator[str]:
         own = rows[rows["name"] == index.name]
         if len(zeros := own.loc[own["value"] == 0, "year"]):
             small = "A zero counts as half the smallest positive value with a wide error, and is left out of the VPA."
-            yield f"Index {index.name} is zero in {spans(zeros)}. {small if index.zeros == 'small' else 'Zeros count as missing.'}"
+            treated = small if index.zeros == "small" else "Zeros count as missing."
+            yield f"Index {index.name} is zero in {spans(zeros)}. {treated}"
         if left := set(own["age"]) - set(used_rows(index, stock, rows)["age"]):
             yield f"Index {index.name}: age {spans(left)} is outside its ages or always zero, so unused."
         if index.tracks == "exploitable" and (
@@ -35,8 +37,22 @@ def age_notes(settings: Settings, stock: AgeStock) -> Iterator[str]:
             "The VPA takes half the smallest in the last year and the two oldest ages, and elsewhere the zero as it is."
         )
     yield from _index_notes(settings, stock)
+    if not settings.projection.f_current:
+        yield from current_f_years(settings, stock).notes
+    yield from biology_years(settings, stock).notes
+    if settings.abc_rule:
+        yield from spawning_years(settings, stock).notes
+    projection = settings.projection
+    if (
+        projection.weight_at_age
+        and not projection.catch_weight_at_age
+        and (stock.catch_weight != stock.weight).any()
+    ):
+        yield "Future catch weights keep their recent ratio to projection.weight_at_age."
+    if stock.hatchery.any() and not projection.releases:
+        yield "The curve, the reference points and the projection are of wild recruits, with no future releases."
     if len(later := stock.later_biology["later_year"].values):
         yield f"The biology given for {spans(later)} is used in the projection, in place of the recent mean."
     if settings.recruitment.curve == "random_walk":
         chosen = spans(stock.years[settings.recruitment.on_curve(stock.years)])
-        yield f"There is no recruitment curve. Future recruits are like those of {chosen}; recruitment.years chooses others."
+        yield f"There is no recruitment curve. Future recruits are like those of {chosen} (recruitment.years)."

@@ -1,15 +1,19 @@
 """The direct estimate of an annual stock: an index divided by its assumed catchability."""
 
 import numpy as np
+import xarray as xr
 
+from ...advice.reference.basis import Curves
 from ...deterministic.curve_draws import fitted_draws
 from ...deterministic.estimate import Deterministic, Estimate
 from ...deterministic.vpa import HIGHEST_F
+from ...draws import history
 from ...errors import MethodError, spans
 from ...inputs.index_design import index_design
 from ...inputs.model import Model
 from ...population import solve
 from ...population.catch import caught_share
+from ...statespace.rough import extended
 
 
 def direct_estimate(model: Model) -> tuple[np.ndarray, np.ndarray, str]:
@@ -45,8 +49,27 @@ def direct_estimate(model: Model) -> tuple[np.ndarray, np.ndarray, str]:
     return numbers(f)[None], f[None], note
 
 
+def _with_next_year(model: Model, draws: xr.Dataset) -> xr.Dataset:
+    """An index that runs a year past the catch gives that year's stock too, if it is fished as the last year was."""
+    stock, index = model.age_stock, next(index for index in model.settings.index if index.catchability)
+    rows = stock.indices.query("name == @index.name and value > 0 and year > @stock.years[-1]")
+    if rows.empty:
+        return draws
+    f, m = (extended(table, len(stock.years) + 1) for table in (draws["F"].values[0], stock.m))
+    numbers = (
+        rows["value"].to_numpy()
+        / index.catchability
+        / index_design(model, rows).abundance(np.ones_like(f), f, m)
+    )
+    expected = Curves(draws)(history(model, draws)["ssb_tonnes"].values[:, -model.recruit_lag])
+    return draws.assign(
+        next_numbers=(("draw", "age"), numbers[None]),
+        next_recruit_deviation=("draw", np.log(numbers / expected)),
+    )
+
+
 class AnnualMethod(Deterministic):
     def estimate(self, model: Model) -> Estimate:
         numbers, f, note = direct_estimate(model)
         notes = [note]
-        return Estimate(fitted_draws(model, numbers, f, notes), notes)
+        return Estimate(_with_next_year(model, fitted_draws(model, numbers, f, notes)), notes)

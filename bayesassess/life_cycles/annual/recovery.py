@@ -61,5 +61,5 @@ def recovery_table(model: Model, reference: Reference, seed: int) -> pd.DataFram
 
 
 class AnnualReference(AgeReference):
-    def recovery(self, model: Model, reference: Reference, seed: int) -> pd.DataFrame:
-        return recovery_table(model, reference, seed)
+    def recovery(self, model: Model, reference: Reference, seed: int) -> pd.DataFrame | None:
+        return None if reference.f_msy is None else recovery_table(model, reference, seed)

@@ -10,10 +10,10 @@ import xarray as xr
 
 from ...diagnostics.fitted import Checkable, Fitted, fitted_cells, overlaid
 from ...diagnostics.forecast import plain_future
-from ...diagnostics.study import variant
 from ...fit import Fit
 from ...inputs.model import Model
 from ...inputs.stock.base import Stock
+from ...inputs.variants import variant
 from ...population.catch import caught_share
 from .draws import cycle_of
 from .stock import stage_stock, stages_of

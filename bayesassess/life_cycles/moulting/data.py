@@ -1,6 +1,6 @@
 """Assemble a moulting stock from its survey and its landings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ...inputs.settings.whole import Settings
 from ...inputs.stock.base import Stock
 from ...inputs.stock.sources import Sources
 from ...inputs.units import THOUSANDS, TONNES
+from ...inputs.windows import current_f_years
 from ...population.stages import stage_name
 from .stages import stage_cycle
 from .stock import StageStock
@@ -87,7 +88,15 @@ def _stage_faults(settings: Settings, stock: StageStock) -> Iterator[Fault]:
             yield key, "not used for a moulting stock", "Remove it"
     if settings.process.estimate_m:
         yield "process.estimate_m", "M is part of a moulting stock's transition rates", "Remove it"
-    for key in ("weight_at_age", "selectivity", "f_current"):
+    for key in (
+        "weight_at_age",
+        "catch_weight_at_age",
+        "selectivity",
+        "f_current",
+        "recruits",
+        "releases",
+        "regime",
+    ):
         if getattr(settings.projection, key):
             yield f"projection.{key}", "a moulting stock has no ages", "Remove it"
     if any(s.spr_percent or s.f not in (None, "f_current") for s in rule.scenario):
@@ -139,6 +148,9 @@ class MoultingData(Readable):
     def faults(self, settings: Settings, stock: Stock) -> Iterator[Fault]:
         assert isinstance(stock, StageStock)
         return _stage_faults(settings, stock)
+
+    def notes(self, settings: Settings, stock: Stock) -> Iterable[str]:
+        return current_f_years(settings, stock).notes
 
     def describe(self, settings: Settings, stock: Stock) -> list[str]:
         assert isinstance(stock, StageStock)

@@ -8,6 +8,7 @@ from ...deterministic.estimate import Deterministic, Estimate
 from ...errors import MethodError, spans
 from ...inputs.model import Model
 from ...inputs.settings.stages import Moult
+from ...inputs.windows import current_f_years
 from ...population.catch import pulse_f
 from ...population.stages import stage_name
 from .draws import cycle_of, stage_draws
@@ -67,8 +68,7 @@ def _recruit_forecast(model: Model, sex: str, leads: int) -> tuple[list[float], 
 
 def current_f(model: Model, f: np.ndarray) -> np.ndarray:
     """Mean F by draw and category over the latest years whose catch is fully reported."""
-    reported = np.flatnonzero(~np.isnan(model.stock.landings))
-    return f[:, reported[-model.settings.projection.f_current_years :]].mean(axis=1)
+    return current_f_years(model.settings, model.stock).mean(f)
 
 
 def with_interim_f(model: Model, draws: xr.Dataset) -> xr.Dataset:

@@ -1,5 +1,7 @@
 """The replicate futures of a moulting stock."""
 
+from typing import Self
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -7,7 +9,7 @@ import xarray as xr
 from ...advice.projection.future import Future, Projectable
 from ...advice.reference.cohorts import by_age
 from ...inputs.model import Model
-from ...population.catch import caught_share
+from ...population.catch import caught_share, pulse_f
 from ...population.curves import lognormal_noise
 from ...population.stages import UNFISHED, next_survey
 from .direct import current_f
@@ -17,6 +19,8 @@ from .stock import stages_of
 
 class StageFuture(Future):
     """The first projected year is that of the last survey, whose fishery is still to come."""
+
+    spawns_after_fishing = True
 
     def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
         super().__init__(model, draws, seed, noise)
@@ -39,6 +43,7 @@ class StageFuture(Future):
         self.survival = lognormal_noise(0 * sd, sd, 0 * sd, self.rng(5).standard_normal(self.shape))
         lead = np.arange(self.settings.years).clip(max=draws.sizes["lead"] - 1)
         mean, cv = (draws[k].values[:, lead][pick].swapaxes(0, 1) for k in ("recruit_mean", "recruit_cv"))
+        self.mean_recruits = mean
         shocks, cv = self.rng(1).standard_normal(mean.shape), cv * noise
         if draws["shared_year_class"].values[0]:
             variance = np.log1p(cv**2)
@@ -63,6 +68,26 @@ class StageFuture(Future):
         self.numbers[:, self.cycle.recruits] = self.recruits[self.t]
         self.t += 1
         return self.last_ssb
+
+    def foreseen(self, error: np.ndarray | float = 1.0) -> Self:
+        """The year's own survey comes before its fishery, so only later years are unknown."""
+        seen = self.fork()
+        seen.rescale(np.broadcast_to(error, len(self.numbers)))
+        seen.recruits, seen.survival = self.mean_recruits, np.broadcast_to(1.0, self.shape)
+        return seen
+
+    def f_columns(self, f: np.ndarray) -> dict[str, float]:
+        """An F over several categories is that of one pulse which would take the same catch from them all."""
+        catch, biomass = (
+            self.catch_parts(x.mean(axis=0)) for x in (self.fishable(f), self.cycle.biomass(self.numbers))
+        )
+        found = {"mean_F": float(pulse_f(self.catch(f).mean(), self.biomass().mean()))}
+        for name in catch:
+            found |= {
+                f"F_{name}": float(pulse_f(catch[name], biomass[name])),
+                f"exploitation_{name}_percent": 100 * catch[name] / biomass[name],
+            }
+        return found | {f"F_{category.name}": own for category, own in zip(self.categories, f, strict=True)}
 
     def catch_parts(self, tonnes: np.ndarray) -> dict[str, float]:
         by_category = pd.Series(tonnes, [category.name for category in self.categories])

@@ -20,20 +20,22 @@ def _stage_reference(model: Model, draws: xr.Dataset, adopted: dict[str, float])
         sex: float(np.median(pulse_f(caught @ of_sex, biomass @ of_sex))) for sex, of_sex in own.items()
     }
     table, thresholds = points_table(adopted, {})
-    series, multiples = {"spr_percent": per_recruit.spr_percent(f)}, {"f_current": np.ones(1)}
+    series = {"spr_percent": per_recruit.spr_percent(f)}
     return Reference(
         draws,
         thresholds,
         table,
         per_recruit.table(current),
         series,
-        multiples,
+        {},
         notes=(per_recruit.assumption,),
     )
 
 
 class MoultingReference(Referable):
-    def reference(self, model: Model, draws: xr.Dataset, adopted: dict[str, float], seed: int) -> Reference:
+    def reference(
+        self, model: Model, draws: xr.Dataset, adopted: dict[str, float], points: xr.Dataset | None
+    ) -> Reference:
         return _stage_reference(model, draws, adopted)
 
     def per_recruit(self, model: Model, draws: xr.Dataset) -> PerRecruit:

@@ -1,5 +1,6 @@
 """Run a tape through nutpie's own C interface for PyMC models."""
 
+import functools
 import inspect
 import re
 from types import SimpleNamespace
@@ -17,6 +18,7 @@ from ..starts import starts_of
 from . import machine
 from .assembly import assemble
 from .fusion import fused_total
+from .recorder import Slots
 from .translate import Unsupported, record
 
 
@@ -36,16 +38,14 @@ class TapeEngine(Engine):
         super().__init__(model)
         _check_signatures()
         starts = starts_of(model)
-        wanted = [model.logp(), *(output for group in self.outputs.values() for output in group.values())]
-        recorder, (density, *values) = record(
-            {k: v.shape for k, v in starts.items()}, wanted, model.check_bounds
+        wanted = [output for group in self.outputs.values() for output in group.values()]
+        recorder, values = record({k: v.shape for k, v in starts.items()}, wanted, model.check_bounds)
+        left = iter(values)
+        recorded = {name: [next(left) for _ in group] for name, group in self.outputs.items()}
+        self.density = assemble(
+            recorder, [fused_total(recorder, Slots(recorder.slots(recorded["density"][0])))]
         )
-        self.density, left = assemble(recorder, [fused_total(recorder, density)]), iter(values)
-        self.tapes = {
-            name: assemble(recorder, [next(left) for _ in group])
-            for name, group in self.outputs.items()
-            if group
-        }
+        self.tape = functools.cache(lambda group: assemble(recorder, recorded[group]))
         self.start = np.concatenate([v.ravel() for v in starts.values()])
         self.metric = Metric.plain(len(self.start))
         self._compiled()._make_model(None)  # fail now, while there is another route
@@ -94,7 +94,7 @@ class TapeEngine(Engine):
 
     def run(self, **options: object) -> Chains:
         trace, statistics = run_nutpie(self._compiled(), **options)
-        return Chains(trace["posterior"]["position"].values, statistics)
+        return Chains(np.asarray(trace["posterior"]["position"]), statistics)
 
     @property
     def learns(self) -> bool:
@@ -106,4 +106,4 @@ class TapeEngine(Engine):
         self.metric = found or self.metric
 
     def _values(self, group: str, points: np.ndarray) -> list[np.ndarray]:
-        return self.tapes[group].evaluate(points)
+        return self.tape(group).evaluate(points)

@@ -15,11 +15,11 @@ ADD, SUB, MUL, DIV, EXP, LOG, SQRT, LOG1P, LESS, KEEP, GATHER, FILL, LINEAR, DEN
 # A tape is one buffer: these counts and places, operations of five words each, their blocks, and constants.
 N_WORDS, N_OPERATIONS, CONSTANTS, N_CONSTANTS, N_SLOTS, N_INPUTS, TOTAL, METRIC, HEADER = range(9)
 
-ZERO, ONE, TWO = np.uint64(0), np.uint64(1), np.uint64(2)
+ZERO, ONE, TWO = uint64(0), uint64(1), uint64(2)
 
 
 @jit(inline="always")
-def _operation(tape: np.ndarray, k: int) -> tuple[int, ...]:
+def _operation(tape: np.ndarray, k: int) -> tuple[uint64, ...]:
     """Its code, its length, and the positions of its result and two operands."""
     at = uint64(HEADER + 5 * int64(k))
     return tape[at], tape[at + ONE], tape[at + TWO], tape[at + uint64(3)], tape[at + uint64(4)]

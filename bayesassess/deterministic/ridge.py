@@ -1,0 +1,58 @@
+"""Choose a ridge VPA's weight by its retrospective bias."""
+
+import functools
+
+import numpy as np
+import pandas as pd
+
+from ..errors import MethodError
+from ..inputs.model import Model
+from ..inputs.variants import peeled, variant, with_exponents
+from ..population.cohorts import total
+from .vpa import Solution, Vpa
+
+PEELS = 5
+
+
+def _series(model: Model, vpa: Vpa, solution: Solution) -> np.ndarray:
+    (numbers,), (f,) = vpa.history(solution.terminal_f)
+    biology, exists = model.biology, model.age_stock.exists
+    return {
+        "ssb": total(numbers, biology.spawning_weight(f)),
+        "biomass": total(numbers, biology.weight),
+        "numbers": numbers.sum(axis=1),
+        "recruits": numbers[:, 0],
+        "F": np.where(exists, f, 0).sum(axis=1) / exists.sum(axis=1),
+    }[model.settings.vpa.ridge_quantity]
+
+
+def mohns_rho(model: Model) -> float:
+    """NaN unless the fit and all its peels converge."""
+    vpa = Vpa(model)
+    assert vpa.tuning
+    solution = vpa.solve()
+    exponents = dict(
+        zip(vpa.tuning.design.series.index, vpa.fit(solution.terminal_f).exponent[0], strict=True)
+    )
+    whole, errors = _series(model, vpa, solution), []
+    for count in range(1, PEELS + 1):
+        earlier = Vpa(peeled(with_exponents(model, exponents), count))
+        if solution.problems or (own := earlier.solve()).problems:
+            return np.nan
+        if whole[-1 - count] > 0:
+            errors.append(_series(earlier.model, earlier, own)[-1] / whole[-1 - count] - 1)
+    return float(np.mean(errors))
+
+
+def ridge_curve(model: Model) -> pd.DataFrame:
+    """Mohn's rho at weights in tenths, then in hundredths about the best. A weight of 1 would ignore the data."""
+    rho = functools.cache(lambda hundredths: mohns_rho(variant(model, vpa={"ridge": hundredths / 100})))
+    tenths = pd.Series({n: rho(n) for n in range(0, 100, 10)})
+    if tenths.isna().all():
+        raise MethodError.at(
+            model.origin, "key vpa.ridge", "no weight lets the VPA and its peels converge", "Give a number"
+        )
+    best = tenths.abs().idxmin()
+    tried = sorted({*tenths.index, *range(max(best - 9, 0), best + 10)})
+    curve = pd.DataFrame({"ridge": np.array(tried) / 100, "mohns_rho": [rho(n) for n in tried]})
+    return curve.assign(chosen=curve.index == curve["mohns_rho"].abs().idxmin())
