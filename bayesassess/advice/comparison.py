@@ -121,7 +121,7 @@ def _row(prospect: Prospect, known: Advice | None) -> dict[str, float]:
 def compare(posterior: Fit | Advice, deterministic: Fit | Advice | None = None) -> Comparison:
     """Set a posterior's advice beside the deterministic method's, and break the difference down.
 
-    The deterministic method is run unless its fit or advice is given. Raises `InputError` with the reason if it cannot run.
+    The deterministic method is run unless its result is given. Raises `InputError` if it cannot run.
     """
     full = posterior if isinstance(posterior, Advice) else advise(posterior)
     if full.fit.n_draws == 1:

@@ -75,5 +75,6 @@ def until_converged(
             only_divergences = bool(verdict.divergences) and len(verdict.problems) == 1
             total = total if only_divergences else longer
         else:
-            kept, in_hand, total = chains, total, longer
+            near_miss = (verdict.min_ess_bulk or 0) >= 1.5 * plan.standard.min_ess
+            kept, in_hand, total = chains, total, (total + longer) // 2 if near_miss else longer
     return chains, verdict
