@@ -207,16 +207,23 @@ def check(model: ModelName, changes: Changes = None) -> None:
 
 @command
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of your data, or a new one.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A folder of your data, a workbook, or a new folder.")
+    ],
     stock: Annotated[
         str | None, typer.Option("--from", metavar="STOCK", help="Copy this bundled stock.")
     ] = None,
+    lang: Lang = "en",
 ) -> None:
     """Write a model file to start from: for the data in DIR, or with a copy of a bundled stock."""
     from .inputs.starter import start
+    from .report.words import Words
 
-    path = start(folder, stock)
-    print(f'Wrote {path}. Read and edit it, then run: bayesassess check "{path}"')
+    t = Words(lang)
+    path, copied = start(folder, stock, t)
+    if copied:
+        print(t("init_copied", stock=copied, folder=folder))
+    print(t("init_wrote", path=path))
 
 
 def main() -> None:

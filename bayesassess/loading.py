@@ -11,7 +11,9 @@ import pandas as pd
 from .errors import InputError
 from .fit import Fit
 from .inputs import consistency
-from .inputs.files.grid import read_bytes
+from .inputs.files.tables import read_table
+from .inputs.files.text import read_bytes
+from .inputs.files.workbooks import WORKBOOKS
 from .inputs.life_cycle import IndexEntry
 from .inputs.model import Model
 from .inputs.settings.estimation import Index
@@ -45,10 +47,6 @@ def _index_entries(stated: list[Keys], implied: list[IndexEntry]) -> list[IndexE
 
 def _stated_indices(given: Keys, origin: str) -> list[Keys]:
     entries = given.get("index", [])
-    if isinstance(entries, Mapping):
-        raise InputError.at(
-            origin, "key index", "is one table", "Write [[index]], with double brackets, for each index"
-        )
     entries = (
         [e.model_dump(exclude_none=True) if isinstance(e, Index) else e for e in entries]
         if isinstance(entries, list | tuple)
@@ -79,8 +77,23 @@ def _read(given: Keys, origin: str, folder: Path) -> Model:
                 f"Survey {entry['name']} has no ages, and is taken as SSB. Its [[index]] entry can say otherwise."
             )
     consistency.check(life_cycle, settings, stock, origin)
+    shown = {}
+    for series in settings.series:
+        grid, picks = sources.grid(f"series ({series.title})", series.table)
+        shown[series.title] = read_table(grid, "name", settings.data.decimal, picks).values
     reread = partial(_read, origin=origin, folder=folder)
-    return Model(settings, stock, life_cycle, tuple(sources.notes), sources.hashes, origin, reread, frames)
+    return Model(
+        settings,
+        stock,
+        life_cycle,
+        tuple(sources.notes),
+        sources.hashes,
+        origin,
+        reread,
+        frames,
+        shown,
+        sources.places,
+    )
 
 
 def load_model(source: str | Path | Mapping[str, object], **changes: object) -> Model:
@@ -97,6 +110,13 @@ def load_model(source: str | Path | Mapping[str, object], **changes: object) -> 
     if isinstance(source, Mapping):
         return _read(with_changes(source, changes), "model", Path.cwd())
     path = find_model(source)
+    if path.suffix.lower() in (*WORKBOOKS, ".csv"):
+        raise InputError.at(
+            path,
+            "",
+            "is data, and not a model file",
+            f'Write one with: bayesassess init "{path.parent}" (init FOLDER)',
+        )
     origin = str(source) if path.stem == str(source) else str(path)
     model = _read(with_changes(read_toml(path), changes), origin, path.parent.resolve())
     own = {path.name: hashlib.sha256(read_bytes(path)).hexdigest()}

@@ -39,6 +39,7 @@ class Model:
     _reread: Callable[[Keys], "Model"] | None = None  # None for a saved fit, whose files may be gone
     _frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     shown: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # by title: series down and years across
+    places: Mapping[str, str] = field(default_factory=dict)  # by data key: where its table was found
 
     def update(self, **changes: Any) -> "Model":
         """A copy with some model-file keys changed, as in `update(recruitment={"curve": "ricker"})`.
@@ -46,7 +47,7 @@ class Model:
         Tables are merged key by key, and None restores a default. A change under `data` reads the files again.
         """
         given = with_changes(self.settings.model_dump(exclude_none=True), changes)
-        if {"data", "life_cycle", "stages"} & set(changes):
+        if {"data", "life_cycle", "stages", "series"} & set(changes):
             if self._reread is None:
                 raise InputError.at(
                     self.origin, "", "a saved fit's data cannot change", "Load the model file instead"
@@ -101,6 +102,7 @@ class Model:
                 f"{landings.max():,.0f} t a year; {landings.sum():,.0f} t in total"
             )
         lines += self.life_cycle.describe(self.settings, self.stock)
+        lines += [f"{key} is from {place}" for key, place in self.places.items()]
         return "\n".join(lines + [f"Note: {note}" for note in self.notes])
 
 

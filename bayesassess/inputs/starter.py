@@ -1,43 +1,30 @@
-"""A model file to start from: a bundled stock's, or one guessed from a folder of data."""
+"""A model file to start from: a bundled stock's, or one guessed from a user's data."""
 
 import json
-import re
-from contextlib import suppress
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Literal
+from typing import NamedTuple
 
 from ..errors import InputError, choices
-from .files.cells import word
-from .files.grid import WORKBOOKS, read_bytes, read_grid, read_text, sheet_names, split_reference
-from .files.tables import Table, read_table
+from .files.text import read_bytes, read_text
+from .files.workbooks import WORKBOOKS
+from .guessing import TEXTS, Candidate, Match, candidates, matches
 from .settings.model_file import bundled_models
+from .units import KILOGRAMS, THOUSANDS
 
 MODEL_FILE = "model.toml"
-# The first pattern that a file's or sheet's name matches says what it holds.
-_GUESSES = {
-    "indices": r"index|indices|cpue|survey|指標|指数",
-    "catch_weight_at_age": r"catch.?w|waa.?catch",
-    "weight_at_age": r"waa|weight|体重",
-    "maturity": r"maa|matur|成熟",
-    "natural_mortality": r"(^|[^a-z])n?m$|mortality|自然死亡",
-    "catch_at_age": r"caa|catch.*(age|number)|^catch$|漁獲尾数",
-}
 _REQUIRED = {
     "catch_at_age": '"caa.csv"',
     "weight_at_age": '"waa.csv"',
     "maturity": "[0, 0.5, 1]",
     "natural_mortality": "0.3",
 }
-_ENDING = """
-[recruitment]
-curve = "hockey_stick"          # or beverton_holt, ricker
-ar1 = false
+Say = Callable[[str], str]  # gives a comment in the user's language
 
-[harvest_rule]
-beta = 0.8                      # the ABC is the catch at beta x Fmsy
 
-# docs/model-file.md lists the other keys: priors, adopted reference points, the VPA, caps on the catch.
-"""
+class Started(NamedTuple):
+    path: Path
+    copied: str | None  # the bundled stock, if one was copied
 
 
 def _quoted(text: str) -> str:
@@ -60,86 +47,112 @@ def _copy_of(stock: str) -> dict[str, bytes]:
     return files | {MODEL_FILE: text.replace(prefix, "").encode()}
 
 
-def _candidates(folder: Path) -> dict[str, str]:
-    """Each table's reference, and the name that says what it holds."""
-    found: dict[str, str] = {}
-    for path in sorted(folder.iterdir()):
-        if path.name.startswith(("~$", ".")):
-            continue
-        if path.suffix.lower() in WORKBOOKS:
-            sheets = sheet_names(path)
-            found |= (
-                {f"{path.name}#{sheet}": sheet for sheet in sheets} if sheets[1:] else {path.name: path.stem}
+def _line(text: str, comment: str) -> str:
+    return f"{text:<31} # {comment}" if comment else text
+
+
+def _unit_line(key: str, match: Match | None, known: Collection[str], guess: str, say: Say) -> str:
+    stated = match.table.units & set(known) if match and match.table else frozenset()
+    unit, comment = (min(stated), "init_unit_from_title") if len(stated) == 1 else (guess, f"init_{key}")
+    return _line(f'{key} = "{unit}"', say(comment))
+
+
+def _data_lines(folder: Path, found: list[Candidate], say: Say) -> list[str]:
+    chosen, lines = matches(folder, found), []
+    for key in _REQUIRED | chosen:
+        if match := chosen.get(key):
+            lines.append(
+                _line(f"{key} = {_quoted(match.reference)}", "" if match.sure else say("init_doubtful"))
             )
-        elif path.suffix.lower() in (".csv", ".tsv", ".txt"):
-            found[path.name] = path.stem
-    return found
-
-
-def _peek(folder: Path, reference: str | None, kind: Literal["age", "name"]) -> Table | None:
-    with suppress(InputError):  # `check` will say what is wrong with it
-        return read_table(read_grid(*split_reference(reference, folder)), kind) if reference else None
-    return None
-
-
-def _guess(folder: Path, candidates: dict[str, str]) -> list[str]:
-    chosen: dict[str, str] = {}
-    unused = []
-    for reference, name in candidates.items():
-        key = next((key for key, pattern in _GUESSES.items() if re.search(pattern, word(name))), None)
-        if key and key not in chosen:
-            chosen[key] = reference
         else:
-            unused.append(_quoted(reference))
-    lines = [
-        f"{key} = {_quoted(chosen[key])}"
-        if key in chosen
-        else f"# {key} = {_REQUIRED[key]}   # FILL IN: no file was recognised"
-        for key in _REQUIRED | chosen
-    ]
-    weights = _peek(folder, chosen.get("weight_at_age"), "age")
-    unit = "kg" if weights and weights.values.max(axis=None) < 30 else "g"
+            lines.append(_line(f"# {key} = {_REQUIRED[key]}", say("init_fill_in")))
+    weights, catch, indices = (chosen.get(key) for key in ("weight_at_age", "catch_at_age", "indices"))
+    light = weights and weights.table and weights.table.values.max(axis=None) < 30
     lines += [
-        'catch_unit = "thousands"        # CHECK: ones, thousands or millions',
-        f'weight_unit = "{unit}"'.ljust(32) + "# CHECK: g or kg",
-        "plus_group = true               # CHECK: whether the oldest age includes older fish",
-        *([f"# Not used: {', '.join(unused)}"] if unused else []),
+        _unit_line("catch_unit", catch, THOUSANDS, "thousands", say),
+        _unit_line("weight_unit", weights, KILOGRAMS, "kg" if light else "g", say),
+        _line(
+            "plus_group = true",
+            "" if catch and catch.table and catch.table.plus_ages else say("init_plus_group"),
+        ),
     ]
-    indices = _peek(folder, chosen.get("indices"), "name")
-    for name in indices.values.index if indices else ():
-        lines += [
-            "\n[[index]]",
-            f"name = {_quoted(name)}",
-            'tracks = "biomass"              # CHECK: numbers, biomass or ssb',
-            "# min_age = 1                   # also max_age, and timing as a fraction of the year",
-            '# exponent = "estimate"         # if the index may not be proportional to the stock',
-        ]
+    if unused := [
+        _quoted(c.reference)
+        for c in found
+        if c.reference not in {match.reference for match in chosen.values()}
+    ]:
+        lines.append(f"# {say('init_unused')} {', '.join(unused)}")
+    if indices and (table := indices.table):
+        for name in dict.fromkeys(table.by_age.get(label, (label,))[0] for label in table.values.index):
+            lines += [
+                "\n[[index]]",
+                f"name = {_quoted(name)}",
+                _line(f'tracks = "{"numbers" if table.by_age else "biomass"}"', say("init_tracks")),
+                _line("# min_age = 1", say("init_min_age")),
+                _line('# exponent = "estimate"', say("init_exponent")),
+            ]
     return lines
 
 
-def _guessed(folder: Path) -> dict[str, bytes] | None:
-    if not folder.is_dir():
-        return None
-    if any(path.name.lower() == "cn.dat" for path in folder.iterdir()):
-        lines = [
-            'ices = "."                      # Lowestoft files, in thousands and kg; every survey is used'
-        ]
-    elif candidates := _candidates(folder):
-        lines = _guess(folder, candidates)
-    else:
-        return None
-    head = [
-        "# Written from the names of the files here. Read each line marked CHECK.",
-        f"name = {_quoted(folder.resolve().name)}",
+def _guessed(folder: Path, name: str, paths: list[Path], say: Say) -> dict[str, bytes]:
+    ices = any(path.name.lower() == "cn.dat" for path in paths)
+    lines = [
+        f"# {say('init_head')}",
+        f"name = {_quoted(name)}",
+        "\n[data]",
+        *(
+            [_line('ices = "."', say("init_ices"))]
+            if ices
+            else _data_lines(folder, list(candidates(paths)), say)
+        ),
+        "\n[recruitment]",
+        _line('curve = "hockey_stick"', say("init_curve")),
+        "ar1 = false",
+        "\n[harvest_rule]",
+        _line("beta = 0.8", say("init_beta")),
+        f"\n# {say('init_more')}\n",
     ]
-    return {MODEL_FILE: "\n".join([*head, "\n[data]", *lines, _ENDING]).encode()}
+    return {MODEL_FILE: "\n".join(lines).encode()}
 
 
-def start(folder: Path, stock: str | None) -> Path:
-    """Write `model.toml`, from `stock`, or the data in `folder`, or else the last bundled stock. Overwrites nothing."""
-    files = _copy_of(stock) if stock else _guessed(folder)
-    if files is None:
-        files = _copy_of(list(bundled_models())[-1])
+def start(target: Path, stock: str | None, say: Say) -> Started:
+    """Write `model.toml` for a workbook or a folder of data. A folder with none gets a bundled stock. Overwrites
+    nothing.
+    """
+    folder = target.parent if target.is_file() else target
+    if target.suffix.lower() in WORKBOOKS and not target.exists():
+        raise InputError.at(target, "", "no such file", "Check the name")
+    present = (
+        [target]
+        if target.is_file()
+        else sorted(p for p in folder.glob("*") if not p.name.startswith(("~$", ".")))
+    )
+    data = [
+        path
+        for path in present
+        if path.suffix.lower() in (*WORKBOOKS, *TEXTS) or path.name.lower() == "cn.dat"
+    ]
+    if (folder / MODEL_FILE).exists():
+        raise InputError.at(
+            folder / MODEL_FILE, "", "already exists", "Choose another folder, or move this file"
+        )
+    if stock and data:
+        raise InputError.at(
+            folder, "", f"already has data, such as {data[0].name}", "Copy the stock into a new folder"
+        )
+    if present and not data and not stock:
+        raise InputError.at(
+            target,
+            "",
+            "has no table that can be read",
+            "Save the data as .xlsx, .xls or CSV, or name a new folder",
+        )
+    stock = stock or (None if data else list(bundled_models())[-1])
+    files = (
+        _copy_of(stock)
+        if stock
+        else _guessed(folder, target.stem if target.is_file() else folder.resolve().name, data, say)
+    )
     for name in files:
         if (folder / name).exists():
             raise InputError.at(
@@ -149,4 +162,4 @@ def start(folder: Path, stock: str | None) -> Path:
     for name, content in files.items():
         with (folder / name).open("xb") as file:
             file.write(content)
-    return folder / MODEL_FILE
+    return Started(folder / MODEL_FILE, stock)

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bayesassess import InputError
-from bayesassess.inputs.files.grid import from_frame, read_grid
+from bayesassess.inputs.files.grid import from_frame
+from bayesassess.inputs.files.reference import read_grid
 from bayesassess.inputs.files.tables import read_table
 from bayesassess.inputs.stock.lowestoft import read_lowestoft, read_surveys
 
@@ -78,7 +79,7 @@ def test_encodings(tmp_path, encoding):
         (WIDE.replace("5.25", "#DIV/0!"), "not a number"),
         (WIDE.replace("5.25", "1e999"), "not a number"),
         (WIDE.replace("1993", "1992"), "appears twice"),
-        (WIDE.replace("1993", "mean"), "'mean' is not a year"),
+        (WIDE.replace("1993", "later"), "'later' is not a year"),
         (WIDE + "old,1,2,3\n", "'old' is not an age"),
         (WIDE.partition("\n")[2], "no table with year labels"),
         ("year,age,n,tonnes\n1991,0,1,2\n", "which column"),
@@ -208,7 +209,10 @@ def test_lowestoft_surveys(tmp_path):
         ["Eggs", -1, 2001, 7],
         ["Eggs", -1, 2002, 9],
     ]
-    assert entries == [{"name": name, "tracks": "numbers", "timing": 0.25}, {"name": "Eggs", "tracks": "ssb"}]
+    assert entries == [
+        {"name": name, "tracks": "numbers", "timing": 0.25, "exponent": "near_one"},
+        {"name": "Eggs", "tracks": "ssb", "timing": 0, "exponent": "near_one"},
+    ]
     path.write_text(text.replace("4 0 8", "4 0"))
     with pytest.raises(InputError, match="survey.dat, line 9: expected 3 numbers"):
         read_surveys(path)

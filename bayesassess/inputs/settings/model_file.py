@@ -1,14 +1,16 @@
 """Find and parse a model file, and word its faults."""
 
+import re
 import tomllib
 import typing
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
 from ...errors import InputError, choices
-from ..files.grid import read_text
+from ..files.text import read_text
 from .section import Keys
 from .whole import Settings
 
@@ -31,9 +33,20 @@ def find_model(name: str | Path) -> Path:
     raise InputError.at(name, "", "no such model file", f"Give a TOML file or one of {', '.join(bundled)}")
 
 
+def _as_meant(found: re.Match[str]) -> str:
+    """A Windows path's backslashes are no escapes, and full-width characters outside quotes are ordinary ones."""
+    text = found[0]
+    if text.startswith('"') and re.search(
+        r"\.(csv|tsv|txt|dat|xls[xm]?)(#.*)?\"$|^\"(\.+|[A-Za-z]:)\\", text, re.I
+    ):
+        return re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", text)
+    return text if text[0] in "\"'#" else unicodedata.normalize("NFKC", text)
+
+
 def read_toml(path: Path) -> Keys:
+    tokens = r"\"{3}.*?\"{3}|'{3}.*?'{3}|\"(?:[^\"\\\n]|\\[^\n])*\"|'[^'\n]*'|#[^\n]*|[\u3000\uff01-\uff5e]"
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(re.sub(tokens, _as_meant, read_text(path), flags=re.S))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         remedy = "Put text in straight quotes, write paths with /, and give each key once"
         raise InputError.at(path, "", f"not valid TOML: {error}", remedy) from None
@@ -91,6 +104,8 @@ def validate(given: Mapping[str, object], source: object) -> Settings:
                 problem, remedy = "unknown key", choices(str(error["loc"][-1]), allowed)
             elif error["type"] == "missing":
                 problem, remedy = "missing", "Add it, as docs/model-file.md shows"
+            elif error["type"] == "tuple_type" and isinstance(error["input"], Mapping):
+                problem, remedy = "is one table", f"Write [[{key}]], with double brackets, for each entry"
             elif error["type"] == "value_error":
                 problem, remedy = str(error["ctx"]["error"]), "Correct it, as docs/model-file.md shows"
             else:

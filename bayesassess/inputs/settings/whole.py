@@ -13,6 +13,7 @@ from .recruitment import Recruitment
 from .reference import ReferencePoints
 from .rules import AbcRule, IcesRule, ProxyRule
 from .section import Section
+from .series import EarlierAdvice, ShownSeries
 from .stages import Stages
 from .vpa import Vpa
 
@@ -40,4 +41,6 @@ class Settings(Section):
     proxy_rule: ProxyRule | None = None
     ices_rule: IcesRule | None = None
     index_rule: IndexRule = IndexRule()
+    series: tuple[ShownSeries, ...] = ()
+    earlier_advice: tuple[EarlierAdvice, ...] = ()
     stages: Stages | None = None

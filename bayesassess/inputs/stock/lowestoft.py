@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...errors import InputError
-from ..files.grid import read_text
 from ..files.tables import Table, check_size
+from ..files.text import read_text
 from .ages import ALL_AGES
 
 FILES = {

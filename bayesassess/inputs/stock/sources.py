@@ -1,18 +1,22 @@
 """Fetch what each [data] key points to, and remember what was read."""
 
 import hashlib
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 
 from ...errors import InputError
 from ..files.cells import plain
-from ..files.grid import WORKBOOKS, Grid, from_frame, read_bytes, read_grid, split_reference
+from ..files.entries import Kind
+from ..files.grid import Grid, from_frame
+from ..files.reference import open_grid, split_reference
 from ..files.tables import Table, read_table
+from ..files.text import read_bytes
 from ..settings.data import Data
+from ..units import COMPARABLE_UNITS, UNIT_KEYS
 from . import lowestoft
 
 FRAME = "<DataFrame>"
@@ -27,6 +31,7 @@ class Sources:
     index_names: Sequence[str] = ()  # as the model file spells them
     hashes: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    places: dict[str, str] = field(default_factory=dict)  # where each key's table was found
 
     def index_name(self, label: str) -> str:
         """The model file's spelling of a table's label, which may differ in the width of its characters."""
@@ -65,25 +70,45 @@ class Sources:
         found = [path for path in folder.iterdir() if path.name.lower() == lowestoft.FILES[key]]
         return self._record(f"{self.data.ices}/{found[0].name}", found[0]) if found else None
 
-    def grid(self, key: str) -> tuple[Grid, str]:
-        """The cells, and the column of a long table if one is named."""
+    def grid(self, key: str, reference: str | None = None) -> tuple[Grid, list[str]]:
+        """The cells, and the titles or columns that the reference goes on to name."""
         if key in self.frames:
             self.hashes[key] = hashlib.sha256(self.frames[key].to_csv().encode()).hexdigest()
-            return from_frame(self.frames[key], f"DataFrame {key}"), ""
-        reference = getattr(self.data, key)
+            return from_frame(self.frames[key], f"DataFrame {key}"), []
+        reference = reference or getattr(self.data, key)
         path, part = split_reference(reference, self.folder)
-        if not path.is_file():
+        if not os.path.isfile(path):
             raise self.fault(
                 key, f"there is no file {path}", "Check the name; paths are relative to the model file"
             )
         self._record(reference, path)
-        sheet, _, column = part.partition("#") if path.suffix.lower() in WORKBOOKS else ("", "", part)
-        return read_grid(path, sheet), column
+        return open_grid(path, part)
 
-    def table(self, key: str, kind: Literal["age", "name"] = "age") -> Table | None:
+    def _unit(self, key: str, table: Table) -> str:
+        """The model file's unit for the table, which the table's own title must not contradict."""
+        if not (unit_key := UNIT_KEYS.get(key)):
+            return ""
+        unit, stated = getattr(self.data, unit_key), table.units & COMPARABLE_UNITS[unit_key]
+        if stated and unit not in stated:
+            problem = f"is {unit}, but {table.place} says {' or '.join(sorted(stated))}"
+            raise self.fault(unit_key, problem, "Set it to match, or convert the table and correct its title")
+        return unit
+
+    def table(self, key: str, kind: Kind = "age") -> Table | None:
         if path := self.ices_file(key):
-            return lowestoft.read_lowestoft(path)
-        if not isinstance(getattr(self.data, key), str):
+            table = replace(lowestoft.read_lowestoft(path), place=path.name)
+        elif isinstance(getattr(self.data, key), str):
+            grid, picks = self.grid(key)
+            table = read_table(
+                grid,
+                kind,
+                self.data.decimal,
+                picks,
+                self.index_names,
+                counts=key in ("catch_at_age", "landings"),
+            )
+        else:
             return None
-        grid, column = self.grid(key)
-        return read_table(grid, kind, self.data.decimal, column)
+        self.notes += table.notes
+        self.places[key] = ", ".join(filter(None, [table.place, self._unit(key, table)]))
+        return table

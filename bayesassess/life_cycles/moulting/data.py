@@ -1,11 +1,12 @@
 """Assemble a moulting stock from its survey and its landings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
+import pandas as pd
 
 from ...errors import InputError, choices, spans
-from ...inputs.files.tables import read_records
+from ...inputs.files.records import read_records
 from ...inputs.life_cycle import Fault, IndexEntry, Readable
 from ...inputs.limits import MIN_YEARS
 from ...inputs.settings.whole import Settings
@@ -17,8 +18,22 @@ from ...population.stages import stage_name
 from .stages import stage_cycle
 from .stock import StageStock
 
+_SPELLINGS = {
+    "雄": "male",
+    "オス": "male",
+    "雌": "female",
+    "メス": "female",
+    "前": "pre_terminal",
+    "後": "terminal",
+}
 
-def read_stage_stock(sources: Sources, categories: list[str]) -> StageStock:
+
+def _spelt(labels: pd.Series, known: Collection[str]) -> pd.Series:
+    own = {name.lower(): name for name in known}
+    return labels.map(lambda label: own.get(label.lower()) or own.get(_SPELLINGS.get(label, ""), label))
+
+
+def read_stage_stock(sources: Sources, categories: list[str], sexes: list[str]) -> StageStock:
     data = sources.data
     by_age = ("catch_at_age", "weight_at_age", "catch_weight_at_age", "maturity", "natural_mortality")
     sources.refuse(
@@ -37,6 +52,13 @@ def read_stage_stock(sources: Sources, categories: list[str]) -> StageStock:
     sources.require("survey_numbers", "catch_by_category")
     grid = sources.grid("survey_numbers")[0]
     rows = read_records(grid, ["year", "sex", "instar", "moult_state"], data.decimal)
+    rows = rows.assign(
+        sex=_spelt(rows["sex"], sexes), moult_state=_spelt(rows["moult_state"], ["pre_terminal", "terminal"])
+    )
+    for line, sex in rows.loc[~rows["sex"].isin(sexes), "sex"].items():
+        raise InputError.at(
+            grid.source, f"line {line}", f"{sex!r} is not a sex of stages.recruit_instar", choices(sex, sexes)
+        )
     faulty = ~rows["instar"].str.fullmatch(r"\d{1,2}") | ~rows["moult_state"].isin(
         ["pre_terminal", "terminal"]
     )
@@ -52,6 +74,9 @@ def read_stage_stock(sources: Sources, categories: list[str]) -> StageStock:
         sources.notes.append(
             f"There is no survey in {spans(years[unsurveyed])}. The Bayesian model bridges it."
         )
+
+    for stage in survey.columns[(gaps := survey[~unsurveyed].isna()).any()]:
+        sources.notes.append(f"Stage {stage} has no survey in {spans(gaps.index[gaps[stage]])}.")
 
     grid = sources.grid("catch_by_category")[0]
     rows = read_records(grid, ["year", "category"], data.decimal)
@@ -143,7 +168,11 @@ class MoultingData(Readable):
             raise InputError.at(
                 sources.origin, "key stages", "missing", "Describe the stages, as docs/model-file.md shows"
             )
-        return read_stage_stock(sources, [category.name for category in settings.stages.category]), []
+        return read_stage_stock(
+            sources,
+            [category.name for category in settings.stages.category],
+            list(settings.stages.recruit_instar),
+        ), []
 
     def faults(self, settings: Settings, stock: Stock) -> Iterator[Fault]:
         assert isinstance(stock, StageStock)
