@@ -19,6 +19,7 @@ from .inputs.settings.section import Keys
 if TYPE_CHECKING:
     from .advice.result import Advice
     from .diagnostics.diagnose import Diagnostics
+    from .fit import Fit
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
@@ -39,7 +40,14 @@ Seed = Annotated[
 ]
 Deterministic = Annotated[bool, typer.Option("--deterministic", help="FRA's point estimate, without PyMC.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Short chains and few replicates, marked as a draft.")]
-Lang = Annotated[Literal["en", "ja"], typer.Option(help="Language of report.html and advice.xlsx.")]
+Lang = Annotated[
+    Literal["en", "ja"], typer.Option(help="Language of the report, the workbook and the summary.")
+]
+KeptLang = Annotated[
+    Literal["en", "ja"] | None, typer.Option("--lang", help="Default: the language of the run.")
+]
+SavedFit = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or its fit.nc.")]
+FitSeed = Annotated[int | None, typer.Option(min=0, metavar="N", help="Default: the fit's.")]
 Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a model-file key: harvest_rule.beta=0.7"),
@@ -52,28 +60,36 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         try:
             function(*args, **kwargs)
         except InputError as error:
-            _stop(f"Error: {error}", BAD_INPUT)
+            _stop(f"Error: {error}", BAD_INPUT, error)
         except BrokenPipeError:  # as into `head`; typer ends quietly
             raise
         except OSError as error:
             _stop(
-                f"Error: {error.filename}: {error.strerror}. Check the path and its permissions.", BAD_INPUT
+                f"Error: {error.filename}: {error.strerror}. Check the path and its permissions.",
+                BAD_INPUT,
+                error,
             )
-        except KeyboardInterrupt:
-            _stop("Interrupted. No results were written, and earlier ones are as they were.", INTERRUPTED)
+        except KeyboardInterrupt as error:
+            _stop(
+                "Interrupted. No results were written, and earlier ones are as they were.", INTERRUPTED, error
+            )
 
     return app.command()(guarded)
 
 
-def _stop(message: str, status: int) -> None:
-    print(message, file=sys.stderr)
+def _stop(message: str, status: int, cause: BaseException | None = None) -> None:
+    print(message, *getattr(cause, "__notes__", ()), sep="\n", file=sys.stderr)
     raise typer.Exit(status)
 
 
 def _show(text: object) -> None:
-    """Sentences are wrapped; tables, whose cells are set apart by several spaces, are not."""
+    """English sentences are wrapped. Tables, whose cells are set apart by several spaces, are not."""
     print(
-        "\n".join(line if "  " in line else textwrap.fill(line, 100) for line in str(text).split("\n")) + "\n"
+        "\n".join(
+            line if "  " in line or line.count(" ") < len(line) / 12 else textwrap.fill(line, 100)
+            for line in str(text).split("\n")
+        )
+        + "\n"
     )
 
 
@@ -95,20 +111,29 @@ def _parse(changes: list[str] | None) -> Keys:
     return merged
 
 
-def _finish(
-    advice: "Advice", out: Path, lang: str, diagnostics: "Diagnostics | None" = None, keep_fit: bool = False
+def _deliver(
+    advice: "Advice",
+    out: Path,
+    lang: str,
+    diagnostics: "Diagnostics | None" = None,
+    saved: Path | None = None,
 ) -> None:
     from . import workflow
+    from .report import terminal
+    from .report.words import Words
 
-    result = workflow.deliver(advice, out, lang, diagnostics, keep_fit)
-    for part in dict.fromkeys([getattr(result, "posterior", result), result, diagnostics]):
-        if part:
-            _show(part)
-    print(f"Results are in {out}. Open {out / 'report.html'} first.")
-    if not advice.fit.converged:
-        _stop(
-            f"{advice.fit.convergence}. The results are written and marked. See docs/model.md.", NOT_CONVERGED
-        )
+    result = workflow.deliver(advice, out, lang, diagnostics, saved)
+    _show(terminal.advice_text(result, lang))
+    if isinstance(result, workflow.Comparison):
+        _show(terminal.comparison_text(result, lang))
+    if diagnostics:
+        _show(terminal.diagnostics_text(diagnostics, lang))
+    print(Words(lang)("results_are_in", folder=out, page=out / "report.html"))
+
+
+def _exit_status(fit: "Fit", diagnostics: "Diagnostics | None" = None) -> None:
+    if not fit.converged:
+        _stop(f"{fit.convergence}. The results are written and marked. See docs/model.md.", NOT_CONVERGED)
     if diagnostics and not diagnostics.converged:
         _stop("Some refits have NOT CONVERGED; refits.csv says which.", NOT_CONVERGED)
 
@@ -131,21 +156,23 @@ def run(
 
     loaded, out = workflow.prepare(model, _parse(changes), out, quick)
     fit = workflow.fit(loaded, seed, deterministic or bool(bootstrap), quick, bootstrap)
-    _finish(workflow.advise(fit), out, lang)
+    with workflow.safeguarded(fit, out) as saved:
+        _deliver(workflow.advise(fit), out, lang, saved=saved)
+    _exit_status(fit)
 
 
 @command
 def project(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or its fit.nc.")],
+    folder: SavedFit,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Default: replace the advice beside the fit.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="Default: the fit's.")] = None,
+    seed: FitSeed = None,
     beta: Annotated[float | None, typer.Option(help="The beta of the ABC.")] = None,
     years: Annotated[int | None, typer.Option(metavar="N", help="How many years to project.")] = None,
     replicates: Annotated[int | None, typer.Option(metavar="N")] = None,
     without: Annotated[str, typer.Option(help="Uncertainty to leave out: noise,state,curve.")] = "",
-    lang: Lang = "en",
+    lang: KeptLang = None,
     changes: Changes = None,
 ) -> None:
     """New advice from a saved fit, with no sampling."""
@@ -155,10 +182,47 @@ def project(
     keys = _parse(
         [*(changes or []), *(f"{key}={value}" for key, value in flags.items() if value is not None)]
     )
-    advice, out, in_place = workflow.project(
-        folder, out, seed, [name for name in without.split(",") if name], keys
+    path = workflow.saved_fit(folder)
+    out = out or path.parent
+    advice = workflow.project(path, out, seed, [name for name in without.split(",") if name], keys)
+    own = path.parent.resolve() == out.resolve() and path.name in ("fit.nc", workflow.NEW_FIT)
+    _deliver(advice, out, workflow.language(lang, path.parent), saved=path if own else None)
+    if own and path.name == workflow.NEW_FIT:
+        path.unlink()
+    _exit_status(advice.fit)
+
+
+@command
+def evaluate(
+    folder: SavedFit,
+    manager: Annotated[
+        str, typer.Option(help="Some of perfect,lag,shortcut,vpa,index_rule. Default: all that can work.")
+    ] = "",
+    replicates: Annotated[int, typer.Option(min=1, metavar="N")] = 1000,
+    years: Annotated[int | None, typer.Option(min=2, metavar="N", help="Default: the projection's.")] = None,
+    seed: FitSeed = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: beside the fit.")] = None,
+    lang: KeptLang = None,
+    changes: Changes = None,
+) -> None:
+    """Try the rule in a closed loop, under managers who do not know the stock."""
+    from . import workflow
+    from .advice import closed_loop
+    from .report.results import write_results
+    from .report.terminal import evaluation_text
+    from .report.words import Words
+
+    path = workflow.saved_fit(folder)
+    fit, out, language = workflow.load_fit(path), out or path.parent, workflow.language(lang, path.parent)
+    workflow.check_writable(out)
+    managers = [name.strip() for name in manager.split(",") if name.strip()] or None
+    found = closed_loop.evaluate(
+        fit, managers, replicates=replicates, years=years, seed=seed, **_parse(changes)
     )
-    _finish(advice, out, lang, keep_fit=in_place)
+    write_results(found, out, lang=language)
+    _show(evaluation_text(found, language))
+    print(Words(language)("results_are_in", folder=out, page=out / "evaluation.html"))
+    _exit_status(fit)
 
 
 @command
@@ -172,33 +236,43 @@ def diagnose(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run refits on this Dask cluster.")
     ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, max=256, metavar="N", help="Local processes for refits. Default: one a core."),
+    ] = None,
     deterministic: Deterministic = False,
     quick: Quick = False,
-    lang: Lang = "en",
+    lang: KeptLang = None,
     changes: Changes = None,
 ) -> None:
     """Assess a stock and check the fit. Run it again to resume.
 
-    The checks are retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves
-    and self_test.
+    The checks are retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves,
+    curve_fit and self_test.
     """
     from . import workflow
+    from .diagnostics.refits import executor_for
 
     loaded, out = workflow.prepare(model, _parse(changes), out, quick)
     checks = [name for name in only.split(",") if name]
-    found = workflow.check_fit(
-        loaded, out, seed, deterministic, quick, checks, scheduler, peels=peels, self_tests=self_tests
-    )
-    _finish(workflow.advise(found.fit), out, lang, found)
+    with executor_for(scheduler, workers) as executor:
+        found = workflow.check_fit(
+            loaded, out, seed, deterministic, quick, checks, executor, peels, self_tests
+        )
+    _deliver(workflow.advise(found.fit), out, workflow.language(lang, out), found)
+    _exit_status(found.fit, found)
 
 
 @command
 def check(model: ModelName, changes: Changes = None) -> None:
     """Read and validate a model, and print what was understood."""
     from .loading import load_model
-    from .statespace.interface import prior_table
+    from .statespace.interface import Modelled, prior_table
 
     loaded = load_model(model, **_parse(changes))
+    if not isinstance(loaded.life_cycle, Modelled):
+        print(loaded)
+        return
     priors = prior_table(loaded)
     print(f"{loaded}\n\nPriors:")
     for name, prior, meaning, _ in priors.itertuples():

@@ -88,6 +88,10 @@ class Summable(ABC):
     def totals(self, model: Model, draws: xr.Dataset) -> Totals: ...
 
     @abstractmethod
+    def by_group(self, model: Model, draws: xr.Dataset) -> dict[str, xr.DataArray]:
+        """Further quantities by draw, year, and age, stage or category."""
+
+    @abstractmethod
     def groups(self, model: Model, values: xr.DataArray) -> tuple[list[str], np.ndarray]:
         """For `numbers` or `F`: the name of each age, stage or category, and the years in which it exists."""
 

@@ -11,7 +11,6 @@ import pandas as pd
 from .errors import InputError
 from .fit import Fit
 from .inputs import consistency
-from .inputs.files.tables import read_table
 from .inputs.files.text import read_bytes
 from .inputs.files.workbooks import WORKBOOKS
 from .inputs.life_cycle import IndexEntry
@@ -77,10 +76,7 @@ def _read(given: Keys, origin: str, folder: Path) -> Model:
                 f"Survey {entry['name']} has no ages, and is taken as SSB. Its [[index]] entry can say otherwise."
             )
     consistency.check(life_cycle, settings, stock, origin)
-    shown = {}
-    for series in settings.series:
-        grid, picks = sources.grid(f"series ({series.title})", series.table)
-        shown[series.title] = read_table(grid, "name", settings.data.decimal, picks).values
+    shown = {series.title: sources.shown(series) for series in settings.series}
     reread = partial(_read, origin=origin, folder=folder)
     return Model(
         settings,

@@ -7,16 +7,11 @@ For traces, densities and predictive checks, pass `Fit.idata` to ArviZ.
 from typing import TYPE_CHECKING
 
 from .advice.result import Advice
+from .report.figures.fits import composition_residuals, index_fit, index_power, retrospective
 from .report.figures.outlook import breakdown, harvest_rule, kobe, per_recruit, projection, yield_curve
-from .report.figures.past import (
-    at_age,
-    composition_residuals,
-    history,
-    index_fit,
-    index_power,
-    retrospective,
-    stock_recruit,
-)
+from .report.figures.past import at_age, history, stock_recruit
+from .report.figures.risk import decision, index_rule, rule_as_catch, trade_off
+from .report.figures.series import equilibrium, series, stacked
 from .report.tables import shaded
 from .report.words import Words
 
@@ -27,20 +22,27 @@ __all__ = [
     "at_age",
     "breakdown",
     "composition_residuals",
+    "decision",
+    "equilibrium",
     "harvest_rule",
     "history",
     "index_fit",
     "index_power",
+    "index_rule",
     "kobe",
     "per_recruit",
     "projection",
     "retrospective",
+    "rule_as_catch",
+    "series",
+    "stacked",
     "stock_recruit",
     "table",
+    "trade_off",
     "yield_curve",
 ]
 
 
 def table(advice: Advice, quantity: str = "target", *, lang: str = "en") -> "Styler":
     """`Advice.table` as a pandas Styler, shaded by probability and bold from 50%."""
-    return shaded(advice, quantity, Words(lang))
+    return shaded(advice, quantity, Words(lang, advice.model))

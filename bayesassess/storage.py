@@ -61,7 +61,9 @@ def fingerprint(model: Model, *more: object) -> str:
 
 
 def draws_digest(fit: Fit) -> str:
-    return hashlib.sha256(fit.draws["numbers"].values.tobytes()).hexdigest()[:20]
+    return hashlib.sha256(
+        fit.draws["numbers" if "numbers" in fit.draws else "index"].values.tobytes()
+    ).hexdigest()[:20]
 
 
 def _from_posterior(posterior: xr.Dataset, draws: xr.Dataset, name: str) -> np.ndarray:
@@ -85,7 +87,7 @@ def _with_copies(tree: xr.DataTree) -> xr.Dataset:
     for name in _LARGE:
         if name in draws:
             draws[name] = draws[name].astype(float)
-        else:
+        elif "posterior" in tree.children:
             posterior = tree["posterior"].to_dataset()
             draws[name] = (posterior[name].dims[1:], _from_posterior(posterior, draws, name))
     return draws

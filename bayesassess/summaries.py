@@ -1,6 +1,9 @@
 """The median and 90% interval that every table and figure reports."""
 
+from collections.abc import Mapping
+
 import numpy as np
+import pandas as pd
 
 
 def quantiles(values: np.ndarray) -> np.ndarray:
@@ -21,3 +24,10 @@ def interval(values: np.ndarray) -> dict[str, np.ndarray]:
 def percent_above(values: np.ndarray | float, level: np.ndarray | float) -> np.ndarray:
     """Over the last axis. NaN where there is no level."""
     return np.where(np.isnan(level).all(), np.nan, 100 * np.mean(np.atleast_1d(values > level), axis=-1))[()]
+
+
+def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    parts = [
+        pd.DataFrame({"year": years, "quantity": name, **interval(values)}) for name, values in series.items()
+    ]
+    return pd.concat(parts, ignore_index=True)

@@ -9,7 +9,7 @@ import pandas as pd
 import bayesassess as ba
 from bayesassess.draws import make_draws
 from bayesassess.fit import Fit
-from bayesassess.report.tables import number
+from bayesassess.report.digits import number
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import xarray as xr
 
 from ..errors import InputError, choices
 from ..fit import Fit
+from ..summaries import summary_table
 from ..timing import Stopwatch
 from .notes import projection_notes
 from .prospect import SOURCES, Prospect
@@ -16,8 +18,9 @@ from .reference.points import Referable, Reference, Thresholds
 from .reference.status import status_of
 from .result import Advice
 from .rules.choice import rule_of
+from .rules.index_rule import index_advice
 from .rules.rule import Control, Scenario
-from .tables import abc_row, further_series, projection_rows, risk_row, summary_table
+from .tables import abc_row, further_series, projection_rows, risk_row
 
 ADVICE_KEYS = (
     "projection",
@@ -162,6 +165,8 @@ def advise(
         Model-file tables that need no new fit: `projection`, `harvest_rule`, `reference_points` and the rules'.
     """
     fit = with_advice_keys(fit, changes)
+    if "numbers" not in fit.draws:  # no stock was estimated, so there is nothing to project
+        return cast(Advice, index_advice(fit))
     if uncertainty is None:
         uncertainty = SOURCES if rule_of(fit.model).projects_noise(fit) else SOURCES[1:]
     check_sources(uncertainty, "advise", "uncertainty")

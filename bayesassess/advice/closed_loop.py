@@ -18,6 +18,7 @@ from .managers.own import OwnManager, Procedure
 from .managers.perfect import Perfect
 from .managers.shortcut import Shortcut
 from .managers.vpa import VpaManager
+from .projection.future import Projectable
 from .projection.policy import Manager
 from .prospect import Prospect
 from .result import Advice
@@ -95,6 +96,7 @@ def evaluate(
         As for `advise`.
     """
     fit = with_advice_keys(fit.fit if isinstance(fit, Advice) else fit, changes)
+    fit.model.role(Projectable)
     given = (
         MANAGERS
         if managers is None

@@ -11,6 +11,7 @@ from ..display import Displayed
 from ..fit import Fit
 from ..inputs.model import Model
 from .evaluation import Evaluation, evaluated
+from .further import further_tables
 from .managers.shortcut import Shortcut
 from .prospect import Prospect
 from .reference.points import Reference, Thresholds
@@ -116,3 +117,8 @@ class Advice(Displayed):
         `quantity` is target, limit or ban for a probability, ssb or catch for a mean, or a column of `projection`.
         """
         return in_fra_layout(self.projection, quantity)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Further results, by the name of their file."""
+        return further_tables(self.fit, self.summary, self._prospect)

@@ -1,7 +1,5 @@
 """Summarise draws and outcomes as tidy tables."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -16,13 +14,6 @@ from .projection.loop import Outcome
 from .prospect import Prospect
 from .reference.points import Thresholds
 from .rules.rule import Scenario, scenario_label
-
-
-def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    parts = [
-        pd.DataFrame({"year": years, "quantity": name, **interval(values)}) for name, values in series.items()
-    ]
-    return pd.concat(parts, ignore_index=True)
 
 
 def _labels(scenario: Scenario) -> dict[str, object]:

@@ -9,9 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from ..deterministic.estimate import trusted_deterministic
+from ..display import Displayed
 from ..errors import InputError, MethodError, choices
 from ..fit import Fit
 from ..posterior import CHANGED_GRAPH
+from .curve_fit import curve_fit
+from .fitted import Checkable
 from .forecast import curves, hindcast
 from .priors import priors
 from .refits import Method, Refitter, executor_for
@@ -32,13 +35,14 @@ CHECKS = {
         priors,
         mortality,
         curves,
+        curve_fit,
         self_test,
     )
 }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnostics:
+class Diagnostics(Displayed):
     """The result of `diagnose`.
 
     Attributes
@@ -65,11 +69,6 @@ class Diagnostics:
         refits = self.tables["refits"]
         return bool(refits.loc[refits["method"] == self.fit.method, "converged"].all())
 
-    def __repr__(self) -> str:
-        skipped = [f"{check} does not apply: {reason}." for check, reason in self.skipped.items()]
-        title = "; ".join([f"Diagnostics of {self.fit.model.name}", *self.fit.cautions])
-        return "\n- ".join([title, *self.findings, *skipped])
-
 
 def chosen_checks(only: Collection[str] | None) -> list[str]:
     names = [name.strip().replace("-", "_") for name in ([only] if isinstance(only, str) else only or CHECKS)]
@@ -94,13 +93,15 @@ def diagnose(
     Parameters
     ----------
     only
-        Some of retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves, self_test.
+        Some of retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves,
+        curve_fit, self_test.
     executor
         Where refits run: any `concurrent.futures` executor. By default, one local process a core.
     folder
         Where finished refits are kept, so that a second call resumes.
     """
     names = chosen_checks(only)
+    fit.model.role(Checkable)
     if fit.method not in ("bayesian", "deterministic"):
         raise InputError.at(
             "diagnose", "", f"a {fit.method} cannot be refitted", "Pass a fit that it was made from"

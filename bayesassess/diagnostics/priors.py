@@ -1,14 +1,18 @@
 """What the data added to each prior, and which results rest on one."""
 
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..advice.prospect import Prospect
 from ..advice.reference.msy import msy_points
-from ..draws import has_curve, history
+from ..advice.rules.choice import rule_of
+from ..advice.rules.rule import has_msy
+from ..draws import history
 from ..fit import Fit, evenly
 from ..inputs.settings.priors import Prior
 from ..inputs.variants import variant
@@ -21,6 +25,7 @@ if TYPE_CHECKING:
 
 # ArviZ's threshold for power-scaling sensitivity.
 SENSITIVE = 0.05
+GOAL = "above_goal"
 
 
 def distribution(prior: Prior) -> "rv_frozen":
@@ -55,12 +60,45 @@ def _prior_against_posterior(fit: Fit, posterior: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _advice(fit: Fit, seed: int) -> dict[str, np.ndarray]:
+    """By draw: the ABC year's catch and the goal year's SSB, under the headline scenario."""
+    model = variant(fit.model, projection={"replicates": 4 * fit.n_draws})
+    prospect = Prospect(replace(fit, model=model), rule_of(model).reference(fit.draws, seed), seed)
+    outcome = prospect.project(prospect.headline, until=max(prospect.goal_year, prospect.choice.stock.year))
+    ssb, level = (
+        outcome.ssb[prospect.goal_year - prospect.future.years[0]],
+        getattr(prospect.reference.thresholds, prospect.rule.goal),
+    )
+    found = {
+        "abc_tonnes": outcome.catch[model.settings.projection.interim_years],
+        "goal_year_ssb_tonnes": ssb,
+        GOAL: ssb > level,
+    }
+    return {name: values.reshape(fit.n_draws, -1).mean(axis=1) for name, values in found.items()}
+
+
+def _goal_under_each_prior(chance: np.ndarray, log_prior: xr.Dataset) -> pd.DataFrame:
+    """The headline probability with each prior made half as strong, and twice as strong, by importance weights."""
+    rows = []
+    for name, values in log_prior.items():
+        weights = {
+            label: np.exp(power * values.values[0] - (power * values.values).max())
+            for label, power in (("weaker", -0.5), ("stronger", 1))
+        }
+        rows.append(
+            {"prior": name, "as_fitted_percent": 100 * chance.mean()}
+            | {f"{k}_percent": 100 * np.average(chance, weights=w) for k, w in weights.items()}
+        )
+    return pd.DataFrame(rows)
+
+
 def _results(fit: Fit, seed: int) -> dict[str, np.ndarray]:
     past = history(fit.model, fit.draws)
     results = {
         f"last_{name}": past[name].values[:, -1] for name in ("ssb_tonnes", "recruits_thousands", "mean_F")
     }
-    if has_curve(fit.draws):
+    results |= _advice(fit, seed)
+    if has_msy(fit.model, fit.draws):
         points = msy_points(
             variant(fit.model, reference_points={"replicates": 8 * fit.n_draws}), fit.draws, seed
         )
@@ -80,9 +118,9 @@ def priors(study: Study) -> None:
     def one_chain(values: dict[str, np.ndarray]) -> xr.Dataset:
         return xr.Dataset({name: (("chain", "draw"), array[None]) for name, array in values.items()})
 
-    groups = {
-        "posterior": one_chain({k: np.log(v + 1e-300) for k, v in _results(fit, study.refit.seed).items()})
-    }
+    results = _results(fit, study.refit.seed)
+    chance = results.pop(GOAL)
+    groups = {"posterior": one_chain({k: np.log(v + 1e-300) for k, v in results.items() if np.ptp(v)})}
     for group in ("log_prior", "log_likelihood"):
         totals = {
             str(k): v.values.reshape(v.shape[0] * v.shape[1], -1).sum(axis=1)
@@ -110,3 +148,10 @@ def priors(study: Study) -> None:
         f"{row.result} (on {row.strongest_prior})" for row in table[table["rests_on_prior"]].itertuples()
     ]
     study.findings.append(f"Results that rest on a prior: {', '.join(named) or 'none of those checked'}.")
+    study.tables["prior_advice"] = goal = _goal_under_each_prior(chance, groups["log_prior"])
+    worst = goal.loc[(goal["weaker_percent"] - goal["stronger_percent"]).abs().idxmax()]
+    study.findings.append(
+        f"The headline probability is {worst['as_fitted_percent']:.0f}%. The "
+        f"prior on {worst['prior']} moves it most: to "
+        f"{worst['weaker_percent']:.0f}% at half its strength, and {worst['stronger_percent']:.0f}% at twice."
+    )

@@ -32,7 +32,7 @@ class Failure:
 Refit = Fit | Failure
 
 
-def _fit(model: Model, method: Method, seed: int, quick: bool) -> Refit:
+def fit_or_fail(model: Model, method: Method, seed: int, quick: bool) -> Refit:
     try:
         if method == "deterministic":
             return fit_deterministic(model)
@@ -96,7 +96,9 @@ class Refitter:
             keys[label]: model for label, model in models.items() if not self._saved(keys[label], model)
         }
         if method == "deterministic":  # quicker than sending it anywhere
-            self.done |= {key: _fit(model, method, self.seed, self.quick) for key, model in wanted.items()}
+            self.done |= {
+                key: fit_or_fail(model, method, self.seed, self.quick) for key, model in wanted.items()
+            }
         else:
             self._sample(title, wanted, len(models))
         found = {label: self.done[key] for label, key in keys.items()}
@@ -105,7 +107,7 @@ class Refitter:
 
     def _sample(self, title: str, wanted: dict[str, Model], total: int) -> None:
         futures = {
-            self.executor.submit(_fit, model, "bayesian", self.seed, self.quick): key
+            self.executor.submit(fit_or_fail, model, "bayesian", self.seed, self.quick): key
             for key, model in wanted.items()
         }
         self._say(f"{title}: {total - len(wanted)} of {total} refits in hand")

@@ -1,13 +1,19 @@
 """Refits without one index, or with another natural mortality."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
+from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
 from ..inputs.variants import variant
-from ..summaries import interval
+from ..summaries import interval, summary_table
 from .fitted import Checkable
-from .study import NotApplicable, Study, against_base, unconverged
+from .refits import Refit
+from .study import QUANTITIES, NotApplicable, Study, against_base, unconverged
 
 
 def _report(study: Study, name: str, rows: list[dict], label: str, title: str) -> None:
@@ -46,10 +52,34 @@ def with_m_times(model: Model, multiplier: float) -> Model:
     return model.role(Checkable).with_m_times(model, multiplier)
 
 
+def m_cases(model: Model) -> dict[str, Model]:
+    """The model under each natural mortality of `m_sensitivity`."""
+    return {
+        f"M = {', '.join(f'{value:g}' for value in np.atleast_1d(m))}": variant(
+            model, replace(model.age_stock, m=np.broadcast_to(m, model.age_stock.m.shape))
+        )
+        for m in model.settings.m_sensitivity
+    }
+
+
+def histories(base: Fit, refits: Mapping[str, Refit]) -> pd.DataFrame:
+    """Each refit's whole series, beside the base fit's."""
+    fits = {"base": base} | {case: fit for case, fit in refits.items() if isinstance(fit, Fit)}
+    tables = {
+        case: summary_table(
+            fit.model.stock.years, {k: history(fit.model, fit.draws)[k].values for k in QUANTITIES}
+        ).assign(converged=fit.converged)
+        for case, fit in fits.items()
+    }
+    for table in tables.values():
+        table["percent_of_base"] = 100 * table["estimate"] / tables["base"]["estimate"]
+    return pd.concat(tables, names=["case"]).reset_index("case").assign(method=base.method)
+
+
 def mortality(study: Study) -> None:
-    model, rows = study.model, []
+    model, rows, series = study.model, [], []
     for method, fit in study.fits.items():
-        models = {
+        models = m_cases(model) or {
             f"M x {multiplier:.3g}": with_m_times(model, multiplier) for multiplier in study.m_multipliers
         }
         if method == "bayesian" and (reason := model.role(Checkable).why_m_is_fixed(model)):
@@ -58,6 +88,7 @@ def mortality(study: Study) -> None:
             models["M estimated"] = variant(model, process={"estimate_m": True})
         refits = study.refit("mortality", models, method)
         rows += against_base(fit, refits, "case")
+        series.append(histories(fit, refits))
         if isinstance(estimated := refits.get("M estimated"), Fit):
             found = interval(estimated.draws["m_multiplier"].values)
             row = {
@@ -72,4 +103,5 @@ def mortality(study: Study) -> None:
                     found
                 )
             )
+    study.tables["m_sensitivity"] = pd.concat(series)
     _report(study, "mortality", rows, "case", "with another M")

@@ -41,6 +41,16 @@ def _advice_faults(settings: Settings, stock: Stock) -> Iterator[Fault]:
                 f"{late[0]} is after the projection ends in {end}",
                 "Correct the year",
             )
+    for entry in settings.earlier_advice:
+        if (
+            not all(stock.years[0] <= year <= last for year in entry.f_years or ())
+            or not stock.years[0] <= entry.year <= first
+        ):
+            yield (
+                "earlier_advice",
+                f"the years of its entry for {entry.year} are outside the data",
+                f"Use {stock.years[0]} to {last}",
+            )
     if settings.abc_rule:
         for year in (settings.abc_rule.b_limit_year, *(s.ssb_of_year for s in settings.abc_rule.scenario)):
             if year and year not in stock.years:

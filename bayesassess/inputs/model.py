@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, MethodError
 from ..population.per_recruit import Biology
 from . import consistency
 from .life_cycle import Readable
@@ -82,7 +82,13 @@ class Model:
 
     def role[Role](self, role: type[Role]) -> Role:
         """The life cycle, as the layer that states `role` needs it."""
-        assert isinstance(self.life_cycle, role)
+        if not isinstance(self.life_cycle, role):
+            raise MethodError.at(
+                self.origin,
+                "key life_cycle",
+                "this stock has no population model to do that with",
+                "Use `run`, or `advise(fit_deterministic(model))`",
+            )
         return self.life_cycle
 
     @property

@@ -8,6 +8,7 @@ KILOGRAMS = {"g": 1e-3, "kg": 1.0}
 UNIT_KEYS = {
     "catch_at_age": "catch_unit",
     "hatchery_recruits": "catch_unit",
+    "hatchery_releases": "catch_unit",
     "weight_at_age": "weight_unit",
     "catch_weight_at_age": "weight_unit",
     "landings": "landings_unit",

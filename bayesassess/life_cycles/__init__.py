@@ -3,6 +3,12 @@
 from ..inputs.life_cycle import Readable
 from .ages import Ages
 from .annual import Annual
+from .index import IndexOnly
 from .moulting import Moulting
 
-LIFE_CYCLES: dict[str, Readable] = {"age": Ages(), "annual": Annual(), "moulting": Moulting()}
+LIFE_CYCLES: dict[str, Readable] = {
+    "age": Ages(),
+    "annual": Annual(),
+    "moulting": Moulting(),
+    "index": IndexOnly(),
+}

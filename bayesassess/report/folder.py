@@ -1,22 +1,25 @@
 """Replace a folder's results all together or not at all, and leave a user's own files alone."""
 
+import hashlib
 import itertools
 import json
 import os
 import shutil
 import tempfile
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
+from ..inputs.settings.section import Keys
 
 RECORD = "run.json"
+STALE_SECONDS = 3600  # after which a staging folder is no live run's
 
 
-def earlier_record(folder: Path) -> dict[str, Any]:
+def earlier_record(folder: Path) -> Keys:
     """The run.json that an earlier run left here; empty if there is none of ours."""
     try:
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
@@ -48,8 +51,39 @@ def _free_name(path: Path) -> Path:
     return next(name for name in names if not name.exists())
 
 
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+
+
+def _unedited(folder: Path) -> set[str]:
+    """The earlier results that are as they were written. One that a user has edited since is the user's."""
+    record = earlier_record(folder)
+    digests = record.get("digests", {})
+    return {
+        name
+        for name in record["files"]
+        if name not in digests or not (folder / name).is_file() or _digest(folder / name) == digests[name]
+    }
+
+
+def recover(folder: Path) -> None:
+    """Put back the earlier results of a run that was killed while it replaced them, and clear what it left."""
+    for staging in folder.glob(".writing-*"):
+        if (staging / "old" / RECORD).is_file() and not (folder / RECORD).exists():
+            arrived = set(earlier_record(staging / "new")["files"]) - {
+                path.name for path in (staging / "new").iterdir()
+            }
+            for name in arrived - set(earlier_record(staging / "old")["files"]):
+                (folder / name).unlink(missing_ok=True)
+            for path in sorted((staging / "old").iterdir(), key=lambda path: path.name == RECORD):
+                os.replace(path, folder / path.name)
+            shutil.rmtree(staging, ignore_errors=True)
+        elif time.time() - staging.stat().st_mtime > STALE_SECONDS:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
 def _swap(folder: Path, new: Path, old: Path, keep: set[str]) -> None:
-    ours, arriving = set(earlier_record(folder)["files"]), {path.name for path in new.iterdir()}
+    ours, arriving = _unedited(folder), {path.name for path in new.iterdir()}
     # The record leaves first and arrives last, so it never vouches for a mixed set.
     leaving = sorted((ours - keep) | arriving, key=lambda name: name != RECORD)
     moves = [
@@ -71,8 +105,8 @@ def _swap(folder: Path, new: Path, old: Path, keep: set[str]) -> None:
 
 
 @contextmanager
-def replacing(folder: Path, keep: set[str]) -> Iterator[Path]:
-    """Yields an empty folder to write in. Its files then replace the earlier results, but for those in `keep`."""
+def replacing(folder: Path, keep: set[str], record: Keys) -> Iterator[Path]:
+    """Yields an empty folder to write in. Its files and `record` then replace the earlier results, but for `keep`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         staging = (
@@ -83,6 +117,18 @@ def replacing(folder: Path, keep: set[str]) -> Iterator[Path]:
         old.mkdir()
         try:
             yield new
+            kept = {
+                name: digest
+                for name, digest in earlier_record(folder).get("digests", {}).items()
+                if name in keep
+            }
+            record["digests"] = kept | {
+                path.name: _digest(path) for path in sorted(new.iterdir()) if path.suffix != ".nc"
+            }
+            record["files"] = sorted({RECORD, *keep, *(path.name for path in new.iterdir())})
+            (new / RECORD).write_text(
+                json.dumps(record, indent=2, ensure_ascii=False) + "\n", encoding="utf-8"
+            )
             _swap(folder, new, old, keep)
         except BaseException:
             if not any(

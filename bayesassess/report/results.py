@@ -1,79 +1,72 @@
 """Write a results folder."""
 
-import json
-import platform
-from importlib.metadata import version
+import shutil
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..advice.comparison import Comparison
+from ..advice.evaluation import Evaluation
 from ..advice.reference.curve_table import curve_table
-from ..advice.result import Advice
+from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
-from ..draws import Summable, has_curve
-from ..fit import Fit, thin
-from ..statespace.interface import prior_table
-from ..storage import FORMAT_VERSION, draws_digest, save_fit
+from ..diagnostics.refits import fit_or_fail
+from ..diagnostics.sensitivity import histories, m_cases
+from ..draws import has_curve
+from ..storage import save_fit
 from ..summaries import interval
 from ..timing import Stopwatch
-from .figures.canvas import advice_of
-from .folder import RECORD, earlier_record, replacing
-from .page import report_html
-from .text import all_notes
+from .folder import RECORD, earlier_record, recover, replacing
+from .page.render import evaluation_page, report_html
+from .record import record_of
+from .tables import csv_bytes
+from .text import Result, advice_in, fit_in
 from .words import Words
 from .workbook import write_workbook
 
-LIBRARIES = (
-    "bayesassess",
-    "pymc",
-    "pytensor",
-    "nutpie",
-    "arviz",
-    "numba",
-    "numpy",
-    "scipy",
-    "pandas",
-    "xarray",
+IN_WORKBOOK = (
+    "abc",
+    "decision",
+    "catch_scenarios",
+    "reference_points",
+    "reference_f",
+    "summary",
+    "risk",
+    "breakdown",
 )
-IN_WORKBOOK = ("abc", "reference_points", "reference_f", "summary", "risk", "breakdown")
+EVALUATION_FILES = {"evaluation.csv", "evaluation_summary.csv", "evaluation.html"}
 
 
-def _by_group(fit: Fit) -> pd.DataFrame:
-    parts = []
-    for name, quantity in (("numbers", "numbers_thousands"), ("F", "F")):
-        values = thin(fit.draws, 1000)[name]
-        labels = pd.MultiIndex.from_product(
-            [values[dim].values for dim in values.dims[1:]], names=values.dims[1:]
-        )
-        table = pd.DataFrame(
-            {"quantity": quantity, **interval(values.values.reshape(len(values), -1))}, labels
-        )
-        exists = fit.model.role(Summable).groups(fit.model, values)[1]
-        parts.append(table.rename_axis(["year", fit.draws["numbers"].dims[-1]])[exists.ravel()])
-    return pd.concat(parts).reset_index()
-
-
-def _tables(result: Advice | Comparison) -> dict[str, pd.DataFrame]:
-    advice = advice_of(result)
+def _tables(result: Result) -> dict[str, pd.DataFrame]:
+    if isinstance(result, IndexAdvice):
+        return {"abc": result.abc, **result.tables}
+    advice = advice_in(result)
     fit, names = (
         advice.fit,
         ("summary", "reference_points", "reference_f", "projection", "abc", "risk", "recovery"),
     )
     tables = {name: getattr(advice, name) for name in names if getattr(advice, name) is not None}
-    tables["at_age"] = _by_group(fit)
+    tables |= advice.tables | {"decision": result.decision}
+    if advice.evaluation:
+        tables |= {
+            "evaluation": advice.evaluation.projection,
+            "evaluation_summary": advice.evaluation.summary,
+        }
     tables["projected_numbers"] = advice.trajectories["mean_numbers_thousands"].to_dataframe().reset_index()
     if "series" in fit.draws.coords:
         tables["index_parameters"] = pd.concat(
             pd.DataFrame(
                 {"series": fit.draws["series"].values, "quantity": name, **interval(fit.draws[name].values)}
             )
-            for name in ("catchability", "exponent", "index_sd")
+            for name in ("catchability", "exponent", "index_sd", "index_correlation")
+            if name in fit.draws
         )
     if fit.method == "deterministic" and fit.converged and has_curve(fit.draws):
         tables["stock_recruit"] = curve_table(fit)
+        if cases := m_cases(fit.model):
+            tables["m_sensitivity"] = histories(
+                fit, {case: fit_or_fail(model, "deterministic", 0, False) for case, model in cases.items()}
+            )
     if isinstance(result, Comparison):
         tables |= {
             f"comparison_{k}": getattr(result, k)
@@ -83,85 +76,65 @@ def _tables(result: Advice | Comparison) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _as_text(value: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running a user's name as a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-    )
-
-
-def _write_csv(table: pd.DataFrame, path: Path, cautions: list[str]) -> None:
-    safe = table.apply(
-        lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_as_text)
-    )
-    safe = safe.assign(caution="; ".join(cautions)) if cautions else safe
-    safe.rename(columns=_as_text).to_csv(
-        path, index=False, float_format="%.8g", encoding="utf-8", lineterminator="\n"
-    )
-
-
-def _plain(value: object) -> object:
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not np.isfinite(value) else value
-
-
-def _record(advice: Advice) -> dict[str, Any]:
-    fit, model = advice.fit, advice.model
-    return {
-        "name": model.name,
-        "method": fit.method,
-        "converged": fit.converged,
-        **{
-            key: getattr(fit.convergence, key)
-            for key in ("max_rhat", "min_ess_bulk", "divergences", "attempts", "problems")
-        },
-        "draft": fit.draft,
-        "simulated": model.settings.simulated,
-        "seed": fit.seed,
-        "advice_seed": advice.seed,
-        "uncertainty": advice.uncertainty,
-        "status": {key: _plain(value) for key, value in advice.status.items()},
-        "goal_year": advice.goal_year,
-        "largest_beta": advice.largest_beta,
-        "notes": all_notes(advice),
-        "format_version": FORMAT_VERSION,
-        "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
-        "input_hashes": dict(model.input_hashes),
-        "fit_digest": draws_digest(fit),
-        "settings": model.settings.model_dump(mode="json"),
-        "priors": prior_table(model)["prior"].to_dict() if fit.method == "bayesian" else {},
-    }
-
-
 def write_results(
-    result: Advice | Comparison,
+    result: Result | Evaluation,
     folder: str | Path,
     *,
     diagnostics: Diagnostics | None = None,
     lang: str = "en",
 ) -> None:
-    """Write the CSV tables, advice.xlsx, report.html, run.json and fit.nc.
+    """Write the CSV tables, advice.xlsx, report.html, run.json and fit.nc; or an evaluation's three files.
 
     Earlier results in `folder` are replaced all together or not at all. Other files are left alone.
     """
-    write_folder(result, Path(folder), diagnostics, Words(lang), keep_fit=False)
+    if isinstance(result, Evaluation):
+        _write_evaluation(result, Path(folder), Words(lang, result.fit.model))
+    else:
+        write_folder(result, Path(folder), diagnostics, lang)
+
+
+def _write_evaluation(evaluation: Evaluation, folder: Path, t: Words) -> None:
+    recover(folder)
+    record = earlier_record(folder)
+    with replacing(folder, set(record["files"]) - EVALUATION_FILES - {RECORD}, record) as new:
+        for name, table in (
+            ("evaluation", evaluation.projection),
+            ("evaluation_summary", evaluation.summary),
+        ):
+            (new / f"{name}.csv").write_bytes(csv_bytes(table, evaluation.fit.cautions))
+        (new / "evaluation.html").write_text(evaluation_page(evaluation, t), encoding="utf-8")
+        settings = evaluation.fit.model.settings.model_dump(
+            mode="json", include={"projection", "harvest_rule"}
+        )
+        record["evaluation"] = {
+            "largest_beta": dict(evaluation.largest_beta),
+            "skipped": dict(evaluation.skipped),
+            "settings": settings,
+        }
+        record.setdefault("lang", t.lang)
 
 
 def write_folder(
-    result: Advice | Comparison, folder: Path, diagnostics: Diagnostics | None, t: Words, keep_fit: bool
+    result: Result, folder: Path, diagnostics: Diagnostics | None, lang: str, saved: Path | None = None
 ) -> None:
-    """With `keep_fit`, the folder's fit.nc is the source of these results and stays as it is."""
-    advice, watch = advice_of(result), Stopwatch()
-    record, earlier = _record(advice), earlier_record(folder)
+    """`saved` is a file that holds the fit already. If it is the folder's own fit.nc, it stays as it is."""
+    recover(folder)
+    fit, watch = fit_in(result), Stopwatch()
+    t, earlier = Words(lang, fit.model), earlier_record(folder)
+    with watch("evaluation"):
+        record = record_of(result, lang)
     # Diagnostics of this very fit are still true, even if they were not run again.
-    same_fit = earlier.get("fit_digest") == record["fit_digest"]
-    checks = {*earlier.get("diagnostic_files", [])} & {*earlier["files"]} if same_fit else set()
-    keep = checks | ({"fit.nc"} if keep_fit else set())
-    with replacing(folder, keep) as new:
+    checks = (
+        {*earlier.get("diagnostic_files", [])} & {*earlier["files"]}
+        if earlier.get("fit_digest") == record["fit_digest"]
+        else set()
+    )
+    in_place = saved is not None and saved.resolve() == (folder / "fit.nc").resolve()
+    with replacing(folder, checks | ({"fit.nc"} if in_place else set()), record) as new:
         with watch("tables"):
             tables = _tables(result)
             write_workbook(
-                new / "advice.xlsx", advice, {name: tables[name] for name in IN_WORKBOOK if name in tables}, t
+                new / "advice.xlsx", result, {name: tables[name] for name in IN_WORKBOOK if name in tables}, t
             )
             if diagnostics:
                 tables |= diagnostics.tables
@@ -170,14 +143,19 @@ def write_folder(
                     k: getattr(diagnostics, k) for k in ("converged", "findings", "skipped")
                 }
             for name, table in tables.items():
-                _write_csv(table, new / f"{name}.csv", advice.fit.cautions)
+                (new / f"{name}.csv").write_bytes(csv_bytes(table, fit.cautions))
         with watch("report"):
-            (new / "report.html").write_text(report_html(result, diagnostics, record, t), encoding="utf-8")
+            (new / "report.html").write_text(
+                report_html(result, tables, diagnostics, record, t), encoding="utf-8"
+            )
         with watch("save"):
-            if not keep_fit:
-                save_fit(advice.fit, new / "fit.nc")
+            if saved is None:
+                save_fit(fit, new / "fit.nc")
+            elif not in_place:
+                shutil.copyfile(saved, new / "fit.nc")
+        advised = {} if isinstance(result, IndexAdvice) else advice_in(result).seconds
         compared = {"comparison": result.seconds} if isinstance(result, Comparison) else {}
-        record["seconds"] = {**advice.fit.seconds, **advice.seconds, **compared, **watch}
-        record["diagnostic_files"] = sorted(checks)
-        record["files"] = sorted({RECORD, *keep, *(path.name for path in new.iterdir())})
-        (new / RECORD).write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+        record |= {
+            "seconds": {**fit.seconds, **advised, **compared, **watch},
+            "diagnostic_files": sorted(checks),
+        }

@@ -1,5 +1,6 @@
 """One Excel workbook: the tables in FRA's layout, then the tidy ones."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -9,9 +10,9 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
-from ..advice.result import Advice
-from .tables import PROBABILITIES, projected_quantities, shade
-from .text import all_notes, paragraphs
+from ..advice.rules.index_rule import IndexAdvice
+from .tables import PROBABILITIES, knowledge, projected_quantities, shade
+from .text import Result, advice_in, all_notes, answers, fit_in
 from .words import Words
 
 
@@ -30,22 +31,56 @@ def _sheet(book: openpyxl.Workbook, name: str, rows: Iterable[Iterable[object]],
     return sheet
 
 
-def write_workbook(path: Path, advice: Advice, tidy: Mapping[str, pd.DataFrame], t: Words) -> None:
-    book = openpyxl.Workbook()
+def _projection_sheet(
+    book: openpyxl.Workbook, name: str, title: str, table: pd.DataFrame, t: Words, chances: bool
+) -> None:
+    rows = [
+        [title],
+        [t("scenario"), *table.columns],
+        *(table if t.lang == "en" else table.rename(index=t.name)).itertuples(),
+    ]
+    sheet = _sheet(book, name, rows, 10)
+    sheet.freeze_panes = "B3"
+    for row in sheet.iter_rows(min_row=3, min_col=2):
+        for cell in row:
+            cell.number_format = "#,##0"
+            if chances:
+                cell.fill = PatternFill("solid", fgColor=shade(cell.value))
+
+
+def write_workbook(path: Path, result: Result, tidy: Mapping[str, pd.DataFrame], t: Words) -> None:
+    """In English, sheets and columns have the names of the CSV files, which programs read."""
+    book, fit = openpyxl.Workbook(), fit_in(result)
     book.remove(book.active)
-    about = [t.stock(advice.fit), *paragraphs(advice, t), *map(t.note, all_notes(advice))]
-    _sheet(book, "about", ([line] for line in about), 100)
-    for quantity in projected_quantities(advice):
-        table, chance = advice.table(quantity), quantity in PROBABILITIES
-        title = " · ".join([t(f"t_{quantity}"), *map(t, advice.fit.cautions)])
-        rows = [[title], [t("scenario"), *table.columns], *table.itertuples()]
-        sheet = _sheet(book, f"above_{quantity}" if chance else f"mean_{quantity}", rows, 10)
-        sheet.freeze_panes = "B3"
-        for row in sheet.iter_rows(min_row=3, min_col=2):
-            for cell in row:
-                cell.number_format = "#,##0"
-                if chance:
-                    cell.fill = PatternFill("solid", fgColor=shade(cell.value))
+
+    def named(key: str) -> str:
+        return key if t.lang == "en" else t(f"sheet_{key}")
+
+    about = [
+        t.stock(fit),
+        *(t.note(text) for _, text in result.warnings),
+        *answers(result, t).values(),
+        *map(t.note, all_notes(result)),
+    ]
+    if not isinstance(result, IndexAdvice):
+        about.append(f"{t('t_abc')} · {knowledge(advice_in(result), t)}")
+    _sheet(book, named("about"), ([line] for line in about), 100)
+    if not isinstance(result, IndexAdvice):
+        advice = advice_in(result)
+        managers = [("", knowledge(advice, t), advice.table)]
+        if advice.evaluation:
+            managers.append(("estimated_", t("assuming_shortcut"), advice.evaluation.table))
+        for (prefix, knows, table), quantity in itertools.product(managers, projected_quantities(advice)):
+            title, chances = (
+                " · ".join([t(f"t_{quantity}"), knows, *map(t, fit.cautions)]),
+                quantity in PROBABILITIES,
+            )
+            name = (named(prefix) if prefix else "") + named(f"{'above' if chances else 'mean'}_{quantity}")
+            _projection_sheet(book, name, title, table(quantity), t, chances)
     for name, table in tidy.items():
-        _sheet(book, name, [table.columns, *table.itertuples(index=False)], 12).freeze_panes = "A2"
+        if t.lang != "en":
+            table = table.map(lambda value: t.name(value) if isinstance(value, str) else value).rename(
+                columns=t.name
+            )
+        _sheet(book, named(name), [table.columns, *table.itertuples(index=False)], 12).freeze_panes = "A2"
     book.save(path)

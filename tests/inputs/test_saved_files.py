@@ -140,7 +140,7 @@ def test_names_stay_as_written_and_slips_are_refused(tmp_path):
     survey.write_text(
         survey.read_text().replace(",male,", ",雄,", 1).replace(",male,", ",mail,", 1), encoding="utf-8"
     )
-    with pytest.raises(ba.InputError, match="line 3: 'mail' is not a sex"):
+    with pytest.raises(ba.InputError, match="line 9: 'mail' is not a sex"):
         ba.load_model(tmp_path / "crab")
 
 

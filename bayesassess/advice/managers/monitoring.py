@@ -77,6 +77,7 @@ def continued_model(model: Model, draws: xr.Dataset, n_years: int) -> Model:
         ),
         total_landings=np.pad(stock.total_landings, (0, n_years), constant_values=np.nan),
         hatchery=np.pad(stock.hatchery, (0, n_years)),
+        releases=np.pad(stock.releases, (0, n_years)),
         later_biology=later_biology({}),
         **tables,
     )

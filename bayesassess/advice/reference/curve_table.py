@@ -9,7 +9,7 @@ from ...draws import has_curve, spawners_and_recruits
 from ...errors import MethodError
 from ...fit import Fit
 from ...inputs.settings.recruitment import Recruitment
-from ...population.curves import CURVES, equilibrium_ssb, steepness
+from ...population.curves import CURVES, equilibrium_ssb, recruits, steepness
 from .basis import basis_of
 
 _CANDIDATES = (
@@ -22,7 +22,10 @@ _CANDIDATES = (
 
 
 def curve_table(fit: Fit) -> pd.DataFrame:
-    """Every curve and fitting method, on the fit's (median) spawners and recruits, with AICc, R0 and steepness."""
+    """Every curve and fitting method, on the fit's (median) spawners and recruits, with AICc.
+
+    R0 and steepness are at the adopted SB0 or, where there is none, at each curve's own.
+    """
     model, draws = fit.model, fit.draws
     if not has_curve(draws):
         raise MethodError.at(
@@ -41,9 +44,11 @@ def curve_table(fit: Fit) -> pd.DataFrame:
                 "ar1_fit": ar1.replace("none", "after"),
             }
             found = fit_curve(ssb, recruited, Recruitment.model_validate(keys))
-            sb0 = equilibrium_ssb(curve, found.a, found.b, unfished)
+            sb0 = model.settings.reference_points.adopted.sb0_tonnes or equilibrium_ssb(
+                curve, found.a, found.b, unfished
+            )
             shape = {
-                "r0_thousands": sb0 / unfished,
+                "r0_thousands": float(recruits(curve, np.array(sb0), found.a, found.b)),
                 "steepness": steepness(curve, found.a, found.b, sb0) if sb0 else np.nan,
             }
             rows.append({"curve": curve, "fit": norm, "ar1": ar1, **found._asdict(), **shape})

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ...inputs.model import Model
+from ...inputs.settings.section import Keys
 from ...summaries import interval
 
 REFERENCE_DRAWS = 500
@@ -72,6 +73,20 @@ class Referable(ABC):
 
     @abstractmethod
     def per_recruit(self, model: Model, draws: xr.Dataset) -> PerRecruit: ...
+
+    @abstractmethod
+    def catch_in(
+        self, model: Model, draws: xr.Dataset, year: int, f: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """By draw: what `f` would take from the stock of an assessed year, and that stock's biomass."""
+
+    def defaults(self, model: Model, draws: xr.Dataset) -> Keys:
+        """By table and key: the value that each default worked out from the data has taken."""
+        return {}
+
+    def tables(self, model: Model, reference: Reference, seed: int) -> dict[str, pd.DataFrame]:
+        """Further results, by file name."""
+        return {}
 
     def recovery(self, model: Model, reference: Reference, seed: int) -> pd.DataFrame | None:
         """How soon the stock comes back from its limit and ban levels, where FRA checks that."""

@@ -3,9 +3,14 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
+from ...inputs.model import Model
 from ...inputs.settings.advice import HarvestRule
-from ..reference.points import Thresholds
+from ...summaries import interval
+from ..reference.equilibrium import catch_under
+from ..reference.points import Reference, Thresholds
 from .rule import Control, Outlook, Plan, Rule, Scenario, beta_label, current_f_scenario
 
 
@@ -43,3 +48,19 @@ class HarvestControl(Rule):
             f_msy,
             at_beta,
         )
+
+
+def rule_as_catch(model: Model, reference: Reference, draws: xr.Dataset) -> pd.DataFrame:
+    levels, beta = reference.thresholds, model.settings.harvest_rule.beta
+    assert reference.f_msy is not None
+    rows = []
+    for ssb in np.union1d(
+        np.linspace(0, 1.5 * levels.target, 13)[1:], [level for level in levels if level > 0]
+    ):
+        multiple = beta * float(gamma(ssb, levels))
+        catch = interval(catch_under(model, draws, ssb, multiple * reference.f_msy))
+        rows.append(
+            {"ssb_tonnes": ssb, "f_over_fmsy": multiple}
+            | {f"catch_{k}_tonnes": float(v) for k, v in catch.items()}
+        )
+    return pd.DataFrame(rows)

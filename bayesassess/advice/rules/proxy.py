@@ -23,6 +23,9 @@ class Proxy(HarvestControl):
         self.settings = settings
 
     def recruitment(self, draws: xr.Dataset, past: xr.Dataset) -> xr.Dataset:
+        return self.settled(draws)
+
+    def settled(self, draws: xr.Dataset) -> xr.Dataset:
         flat = flat_recruitment(self.model, draws["numbers"].values, draws["F"].values)
         flat |= {"curve_corner": 0.0, "recruit_rho": 0.0}
         return draws.assign(
@@ -48,8 +51,7 @@ class Proxy(HarvestControl):
             history(self.model, draws),
             self.settings.limit_sb0_share,
         )
-        flat, f = self.recruitment(draws, past), self._f(basis)
-        recruits = (flat["curve_a"] * flat["curve_b"]).values
+        recruits, f = (draws["curve_a"] * draws["curve_b"]).values, self._f(basis)
         unfished = recruits * basis.biology.spr(0.0)
         limit = share * unfished if share else past["ssb_tonnes"].values.min(axis=1)
         points = {

@@ -124,10 +124,14 @@ class Rule(ABC):
     def plan(self, outlook: Outlook) -> Plan: ...
 
     def reference(self, draws: xr.Dataset, seed: int) -> Reference:
-        subset = in_regime(self.model, thin(draws, REFERENCE_DRAWS))
+        subset = self.settled(in_regime(self.model, thin(draws, REFERENCE_DRAWS)))
         return self.model.role(Referable).reference(
             self.model, subset, self.adopted(draws), self.long_run(subset, seed)
         )
+
+    def settled(self, draws: xr.Dataset) -> xr.Dataset:
+        """The draws, with the recruitment that this rule assumes in the long run."""
+        return draws
 
     def adopted(self, draws: xr.Dataset) -> dict[str, float]:
         """The reference points that the manager has fixed."""

@@ -122,11 +122,8 @@ def runs_as_years(years: Sequence[int]) -> bool:
 def is_unit(cell: Cell) -> bool:
     """A cell under a heading that only gives its unit."""
     text = word(cell)
-    return (
-        isinstance(cell, str)
-        and (not heading(cell) or text in UNIT_WORDS or bool(units_in(f"({text})")) or text in ("%", "-"))
-        and bool(text)
-    )
+    known = text in (*UNIT_WORDS, "%") or any(re.fullmatch(pattern, text) for pattern in _UNITS.values())
+    return isinstance(cell, str) and (known or bool(_BRACKETS.fullmatch(text)))
 
 
 def units_in(text: Cell) -> set[str]:

@@ -55,6 +55,20 @@ def _shown(value: object, number_format: str | None) -> object:
     return value
 
 
+def _without_superscripts(archive: zipfile.ZipFile) -> bytes | None:
+    """A raised digit is a footnote mark, which openpyxl would join to the number. None if there are none."""
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    raised = re.compile(rb"<r>(?:(?!</r>).)*?superscript.*?</r>", re.S)
+    if not (
+        marked := [name for name, part in parts.items() if name.endswith(".xml") and b"superscript" in part]
+    ):
+        return None
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as copy:
+        for name, part in parts.items():
+            copy.writestr(name, raised.sub(b"", part) if name in marked else part)
+    return content.getvalue()
+
+
 class _Xlsx(Workbook):
     def __init__(self, path: Path, content: bytes) -> None:
         import openpyxl
@@ -63,11 +77,10 @@ class _Xlsx(Workbook):
         self.archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(item.file_size for item in self.archive.infolist()) > 4 * MAX_FILE_BYTES:
             raise too_large(path)
+        content = _without_superscripts(self.archive) or content
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             self.values, self.formulas = (
-                openpyxl.load_workbook(
-                    io.BytesIO(content), read_only=True, data_only=cached, rich_text=cached
-                )
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=cached)
                 for cached in (True, False)
             )
         self.sheets = [sheet.title for sheet in self.values.worksheets]
@@ -82,12 +95,6 @@ class _Xlsx(Workbook):
                 if (value := cell.value) is None and formula and cell.data_type != "str":
                     place, remedy = f"sheet {sheet}, cell {cell.coordinate}", "Open and save it in Excel"
                     raise InputError.at(self.path, place, "a formula that was never calculated", remedy)
-                if isinstance(value, list):  # rich text
-                    value = "".join(
-                        str(run)
-                        for run in value
-                        if isinstance(run, str) or run.font.vertAlign != "superscript"
-                    )
                 row.append(_shown(value, cell.number_format) if isinstance(value, datetime.date) else value)
             yield line, row
 

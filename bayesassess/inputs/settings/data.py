@@ -19,6 +19,7 @@ class Data(Section):
     index_cv: str | None = None
     index_variance: str | None = None
     hatchery_recruits: str | None = None
+    hatchery_releases: str | None = None
     last_year: int | None = None
     ices: str | None = None
     landings: str | None = None

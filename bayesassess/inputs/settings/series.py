@@ -11,7 +11,9 @@ class ShownSeries(Section):
     title: Annotated[str, Field(min_length=1)]
     title_ja: str | None = None
     table: str
+    axis: Literal["year", "age"] = "year"
     unit: str = ""
+    unit_ja: str | None = None
     stacked: bool = False
     compare_with: (
         Literal["ssb_tonnes", "biomass_tonnes", "recruits_thousands", "catch_tonnes", "f_over_fmsy"] | None

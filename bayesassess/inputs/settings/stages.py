@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from .section import Section, Share
 
@@ -13,6 +13,7 @@ class Category(Section):
     weight: Annotated[dict[str, PositiveFloat], Field(min_length=1)]
     natural_mortality: PositiveFloat
     months_to_season: Annotated[float, Field(ge=0, le=12)]
+    unlanded_years: NonNegativeInt = 0
     spawns: bool = False
     catch_factor: PositiveFloat = 1.0
     interim_catch: Literal["f_current", "regression"] = "f_current"

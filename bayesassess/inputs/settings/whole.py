@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, PositiveFloat
 
 from .advice import HarvestRule, Projection
 from .data import Data
@@ -26,7 +26,7 @@ class Settings(Section):
     name_ja: str | None = None
     source: str | None = None
     simulated: bool = False
-    life_cycle: Literal["age", "annual", "moulting"] = "age"
+    life_cycle: Literal["age", "annual", "moulting", "index"] = "age"
     data: Data
     index: tuple[Index, ...] = ()
     recruitment: Recruitment = Recruitment()
@@ -41,6 +41,8 @@ class Settings(Section):
     proxy_rule: ProxyRule | None = None
     ices_rule: IcesRule | None = None
     index_rule: IndexRule = IndexRule()
+    labels_ja: dict[str, str] = {}
+    m_sensitivity: tuple[PositiveFloat | tuple[PositiveFloat, ...], ...] = ()
     series: tuple[ShownSeries, ...] = ()
     earlier_advice: tuple[EarlierAdvice, ...] = ()
     stages: Stages | None = None

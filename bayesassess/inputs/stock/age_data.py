@@ -82,8 +82,8 @@ def _total_landings(
     return np.where(aged, np.nan, given)
 
 
-def hatchery_recruits(sources: Sources, years: np.ndarray) -> np.ndarray:
-    table = yearly(sources, "hatchery_recruits")
+def hatchery_numbers(sources: Sources, key: str, years: np.ndarray) -> np.ndarray:
+    table = yearly(sources, key)
     given = table.values.loc[1].reindex(years).fillna(0.0).to_numpy() if table else np.zeros(len(years))
     return given * THOUSANDS[sources.data.catch_unit]
 
@@ -209,7 +209,8 @@ def read_age_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
         total_landings=_total_landings(
             sources, totals, catch, np.nansum(numbers * biology["catch_weight"], axis=1)
         ),
-        hatchery=hatchery_recruits(sources, years),
+        hatchery=hatchery_numbers(sources, "hatchery_recruits", years),
+        releases=hatchery_numbers(sources, "hatchery_releases", years),
         later_biology=later_biology(later),
         **biology,
     )

@@ -15,7 +15,7 @@ from .base import Stock
 ALL_AGES = -1  # the `age` of an index that is not split by age
 BIOLOGY = ("weight", "catch_weight", "maturity", "m", "f_before_spawning", "m_before_spawning")
 
-_BY_YEAR = {"total_landings": np.nan, "hatchery": 0.0}  # with the value where none is given
+_BY_YEAR = {"total_landings": np.nan, "hatchery": 0.0, "releases": 0.0}  # with the value where none is given
 _INDEX_COLUMNS: dict[str, type] = {"name": str, "age": int, "year": int, "value": float, "variance": float}
 
 
@@ -35,6 +35,7 @@ class AgeStock(Stock):
     indices: pd.DataFrame  # name, age, year, value, and the known variance of its log
     total_landings: np.ndarray  # tonnes by year, which stand in where there are no ages; NaN where not given
     hatchery: np.ndarray  # recruits by year that came from a hatchery
+    releases: np.ndarray  # the hatchery fish released for them
     later_biology: xr.Dataset  # whatever of BIOLOGY is given for years past the catch; NaN for the rest
 
     @property

@@ -10,12 +10,14 @@ import pandas as pd
 
 from ...errors import InputError
 from ..files.cells import plain
+from ..files.choosing import find_tables
 from ..files.entries import Kind
 from ..files.grid import Grid, from_frame
 from ..files.reference import open_grid, split_reference
 from ..files.tables import Table, read_table
 from ..files.text import read_bytes
 from ..settings.data import Data
+from ..settings.series import ShownSeries
 from ..units import COMPARABLE_UNITS, UNIT_KEYS
 from . import lowestoft
 
@@ -112,3 +114,13 @@ class Sources:
         self.notes += table.notes
         self.places[key] = ", ".join(filter(None, [table.place, self._unit(key, table)]))
         return table
+
+    def shown(self, series: ShownSeries) -> pd.DataFrame:
+        """Series down, and years or ages across."""
+        grid, picks = self.grid(f"series ({series.title})", series.table)
+        if series.axis == "year":
+            return read_table(grid, "name", self.data.decimal, picks).values
+        names = picks or [name for table in find_tables(grid, "age")[0] for name in table.names]
+        return pd.DataFrame(
+            {name: read_table(grid, "age", self.data.decimal, [name]).values.iloc[:, 0] for name in names}
+        ).T

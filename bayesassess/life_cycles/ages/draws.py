@@ -5,6 +5,7 @@ import xarray as xr
 
 from ...draws import Summable, Totals, with_m_of
 from ...inputs.model import Model
+from ...population.catch import caught_share
 from ...population.cohorts import total
 
 
@@ -15,6 +16,21 @@ class AgeDraws(Summable):
         weights = (biology.spawning_weight(f), biology.weight, biology.yield_weight(f))
         ssb, biomass, catch = (total(numbers, weight) for weight in weights)
         return Totals(ssb, biomass, numbers[..., 0], catch, (f * exists).sum(axis=-1) / exists.sum(axis=-1))
+
+    def by_group(self, model: Model, draws: xr.Dataset) -> dict[str, xr.DataArray]:
+        numbers, f, biology = draws["numbers"].values, draws["F"].values, with_m_of(model.biology, draws)
+        caught = numbers * caught_share(f, biology.m, biology.equation)
+        found = {
+            "catch_thousands": caught,
+            "catch_tonnes": caught * biology.catch_weight,
+            "biomass_tonnes": numbers * biology.weight,
+            "ssb_tonnes": numbers * biology.spawning_weight(f),
+            "selectivity": f / np.maximum(f.max(axis=-1, keepdims=True), 1e-300),
+        }
+        given = {"weight_kg": biology.weight, "maturity": biology.maturity}
+        return {name: draws["F"].copy(data=values) for name, values in found.items()} | {
+            name: draws["F"][:1].copy(data=values[None]) for name, values in given.items()
+        }
 
     def groups(self, model: Model, values: xr.DataArray) -> tuple[list[str], np.ndarray]:
         """An age that is the plus group in only some years reads as "4 / 4+"."""

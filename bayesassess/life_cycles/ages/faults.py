@@ -84,6 +84,12 @@ def age_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:
             "are not within the stock's ages",
             f"Use {stock.ages[0]} to {stock.ages[count - 1]}",
         )
+    if any(isinstance(m, tuple) and len(m) != len(stock.ages) for m in settings.m_sensitivity):
+        yield (
+            "m_sensitivity",
+            f"each list needs {len(stock.ages)} values",
+            "Give one for each age, or one number",
+        )
     if vpa.ridge_ages and len(vpa.ridge_ages) != count:
         yield "vpa.ridge_ages", f"needs {count} weights", "Give one for each age of the last year"
     if vpa.ridge_years[0] < vpa.ridge_years[1]:

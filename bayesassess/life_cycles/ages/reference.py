@@ -3,14 +3,21 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ...advice.reference.basis import basis_of
-from ...advice.reference.msy import F_RANGE
+from ...advice.reference.equilibrium import equilibrium_table
+from ...advice.reference.msy import F_RANGE, equilibrium_years
 from ...advice.reference.per_recruit import reference_f_table, reference_multiples, yield_biology
 from ...advice.reference.points import PerRecruit, Referable, Reference, Thresholds, points_table
+from ...deterministic.vpa import terminal_mode
 from ...draws import with_m_of
+from ...inputs.catch_design import share_f_from_age
 from ...inputs.model import Model
+from ...inputs.settings.section import Keys
+from ...inputs.stock.ages import AgeStock
+from ...population.cohorts import total
 
 
 def _notes(points: xr.Dataset, thresholds: Thresholds) -> Iterator[str]:
@@ -21,6 +28,21 @@ def _notes(points: xr.Dataset, thresholds: Thresholds) -> Iterator[str]:
         )
     if thresholds.ban >= thresholds.limit:
         yield "The ban level is not below the limit, so the rule switches from closed to open at the ban level."
+
+
+def _hatchery_table(stock: AgeStock, draws: xr.Dataset) -> pd.DataFrame:
+    recruits = np.median(draws["numbers"].values[..., 0], axis=0)
+    table = pd.DataFrame(
+        {
+            "year": stock.years,
+            "releases_thousands": stock.releases,
+            "wild_recruits_thousands": recruits - stock.hatchery,
+            "hatchery_recruits_thousands": stock.hatchery,
+            "hatchery_share_percent": 100 * stock.hatchery / recruits,
+            "stocking_efficiency": stock.hatchery / np.where(stock.releases > 0, stock.releases, np.nan),
+        }
+    )
+    return table[(stock.hatchery > 0) | (stock.releases > 0)]
 
 
 class AgeReference(Referable):
@@ -77,4 +99,46 @@ class AgeReference(Referable):
             grid,
             {"": yield_biology(model, basis).ypr(f).T},
             basis.biology.spr_percent(f).T,
+        )
+
+    def catch_in(
+        self, model: Model, draws: xr.Dataset, year: int, f: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        row, ages = year - model.stock.years[0], slice(f.shape[-1])
+        biology, numbers = (
+            with_m_of(model.biology.map(lambda table: table[row, ages]), draws),
+            draws["numbers"].values[:, row, ages],
+        )
+        return total(numbers, biology.yield_weight(f)), total(numbers, biology.weight)
+
+    def defaults(self, model: Model, draws: xr.Dataset) -> Keys:
+        years, generation = equilibrium_years(model, basis_of(model, draws).biology)
+        return {
+            "reference_points": {"equilibrium_years": years, "generation_time": generation},
+            "vpa": {"terminal_f": terminal_mode(model.settings)},
+            "recruitment": {"lag": model.recruit_lag},
+            "process": {"share_f_from_age": share_f_from_age(model)},
+            "data": {"last_year": int(model.stock.years[-1])},
+        }
+
+    def tables(self, model: Model, reference: Reference, seed: int) -> dict[str, pd.DataFrame]:
+        basis = basis_of(model, reference.draws)
+        biology = {
+            "weight_kg": basis.biology.weight,
+            "catch_weight_kg": basis.biology.catch_weight,
+            "maturity": basis.biology.maturity,
+        }
+        by_draw = {"natural_mortality": basis.biology.m, "f_current": basis.f_current}
+        future = pd.DataFrame(
+            {"age": model.age_stock.ages[: basis.f_current.shape[1]]}
+            | biology
+            | {k: np.median(np.atleast_2d(v), axis=0) for k, v in by_draw.items()}
+        )
+        tables = {"future_biology": future.assign(f_msy=reference.f_msy)}
+        if model.age_stock.hatchery.any():
+            tables["hatchery"] = _hatchery_table(model.age_stock, reference.draws)
+        return (
+            tables
+            if reference.f_msy is None
+            else tables | {"equilibrium": equilibrium_table(model, reference, seed)}
         )

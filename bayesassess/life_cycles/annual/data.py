@@ -7,7 +7,7 @@ import numpy as np
 from ...inputs.life_cycle import Fault, IndexEntry
 from ...inputs.settings.data import Data
 from ...inputs.settings.whole import Settings
-from ...inputs.stock.age_data import catch_years, describe_catch, hatchery_recruits, yearly
+from ...inputs.stock.age_data import catch_years, describe_catch, hatchery_numbers, yearly
 from ...inputs.stock.ages import AgeStock, later_biology
 from ...inputs.stock.base import Stock
 from ...inputs.stock.biology_data import biology_table
@@ -49,7 +49,8 @@ def read_annual_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
         m_before_spawning=ones,
         indices=indices.within(years, ages, sources.notes).rows,
         total_landings=np.full(len(years), np.nan),
-        hatchery=hatchery_recruits(sources, years),
+        hatchery=hatchery_numbers(sources, "hatchery_recruits", years),
+        releases=hatchery_numbers(sources, "hatchery_releases", years),
         later_biology=later_biology({}),
     )
     sources.notes += describe_catch(stock)

@@ -47,6 +47,7 @@ def read_stage_stock(sources: Sources, categories: list[str], sexes: list[str]) 
         "index_cv",
         "index_variance",
         "hatchery_recruits",
+        "hatchery_releases",
         "last_year",
     )
     sources.require("survey_numbers", "catch_by_category")
@@ -108,7 +109,7 @@ def _stage_faults(settings: Settings, stock: StageStock) -> Iterator[Fault]:
             "A moulting stock has no stock-recruit curve; add [abc_rule] with scenarios",
         )
         return
-    for key in ("index", "recruitment", "vpa"):
+    for key in ("index", "recruitment", "vpa", "m_sensitivity"):
         if getattr(settings, key) != Settings.model_fields[key].default:
             yield key, "not used for a moulting stock", "Remove it"
     if settings.process.estimate_m:

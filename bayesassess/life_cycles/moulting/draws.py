@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...draws import Summable, Totals, label_draws
 from ...inputs.model import Model
 from ...population.catch import pulse_f
-from ...population.stages import StageCycle
+from ...population.stages import UNFISHED, StageCycle
 from .stages import stage_cycle
 from .stock import stage_stock, stages_of
 
@@ -35,16 +35,49 @@ def cycle_of(model: Model, draws: xr.Dataset) -> StageCycle:
     return stage_cycle(model.settings, first)
 
 
+def _landed(model: Model, cycle: StageCycle, biomass: np.ndarray, f: np.ndarray) -> np.ndarray:
+    """By category. A catch that is not yet reported is a forecast, and so has the forecasts' factor."""
+    return biomass * -np.expm1(-f) * np.where(np.isnan(model.stock.catch), cycle.catch_factor, 1)
+
+
 class MoultingDraws(Summable):
     def totals(self, model: Model, draws: xr.Dataset) -> Totals:
         cycle, f = cycle_of(model, draws), draws["F"].values
         by_category = cycle.biomass(draws["numbers"].values)
-        biomass, catch = by_category.sum(axis=-1), (by_category * -np.expm1(-f)).sum(axis=-1)
+        biomass, catch = by_category.sum(axis=-1), _landed(model, cycle, by_category, f).sum(axis=-1)
         entering = stage_cycle(model.settings, stages_of(model.settings).recruit_instar)
         recruits = (
             draws["numbers"].sel(stage=[entering.stages[i] for i in entering.recruits]).values.sum(axis=-1)
         )
         return Totals(cycle.ssb(by_category, f), biomass, recruits, catch, pulse_f(catch, biomass))
+
+    def by_group(self, model: Model, draws: xr.Dataset) -> dict[str, xr.DataArray]:
+        cycle, categories, numbers = (
+            cycle_of(model, draws),
+            stages_of(model.settings).category,
+            draws["numbers"],
+        )
+        biomass = draws["F"].copy(data=cycle.biomass(numbers.values))
+        catch = biomass.copy(data=_landed(model, cycle, biomass.values, draws["F"].values))
+        sexes = xr.DataArray([category.sex for category in categories], dims="category", name="sex")
+
+        def with_sexes(values: xr.DataArray) -> xr.DataArray:
+            by_sex = values.groupby(sexes).sum().rename(sex="category")
+            return xr.concat(
+                [values, by_sex.drop_sel(category=values["category"], errors="ignore")], "category"
+            )
+
+        to_season = np.exp([-c.natural_mortality * c.months_to_season / 12 for c in categories])[
+            list(cycle.fished_as)
+        ]
+        fished, biomass, catch = np.array(cycle.fished_as) != UNFISHED, with_sexes(biomass), with_sexes(catch)
+        return {
+            "biomass_tonnes": biomass,
+            "catch_tonnes": catch,
+            "exploitation_percent": 100 * catch / biomass,
+            "season_numbers_thousands": (numbers * to_season)[..., fished],
+            "season_biomass_tonnes": (numbers * cycle.season_weight.sum(axis=1))[..., fished],
+        }
 
     def groups(self, model: Model, values: xr.DataArray) -> tuple[list[str], np.ndarray]:
         return list(values[values.dims[-1]].values), np.ones(values.shape[1:], bool)

@@ -35,18 +35,23 @@ class StagePerRecruit:
         )
 
     def _biomass(self, f: np.ndarray) -> np.ndarray:
-        killed = -np.expm1(-f[..., self.category]) * np.where(
-            self.discarded, 1 - self.settings.discard_survival, 1
-        )
+        deadly = 1 - self.settings.discard_survival
+        by_stage = f[..., self.category] * np.where(self.discarded, deadly, 1)
         identity = np.eye(len(self.category))
         rate = np.full(len(self.share), np.exp(-self.settings.moulting_mortality))
-        step = next_survey(self.cycle, identity, -np.log1p(-killed)[..., None, :], rate, self.share)
+        step = next_survey(self.cycle, identity, by_stage[..., None, :], rate, self.share)
         # A recruit's lifetime in each stage is the geometric series of the yearly step.
-        return self.cycle.biomass(np.linalg.inv(identity - step)[..., self.cycle.recruits, :].sum(axis=-2))
+        biomass = self.cycle.biomass(np.linalg.inv(identity - step)[..., self.cycle.recruits, :].sum(axis=-2))
+        waits, m = np.array([(c.unlanded_years, c.natural_mortality) for c in self.settings.category]).T
+        return biomass * np.exp(-waits * (deadly * f + m))
 
     def spr_percent(self, f: np.ndarray) -> np.ndarray:
-        none = np.zeros(len(self.sexes))
-        return 100 * self.cycle.ssb(self._biomass(f), f) / self.cycle.ssb(self._biomass(none), none)
+        """Of spawners before the season, as FRA counts them here."""
+        return (
+            100
+            * (self._biomass(f) @ self.cycle.spawns)
+            / (self._biomass(np.zeros(len(self.sexes))) @ self.cycle.spawns)
+        )
 
     def ypr(self, sex: str, f: np.ndarray) -> np.ndarray:
         """Kg per recruit of one sex, when all its categories have the same `f`."""

@@ -1,42 +1,49 @@
 """The reference points of a moulting stock."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
+from ...advice.projection.future import future_of
+from ...advice.projection.loop import at_abc_year
 from ...advice.reference.points import PerRecruit, Referable, Reference, points_table
 from ...inputs.model import Model
-from ...population.catch import pulse_f
+from ...inputs.variants import variant
+from ...population.catch import caught_share
 from .direct import current_f
 from .draws import cycle_of
 from .per_recruit import StagePerRecruit
-
-
-def _stage_reference(model: Model, draws: xr.Dataset, adopted: dict[str, float]) -> Reference:
-    per_recruit, f = StagePerRecruit(model), draws["F"].values
-    biomass = cycle_of(model, draws).biomass(draws["numbers"].values[:, -1])
-    caught = biomass * -np.expm1(-current_f(model, f))
-    own = {sex: per_recruit.sexes == sex for sex in per_recruit.sexes}
-    current = {
-        sex: float(np.median(pulse_f(caught @ of_sex, biomass @ of_sex))) for sex, of_sex in own.items()
-    }
-    table, thresholds = points_table(adopted, {})
-    series = {"spr_percent": per_recruit.spr_percent(f)}
-    return Reference(
-        draws,
-        thresholds,
-        table,
-        per_recruit.table(current),
-        series,
-        {},
-        notes=(per_recruit.assumption,),
-    )
+from .stock import stage_stock, stages_of
 
 
 class MoultingReference(Referable):
     def reference(
         self, model: Model, draws: xr.Dataset, adopted: dict[str, float], points: xr.Dataset | None
     ) -> Reference:
-        return _stage_reference(model, draws, adopted)
+        """A sex's current F is what the categories' current F come to on the stock of the ABC year."""
+        per_recruit, calm = (
+            StagePerRecruit(model),
+            variant(model, projection={"replicates": draws.sizes["draw"]}),
+        )
+        stock = at_abc_year(future_of(calm, draws, 0, noise=False), model.settings.harvest_rule)
+        columns = stock.f_columns(np.median(stock.f_current, axis=0))
+        f_table = per_recruit.table({sex: columns[f"F_{sex}"] for sex in per_recruit.sexes})
+        f_table.loc[len(f_table)] = pd.Series(
+            {"reference": "f_current", "multiple_of_current": 1.0, "mean_F": columns["mean_F"]}
+        )
+        (table, thresholds), series = (
+            points_table(adopted, {}),
+            {"spr_percent": per_recruit.spr_percent(draws["F"].values)},
+        )
+        return Reference(
+            draws,
+            thresholds,
+            table,
+            f_table,
+            series,
+            {"f_current": current_f(model, draws["F"].values)},
+            notes=(per_recruit.assumption,),
+        )
 
     def per_recruit(self, model: Model, draws: xr.Dataset) -> PerRecruit:
         stages, grid = StagePerRecruit(model), np.linspace(0, 1, 60)
@@ -44,3 +51,27 @@ class MoultingReference(Referable):
         return PerRecruit(
             "F", grid, yields, stages.spr_percent(grid[:, None] * np.ones(len(stages.sexes)))[None]
         )
+
+    def catch_in(
+        self, model: Model, draws: xr.Dataset, year: int, f: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        cycle = cycle_of(model, draws)
+        biomass = cycle.biomass(draws["numbers"].sel(year=year).values)
+        return (biomass * caught_share(f, 0.0, "pope")) @ cycle.catch_factor, biomass.sum(axis=1)
+
+    def tables(self, model: Model, reference: Reference, seed: int) -> dict[str, pd.DataFrame]:
+        """By instar, the first survey with a new net: its ratio to the year before, over the usual ratio."""
+        stages, survey = stages_of(model.settings), stage_stock(model).survey_table
+        if not stages.net_change_year or stages.net_change_year not in survey.index:
+            return {}
+        by_instar = survey.T.groupby(survey.columns.str.extract(r"_(\d+)", expand=False).astype(int)).sum().T
+        ratio = (by_instar / by_instar.shift().rename(columns=lambda instar: instar + 1)).replace(
+            np.inf, np.nan
+        )
+        usual = ratio.loc[(stages.rates_from_year or 0) + 1 : stages.net_change_year - 1].mean()
+        return {
+            "net_change": (ratio.loc[stages.net_change_year] / usual)
+            .dropna()
+            .rename_axis("instar")
+            .reset_index(name="ratio")
+        }

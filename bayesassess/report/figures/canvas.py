@@ -9,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ...advice.comparison import Comparison
@@ -16,7 +17,8 @@ from ...advice.reference.points import Thresholds
 from ...advice.result import Advice
 from ...errors import InputError
 from ...fit import Fit
-from ...summaries import quantiles
+from ...summaries import interval
+from ..text import advice_in
 from ..words import Words, japanese_font
 
 # Okabe and Ito's colour-blind-safe palette.
@@ -31,7 +33,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
 )
 SIZE = (5.8, 3.8)
 LEGEND_CHARACTERS = 78
-Result = Fit | Advice | Comparison
+Drawn = Fit | Advice | Comparison
 
 
 @functools.cache
@@ -48,16 +50,16 @@ def style() -> dict:
     }
 
 
-def fit_of(result: Result) -> Fit:
+def fit_of(result: Drawn) -> Fit:
     return result if isinstance(result, Fit) else advice_of(result).fit
 
 
-def advice_of(result: Result) -> Advice:
+def advice_of(result: Drawn) -> Advice:
     if isinstance(result, Fit):
         raise InputError.at(
             "plot", "", "this figure needs advice", "Pass the result of `advise` or `compare`"
         )
-    return result.posterior if isinstance(result, Comparison) else result
+    return advice_in(result)
 
 
 def need(condition: object, what: str) -> None:
@@ -74,7 +76,7 @@ def _ticks(value: float, _: float) -> str:
 @contextmanager
 def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterator[tuple[Axes, Words]]:
     """Axes to draw on. Afterwards the legend goes above them, where it can hide nothing."""
-    t = Words(lang)
+    t = Words(lang, fit.model)
     with mpl.rc_context(style()):
         if ax is None:
             import matplotlib.pyplot as plt
@@ -114,10 +116,27 @@ def band(
     ax: Axes, x: ArrayLike, values: np.ndarray, t: Words, name: str, colour: str = BLUE, **line: Any
 ) -> None:
     """The median over the first axis and, unless there is one draw, the 90% band."""
-    low, median, high = quantiles(values)
-    ax.plot(x, median, color=colour, label=t("with_band", name=name) if len(values) > 1 else name, **line)
-    if len(values) > 1:
-        ax.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+    limits = interval(values)
+    stated_band(ax, x, limits["p05"], limits["estimate"], limits["p95"], t, name, colour, **line)
+
+
+def stated_band(
+    ax: Axes,
+    x: ArrayLike,
+    low: ArrayLike,
+    median: ArrayLike,
+    high: ArrayLike,
+    t: Words,
+    name: str,
+    colour: str = BLUE,
+    **line: Any,
+) -> None:
+    banded = not np.isnan(np.asarray(low, float)).all()
+    ax.plot(x, median, color=colour, label=t("with_band", name=name) if banded else name, **line)
+    if banded:
+        ax.fill_between(
+            np.asarray(x), np.asarray(low), np.asarray(high), color=colour, alpha=0.2, linewidth=0
+        )
 
 
 def threshold_lines(draw_line: Callable[..., object], thresholds: Thresholds, t: Words) -> None:
@@ -125,3 +144,22 @@ def threshold_lines(draw_line: Callable[..., object], thresholds: Thresholds, t:
     for (name, level), (colour, dashes) in zip(thresholds._asdict().items(), looks, strict=True):
         if not np.isnan(level):
             draw_line(level, color=colour, linestyle=dashes, linewidth=1.2, label=t(name))
+
+
+def fit_margins(figure: Figure) -> None:
+    """Room for the legend and the tick labels. A layout engine would find it by drawing everything twice."""
+    ax, legend = figure.axes[0], figure.axes[0].get_legend()
+    rows = -(-len(legend.get_texts()) // getattr(legend, "_ncols", 1)) if legend else 0
+    ticks = max(
+        (
+            len(text) + sum(char > "\u3000" for char in text)
+            for text in ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))
+        ),
+        default=0,
+    )
+    left = 0.055 + 0.0145 * ticks + (0.02 if ticks else -0.03)
+    figure.subplots_adjust(
+        left=left, right=0.9 if figure.axes[1:] else 0.965, bottom=0.125, top=0.97 - 0.05 * rows
+    )
+    if legend and left > 0.15:
+        legend.set_bbox_to_anchor((-(left - 0.1) / (0.965 - left), 1))

@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 
 from ... import draws as derived
 from ...advice.comparison import Comparison
-from ...advice.reference.msy import Equilibrium
+from ...advice.reference.equilibrium import FARTHEST
 from ...advice.reference.points import Referable
 from ...advice.result import Advice
 from ...advice.rules.harvest_control import gamma
-from ...fit import thin
+from ...fit import evenly
+from ...summaries import quantiles
 from ..tables import step_names
 from .canvas import (
     BLUE,
@@ -25,6 +26,7 @@ from .canvas import (
     band,
     canvas,
     need,
+    stated_band,
     threshold_lines,
 )
 from .past import mark_year
@@ -81,12 +83,10 @@ def yield_curve(result: Advised, *, ax: Axes | None = None, lang: str = "en") ->
     f_msy = advice._reference.f_msy
     need(f_msy is not None, "MSY reference points")
     assert f_msy is not None
-    draws, top = thin(advice.fit.draws, 150), float(np.max(f_msy))
-    equilibrium = Equilibrium(advice.model.update(reference_points={"replicates": 1500}), draws, advice.seed)
-    grid = np.linspace(0, 2.5 * top, 31)
-    catch = np.array([equilibrium(np.full(draws.sizes["draw"], f))[1] for f in grid]).T
+    top, rows = float(np.max(f_msy)), advice.tables["equilibrium"].query("quantity == 'catch_tonnes'")
+    grid = rows["largest_F"].to_numpy()
     with canvas(advice.fit, ax, lang) as (ax, t):
-        band(ax, grid, catch, t, t.method(advice.fit))
+        stated_band(ax, grid, rows["p05"], rows["estimate"], rows["p95"], t, t.method(advice.fit))
         ax.axvline(top, color=GREEN, linestyle="--", label=t("f_msy"))
         ax.set(xlabel=t("largest_f"), ylabel=t("long_run_catch"), xlim=(0, grid[-1]), ylim=(0, None))
     return ax
@@ -100,7 +100,7 @@ def per_recruit(result: Advised, *, ax: Axes | None = None, lang: str = "en") ->
     )
     with canvas(advice.fit, ax, lang) as (ax, t):
         for (sex, values), colour in zip(yields.items(), (BLUE, GREEN, SKY), strict=False):
-            band(ax, grid, values, t, f"YPR ({sex})" if sex else "YPR", colour)
+            band(ax, grid, values, t, f"YPR ({t.name(sex)})" if sex else "YPR", colour)
         right = ax.twinx()
         band(right, grid, spr, t, t("spr_percent"), VERMILION, linestyle="--")
         ax.plot([], [], "--", color=VERMILION, label=right.get_lines()[0].get_label())
@@ -113,7 +113,7 @@ def per_recruit(result: Advised, *, ax: Axes | None = None, lang: str = "en") ->
 def harvest_rule(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """F against SSB under the harvest control rule."""
     advice = advice_of(result)
-    need(not advice.model.settings.abc_rule, "the harvest control rule")
+    need(advice._prospect.plan.at_beta, "the harvest control rule")
     levels, beta, now = (
         advice.thresholds,
         advice.model.settings.harvest_rule.beta,
@@ -140,33 +140,57 @@ def projection(
     ax: Axes | None = None,
     lang: str = "en",
 ) -> Axes:
-    """Fans of future `ssb` or `catch` after the recent history. `scenarios` are row labels of `Advice.table`."""
-    advice = advice_of(result)
-    labels = list(advice.table().index)
-    if scenarios is None:
-        scenarios = [advice.headline, "f_current" if "f_current" in labels else labels[0]]
+    """Fans of future `ssb`, `catch`, `biomass` or `exploitation` after the recent history, with three sample paths.
+
+    `scenarios` are row labels of `Advice.table`.
+    """
+    advice, paths = advice_of(result), advice_of(result).trajectories
+    labels, name = (
+        list(advice.table().index),
+        "exploitation_percent" if quantity == "exploitation" else f"{quantity}_tonnes",
+    )
+    scenarios = scenarios or list(
+        dict.fromkeys([advice.headline, "f_current" if "f_current" in labels else labels[0]])
+    )
     need(
-        quantity in ("ssb", "catch") and set(scenarios) <= set(labels),
-        f"ssb or catch, and some of {', '.join(labels)}",
+        (name in paths or quantity == "exploitation") and set(scenarios) <= set(labels),
+        f"ssb, catch, biomass or exploitation, and some of {', '.join(labels)}",
     )
-    past = derived.history(advice.model, thin(advice.fit.draws, 1000))[f"{quantity}_tonnes"][:, -20:]
-    mean, low, high = (
-        advice.table(k) for k in (quantity, f"{quantity}_p05_tonnes", f"{quantity}_p95_tonnes")
-    )
+    past = advice.summary.query("quantity == @name").tail(20)
     with canvas(advice.fit, ax, lang, years=True) as (ax, t):
-        band(ax, past["year"], past.values, t, t.method(advice.fit), "0.25")
+        stated_band(
+            ax, past["year"], past["p05"], past["estimate"], past["p95"], t, t.method(advice.fit), "0.25"
+        )
         for i, label in enumerate(scenarios):
-            colour, name = (BLUE, VERMILION, PURPLE, SKY)[i % 4], t(label) if label == "f_current" else label
-            name = t("mean_band", name=name) if low.loc[label].notna().any() else name
+            own, colour = paths.sel(scenario=label), (BLUE, VERMILION, PURPLE, SKY)[i % 4]
+            values = (
+                own[name] if name in own else 100 * own["catch_tonnes"] / own["biomass_tonnes"].clip(1e-30)
+            ).values.T
+            low, _, high = quantiles(values)
+            named = t("mean_band", name=t.name(label)) if len(values) > 1 else t.name(label)
             ax.plot(
-                mean.columns, mean.loc[label], color=colour, linestyle=("-", "--", "-.")[i % 3], label=name
+                own["year"],
+                values.mean(axis=0),
+                color=colour,
+                linestyle=("-", "--", "-.")[i % 3],
+                label=named,
             )
-            ax.fill_between(
-                mean.columns, low.loc[label], high.loc[label], color=colour, alpha=0.16, linewidth=0
-            )
+            ax.fill_between(own["year"].values, low, high, color=colour, alpha=0.16, linewidth=0)
+            if not i and len(values) > 1:
+                ax.plot(own["year"], values[evenly(len(values), 3)].T, color=colour, linewidth=0.5, alpha=0.7)
         if quantity == "ssb":
             threshold_lines(ax.axhline, advice.thresholds, t)
-        ax.set(ylabel=t(f"{quantity}_tonnes"), ylim=(0, None))
+        elif quantity in ("catch", "exploitation") and "equilibrium" in advice.tables:
+            rows = advice.tables["equilibrium"].query("quantity == @name")
+            at_msy = np.interp(rows["largest_F"].max() / FARTHEST, rows["largest_F"], rows["estimate"])
+            ax.axhline(
+                at_msy,
+                color=GREEN,
+                linestyle="--",
+                linewidth=1.2,
+                label="MSY" if quantity == "catch" else "Umsy",
+            )
+        ax.set(ylabel=t(name), ylim=(0, None))
     return ax
 
 
@@ -187,7 +211,7 @@ def breakdown(comparison: Comparison, *, ax: Axes | None = None, lang: str = "en
             text = step_names(comparison, t)[i] + (
                 ""
                 if np.isnan(chance)
-                else f"   {t('above_goal', goal=t(advice.goal).lower())}: {chance:.0f}%"
+                else f"   {t('above_goal', goal=t(f'the_{advice.goal}'))}: {chance:.0f}%"
             )
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             ax.text(0.01, i - 0.2, text, transform=ax.get_yaxis_transform(), size=9, bbox=box)
@@ -198,6 +222,8 @@ def breakdown(comparison: Comparison, *, ax: Axes | None = None, lang: str = "en
             label=t(advice.goal),
             zorder=0,
         )
-        ax.set(xlabel=t("ssb_in", year=advice.goal_year, scenario=comparison.scenario), xlim=(0, None))
+        ax.set(
+            xlabel=t("ssb_in", year=advice.goal_year, scenario=t.name(comparison.scenario)), xlim=(0, None)
+        )
         ax.set(yticks=[], ylim=(len(rows) - 0.6, -0.9))
     return ax

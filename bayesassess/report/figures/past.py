@@ -1,4 +1,4 @@
-"""Figures of a stock's history, and of the fit to its data."""
+"""Figures of a stock's history."""
 
 import matplotlib as mpl
 import numpy as np
@@ -7,32 +7,27 @@ from matplotlib.axes import Axes
 from ... import draws as derived
 from ...advice.comparison import Comparison
 from ...advice.reference.basis import Curves
-from ...diagnostics.diagnose import Diagnostics
-from ...diagnostics.fitted import Fitted, fitted, own_index_fit
-from ...draws import Summable, has_curve, spawners_and_recruits
+from ...advice.tables import further_series
+from ...draws import Summable, has_curve, in_regime, spawners_and_recruits
 from ...fit import Fit, thin
+from ...population.curves import stationary_variance
 from ...summaries import quantiles
-from ..words import Words
-from .canvas import BLUE, VERMILION, Result, advice_of, band, canvas, fit_of, need, threshold_lines
+from .canvas import BLUE, ORANGE, VERMILION, Drawn, advice_of, band, canvas, fit_of, need, threshold_lines
 
 DRAWS = 500
 
 
-def _series(result: Result, quantity: str) -> np.ndarray:
+def _series(result: Drawn, quantity: str) -> np.ndarray:
     fit = fit_of(result)
-    known = {
-        str(name): values.values
-        for name, values in derived.history(fit.model, thin(fit.draws, 2 * DRAWS)).items()
-    }
+    past = derived.history(fit.model, draws := thin(fit.draws, 2 * DRAWS))
+    known = {str(name): values.values for name, values in past.items()}
     if not isinstance(result, Fit):
-        known |= advice_of(result)._reference.series
+        known |= advice_of(result)._reference.series | further_series(fit.model, draws, past)
     need(quantity in known, f"one of {', '.join(known)}")
     return known[quantity]
 
 
-def history(
-    result: Result, quantity: str = "ssb_tonnes", *, ax: Axes | None = None, lang: str = "en"
-) -> Axes:
+def history(result: Drawn, quantity: str = "ssb_tonnes", *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """A quantity of summary.csv over the years. A comparison adds the deterministic estimate."""
     fit = fit_of(result)
     with canvas(fit, ax, lang, years=True) as (ax, t):
@@ -59,7 +54,7 @@ def history(
     return ax
 
 
-def at_age(result: Result, quantity: str = "numbers", *, ax: Axes | None = None, lang: str = "en") -> Axes:
+def at_age(result: Drawn, quantity: str = "numbers", *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """Median `numbers` or `F` of each age, or of each stage or category, with 90% bands."""
     fit = fit_of(result)
     need(quantity in ("numbers", "F"), "numbers or F")
@@ -69,7 +64,7 @@ def at_age(result: Result, quantity: str = "numbers", *, ax: Axes | None = None,
         low, median, high = quantiles(values.values)
         colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(labels)))
         for i, (label, colour) in enumerate(zip(labels, colours, strict=True)):
-            name = t("age_n", age=label) if values.dims[-1] == "age" else label
+            name = t("age_n", age=label) if values.dims[-1] == "age" else t.name(label)
             years, named = np.where(exists[:, i], values["year"], np.nan), i % -(-len(labels) // 12) == 0
             ax.plot(
                 years,
@@ -88,100 +83,26 @@ def at_age(result: Result, quantity: str = "numbers", *, ax: Axes | None = None,
     return ax
 
 
-def _one_series(found: Fitted, series: str | None) -> tuple[str, np.ndarray]:
-    names = list(found.points["series"].unique())
-    need(series is None or series in names, f"one of {', '.join(names)}")
-    return series or names[0], (found.points["series"] == (series or names[0])).to_numpy()
-
-
-def index_fit(result: Result, series: str | None = None, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """An index, or one stage of a survey, with its fitted values. By default the first."""
-    fit = fit_of(result)
-    found = fitted(fit.model, thin(fit.draws, DRAWS), ["index", "survey"])
-    need(found, "an index or a fitted survey")
-    ((kind, data),) = found.items()
-    name, own = _one_series(data, series)
-    with canvas(fit, ax, lang, years=True) as (ax, t):
-        band(ax, data.points["year"][own], np.exp(data.mean[:, own]), t, t("fitted"))
-        ax.plot(
-            data.points["year"][own], data.points["observed"][own], "ko", markersize=4, label=t("observed")
-        )
-        ax.set(
-            ylabel=t("index_value", name=name) if kind == "index" else f"{name}: {t('numbers')}",
-            ylim=(0, None),
-        )
-    return ax
-
-
-def index_power(
-    result: Result, series: str | None = None, *, ax: Axes | None = None, lang: str = "en"
-) -> Axes:
-    """An index against the abundance it tracks, with the power law I = q X^b."""
-    fit = fit_of(result)
-    need(fit.model.settings.index, "an index")
-    draws = thin(fit.draws, DRAWS)
-    found, abundance = own_index_fit(fit.model, draws)
-    name, own = _one_series(found, series)
-    x, (q, b) = (
-        np.median(abundance[:, own], axis=0),
-        (draws[k].sel(series=name).values[:, None] for k in ("catchability", "exponent")),
-    )
-    tracks = max(
-        (i for i in fit.model.settings.index if name.startswith(i.name)), key=lambda i: len(i.name)
-    ).tracks
-    grid, centre = np.linspace(0, 1.1 * x.max(), 80), np.exp(np.log(x).mean())
-    with canvas(fit, ax, lang) as (ax, t):
-        band(ax, grid[1:], q * grid[1:] ** b, t, t("power_law", b=f"{np.median(b):.2f}"))
-        if (b != 1).any():
-            ax.plot(
-                grid, np.median(q * centre**b) * grid / centre, "--", color=VERMILION, label=t("proportional")
-            )
-        ax.plot(x, found.points["observed"][own], "ko", markersize=4, label=t("observed"))
-        ax.set(
-            xlabel=t(tracks if tracks == "numbers" else f"{tracks}_tonnes"),
-            ylabel=t("index_value", name=name),
-        )
-        ax.set(xlim=(0, None), ylim=(0, None))
-    return ax
-
-
-def _bubble_area(residual: np.ndarray | float) -> np.ndarray:
-    return 30 * np.abs(residual)
-
-
-def composition_residuals(result: Result, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """Standardised residuals of the catch at age, or of the survey by stage."""
-    fit = fit_of(result)
-    found = fitted(fit.model, thin(fit.draws, DRAWS), ["composition", "survey"])
-    need(found, "a posterior of a stock with ages or stages")
-    rows = next(iter(found.values())).positive().residuals()
-    group = str(fit.draws["numbers"].dims[-1])
-    labels = fit.model.role(Summable).groups(fit.model, fit.draws["numbers"])[0]
-    names = [f"age {name}" if group == "age" else name for name in fit.draws[group].values]
-    with canvas(fit, ax, lang, years=True) as (ax, t):
-        for key, own, face, edge in (
-            ("above_fit", rows["residual"] > 0, BLUE, BLUE),
-            ("below_fit", rows["residual"] <= 0, "none", VERMILION),
-        ):
-            where = rows["year"][own], rows["series"][own].map(names.index)
-            ax.scatter(*where, _bubble_area(rows["residual"][own]), facecolors=face, edgecolors=edge)
-            ax.scatter([], [], _bubble_area(1), facecolors=face, edgecolors=edge, label=t(key))
-        ax.scatter([], [], _bubble_area(2), color="0.5", label=t("bubble"))
-        ax.set_yticks(range(len(names)), labels)
-        ax.set(ylabel=t(group), ylim=(-0.6, len(names) - 0.2))
-    return ax
-
-
-def stock_recruit(result: Result, *, ax: Axes | None = None, lang: str = "en") -> Axes:
+def stock_recruit(result: Drawn, *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """The recruitment curve with its band, and each year's spawners and recruits."""
     fit = fit_of(result)
     need(has_curve(fit.draws), "a stock-recruit curve")
-    draws = thin(fit.draws, DRAWS)
+    draws = in_regime(fit.model, thin(fit.draws, DRAWS))
     pairs = spawners_and_recruits(fit.model, draws["numbers"].values, draws["F"].values)
     (x_low, x, x_high), (y_low, y, y_high) = (quantiles(values) for values in pairs)
     grid = np.linspace(0, 1.3 * x_high.max(), 120)
     with canvas(fit, ax, lang) as (ax, t):
-        band(ax, grid, Curves(draws)(grid[:, None]).T, t, t("curve_line"))
+        curve, sd = (
+            Curves(draws)(grid[:, None]).T,
+            np.median(np.sqrt(stationary_variance(draws["recruit_sd"], draws["recruit_rho"]).values)),
+        )
+        band(ax, grid, curve, t, t("curve_line"))
+        # The posterior's curve is the mean of recruitment, and a fitted one its median.
+        median = np.median(curve, axis=0) * np.exp(
+            -(sd**2) / 2 if fit.method in ("bayesian", "mixture") else 0
+        )
+        ax.plot(grid, median * np.exp(1.645 * sd), ":", color=BLUE, linewidth=1, label=t("recruit_lines"))
+        ax.plot(grid, median * np.exp(-1.645 * sd), ":", color=BLUE, linewidth=1)
         ax.hlines(y, x_low, x_high, color="0.7", linewidth=0.6)
         ax.vlines(x, y_low, y_high, color="0.7", linewidth=0.6)
         ax.plot(
@@ -191,6 +112,7 @@ def stock_recruit(result: Result, *, ax: Axes | None = None, lang: str = "en") -
             markersize=3.5,
             label=t("with_band", name=t("yearly")) if fit.n_draws > 1 else t("yearly"),
         )
+        ax.plot(x[-5:], y[-5:], "o", color=ORANGE, markersize=5, label=t("last_five"))
         mark_year(ax, fit.model.stock.years[-1], x[-1], y[-1])
         ax.set(xlabel=t("ssb_tonnes"), ylabel=t("recruits_thousands"), xlim=(0, None), ylim=(0, None))
     return ax
@@ -200,55 +122,3 @@ def mark_year(ax: Axes, year: int, x: float, y: float) -> None:
     ax.plot(x, y, "o", color=VERMILION, markeredgecolor="black", markersize=7, zorder=5)
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
     ax.annotate(str(year), (x, y), xytext=(6, 6), textcoords="offset points", size=9, bbox=box, zorder=6)
-
-
-def retrospective(
-    diagnostics: Diagnostics,
-    quantity: str = "ssb_tonnes",
-    method: str | None = None,
-    *,
-    ax: Axes | None = None,
-    lang: str = "en",
-) -> Axes:
-    """The recent history as each peel estimated it. `method` is bayesian or deterministic."""
-    need("retrospective_history" in diagnostics.tables, "the retrospective check")
-    method = method or diagnostics.fit.method
-    tables = (diagnostics.tables[name] for name in ("retrospective_history", "retrospective"))
-    rows, ends = (table[table["method"] == method] for table in tables)
-    need(quantity in rows and len(rows), "a quantity and a method of retrospective.csv")
-    rows, ends = rows[rows["year"] > rows["year"].max() - 20], ends[ends["quantity"] == quantity]
-    with canvas(diagnostics.fit, ax, lang, years=True) as (ax, t):
-        for peel, own in rows.groupby("peel"):
-            label = {0: f"{t(method)}: {t('all_years').lower()}", 1: t("peel_line")}.get(peel)
-            ax.plot(
-                own["year"],
-                own[quantity],
-                color=BLUE if peel else "black",
-                linewidth=1 if peel else 2,
-                label=label,
-            )
-        ax.vlines(ends["year"], ends["p05"], ends["p95"], color=BLUE, alpha=0.4, linewidth=3)
-        ax.plot(
-            ends["year"],
-            ends["estimate"],
-            "o",
-            color=BLUE,
-            markersize=4,
-            label=_end_label(t, ends["p05"].notna().any()),
-        )
-        if not ends["converged"].all():
-            failed = ends[~ends["converged"]]
-            ax.plot(
-                failed["year"],
-                failed["estimate"].fillna(0),
-                "X",
-                color=VERMILION,
-                markersize=9,
-                label=t("NOT CONVERGED"),
-            )
-        ax.set(ylabel=t(quantity), ylim=(0, None))
-    return ax
-
-
-def _end_label(t: Words, uncertain: bool) -> str | None:
-    return t("with_band", name=t("estimate")) if uncertain else None
