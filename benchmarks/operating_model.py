@@ -45,6 +45,7 @@ def simulate(
     exponent: float = 0.6,
     index_sd: float | None = None,
     closure: int = 0,
+    regime_shift: float = 1.0,
 ) -> Simulated:
     """A random stock with two indices over its last two thirds. The model file has only the basic keys."""
     rng = np.random.default_rng(seed)
@@ -110,6 +111,7 @@ def simulate(
         numbers[y, 0] = expected(numbers[max(y - lag, 0)] @ (weight * maturity)) * np.exp(
             deviation[y] - sd**2 / 2
         )
+        numbers[y, 0] *= regime_shift if y >= BURN_IN + n_years // 2 else 1
     numbers, f, deviation = numbers[BURN_IN:], f[BURN_IN:], deviation[BURN_IN:]
 
     catch = numbers * (1 - np.exp(-f)) * np.exp(-m / 2)

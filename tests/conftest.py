@@ -2,6 +2,7 @@ import functools
 
 import matplotlib
 import pytest
+from helpers import outside
 
 import bayesassess as ba
 
@@ -37,3 +38,11 @@ def _close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def cod():
+    return ba.sample(
+        ba.load_model({"name": "North Sea cod", "data": {"ices": outside("ices_north_sea_cod")}}),
+        progress=False,
+    )

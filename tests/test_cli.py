@@ -188,14 +188,14 @@ def test_names_stay_text(own, tmp_path):
     text = (
         (own / "model.toml")
         .read_text(encoding="utf-8")
-        .replace("trawl", name)
+        .replace('"trawl"', f'"{name}"')
         .replace("Pointhead flounder", name)
     )
     (own / "model.toml").write_text(text, encoding="utf-8")
     assert (
         cli("diagnose", own / "model.toml", "--deterministic", "--out", tmp_path / "out", *FEW).exit_code == 0
     )
-    assert "<script>" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "<script>alert" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert pd.read_csv(tmp_path / "out" / "index_parameters.csv")["series"][0] == f"'{name}"
     assert openpyxl.load_workbook(tmp_path / "out" / "advice.xlsx")["about"]["A1"].data_type == "s"
 

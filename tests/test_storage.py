@@ -25,11 +25,13 @@ def test_a_fit_survives_saving_and_opens_in_arviz(posterior, tmp_path, name):
     assert len(az.summary(az.from_netcdf(tmp_path / "fit.nc"), var_names=["recruit_sd"])) == 1
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", ["age", "moulting"])
-def test_format_1_opens_and_gives_the_advice_it_gave(name):
+def test_a_stored_fit_opens_and_gives_the_advice_it_gave(name, version):
     """Never regenerate these files: they stand for what users have stored."""
-    fit = ba.load_fit(FIXTURES / f"{name}.nc")
-    found, stored = ba.advise(fit).abc, pd.read_csv(FIXTURES / f"{name}_abc.csv")
+    folder = FIXTURES.with_name(f"format_{version}")
+    fit = ba.load_fit(folder / f"{name}.nc")
+    found, stored = ba.advise(fit).abc, pd.read_csv(folder / f"{name}_abc.csv")
     assert found["abc_tonnes"].tolist() == pytest.approx(stored["abc_tonnes"].tolist(), rel=0.03)
     assert "log_landings" in fit.idata["log_likelihood"]
 
@@ -39,11 +41,22 @@ def test_a_format_1_model_file_means_what_it_meant():
     assert model.settings == stored.settings and model.stock.to_dataset().equals(stored.stock.to_dataset())
 
 
+@pytest.mark.sampling
+def test_a_format_1_fit_is_diagnosed_with_the_model_that_it_was_fitted_with():
+    age, moulting = (ba.load_fit(FIXTURES / f"{name}.nc") for name in ("age", "moulting"))
+    assert age.model.settings.process.share_f_from_age == age.model.stock.ages[-1]
+    assert not any(index.correlated for index in age.model.settings.index)
+    assert not moulting.model.settings.process.year_effects
+    assert {"residuals", "predictive_checks"} <= set(
+        ba.diagnose(age, ["residuals", "predictive"], progress=False).tables
+    )
+
+
 def test_newer_and_damaged_files_are_refused(vpa, tmp_path):
     ba.save_fit(vpa, path := tmp_path / "fit.nc")
     with h5netcdf.File(path, "a") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(ba.InputError, match="format version 2.*Upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(ba.InputError, match="format version 3.*Upgrade"):
         ba.load_fit(path)
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(ba.InputError, match="damaged"):

@@ -44,6 +44,13 @@ def north_sea_cod(folder):
     return ba.load_model({"name": "North Sea cod", "data": {"ices": folder}}), theirs
 
 
+def arctic_haddock(folder):
+    model = ba.load_model({"name": "Northeast Arctic haddock", "data": {"ices": folder}})
+    return model, pd.read_csv(folder / "sam_fit.csv").set_index("year").loc[
+        model.stock.years, "ssb"
+    ].to_numpy()
+
+
 def autumn_squid(folder):
     """With SAMUIKA's catch equation, curve and prior on F."""
     catch = pd.read_csv(folder / "SurumeIka_data_both2019.csv").query("Stock_ID == 0 and Year < 2019")
@@ -76,6 +83,7 @@ def main():
     if OUTSIDE.is_dir():
         cases += [
             ("SAM", *north_sea_cod(OUTSIDE / "ices_north_sea_cod")),
+            ("SAM", *arctic_haddock(OUTSIDE / "ices_arctic_haddock")),
             ("SAMUIKA", *autumn_squid(OUTSIDE / "squid")),
         ]
     print(

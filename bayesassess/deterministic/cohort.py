@@ -42,7 +42,7 @@ class CohortAnalysis:
             self._step_back(y, following, numbers, f)
         if last + 1 < len(self.m):  # no catch has seen the recruits of a closure at the end
             numbers[:, last + 1 :, 0] = np.exp(np.log(numbers[:, self.fished, 0]).mean(axis=1, keepdims=True))
-            self._through_closure(last, len(self.m), numbers, f)
+            self.through_closure(last, len(self.m), numbers, f)
         return numbers, f
 
     def _raise(self, y: int, first: int, numbers: np.ndarray, f: np.ndarray) -> None:
@@ -54,7 +54,7 @@ class CohortAnalysis:
             f[:, y, ages], self.m[y, ages], self.equation
         )
 
-    def _through_closure(self, y: int, following: int, numbers: np.ndarray, f: np.ndarray) -> None:
+    def through_closure(self, y: int, following: int, numbers: np.ndarray, f: np.ndarray) -> None:
         for closed in range(y + 1, following):
             survivors = grow_older(
                 numbers[:, closed - 1], np.exp(-f[:, closed - 1] - self.m[closed - 1]), self.plus_group
@@ -87,7 +87,7 @@ class CohortAnalysis:
             numbers[:, following - k, 0] = numbers[:, following, k] * np.exp(
                 self.m[following - k + age[:k], age[:k]].sum()
             )
-        self._through_closure(y, following, numbers, f)
+        self.through_closure(y, following, numbers, f)
 
     def _solve(
         self,

@@ -197,7 +197,7 @@ class Vpa:
             solution.notes.append(
                 f"The VPA ends in {stock.years[self.last]}, the last year that "
                 "was fished. Later years follow from M and "
-                "from mean recruits, without the indices."
+                "from recruits that only the indices, if any, have seen."
             )
         if len(uncaught := stock.ages[stock.catch[self.last] == 0]):
             solution.notes.append(

@@ -40,6 +40,8 @@ def _text(value: Any, column: str, t: Words) -> str:
         return ""
     if pd.api.types.is_bool(value):
         return t(bool(value))
+    if column == "level" and value in ("target", "limit"):  # of an ABC, and not the thresholds of those names
+        return value.capitalize()
     if isinstance(value, str):
         return t.note(value).replace("_", " ") if column in _SENTENCES else t.name(value)
     if column in _EXACT or column.startswith("first_year"):

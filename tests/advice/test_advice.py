@@ -124,7 +124,13 @@ def test_a_rule_in_python_equals_the_built_in_one(vpa):
 
 @pytest.mark.parametrize("slope", [0.5, 30])
 def test_forecast_error_by_hand(slope):
-    fit = ba.fit_deterministic(ba.load_model("flying_squid").update(**FEW))
+    # Without the estimate and the catch of 2024, that year's stock comes from the curve.
+    model = ba.load_model("flying_squid", **FEW)
+    rule = model.settings.harvest_rule.model_copy(update={"fixed_catch": {}})
+    fit = ba.fit_deterministic(
+        replace(model, settings=model.settings.model_copy(update={"harvest_rule": rule}))
+    )
+    fit = replace(fit, draws=fit.draws.drop_vars("next_numbers"))
     projection = {
         "interim_years": 0,
         "noise": "lognormal",
@@ -133,7 +139,7 @@ def test_forecast_error_by_hand(slope):
     advice = ba.advise(fit, uncertainty=(), projection=projection, harvest_rule={"betas": [3.0]})
 
     def tonnes(ssb):
-        return 0.28 * 20 * ssb / (1 + 2.913e-6 * ssb)
+        return 0.28 * 20 * ssb / (1 + 2.868e-6 * ssb)
 
     true = advice.status["ssb_tonnes"]
     f = 3 * 0.529 * min((slope * true - 9000) / (123_000 - 9000), 1)
@@ -155,7 +161,7 @@ def test_the_risk_table_and_largest_beta_follow_from_the_paths(vpa):
         100 * (ssb[1:] < advice.status["ssb_tonnes"]).any(axis=0).mean()
     )
     assert risk["catch_change_percent"] == pytest.approx(
-        100 * (np.abs(np.diff(catch, axis=0)).sum(axis=0) / catch[1:].sum(axis=0)).mean(), rel=1e-5
+        100 * (2 * np.abs(np.diff(catch[1:], axis=0)) / (catch[2:] + catch[1:-1])).mean(), rel=1e-5
     )
     assert risk["first_year_above_limit"] == 2027
     beta = advice.largest_beta

@@ -141,3 +141,21 @@ def test_reference_f():
             # frasyr finds F0.1 with a step of 0.001 in F, which is also its error.
             assert f.max() == pytest.approx(row.f_largest, abs=1e-3), row
             assert basis.biology.ypr(f)[0] == pytest.approx(row.ypr, rel=2e-3), row
+
+
+@pytest.mark.parametrize(
+    ("keys", "numbers"),
+    [
+        (ML, [695.60, 336.02, 142.58, 62.01]),
+        (ML | {"ridge_penalty": "change_in_f", "ridge_years": [2, 0]}, [694.79, 335.59, 142.36, 61.91]),
+        (
+            ML | {"ridge_penalty": "change_in_selectivity", "ridge_years": [2, 0]},
+            [694.86, 335.62, 142.38, 61.91],
+        ),
+        (ML | {"ridge_ages": [0.3, 0.7, 0.7, 0]}, [695.37, 335.90, 142.52, 61.98]),
+        ({"objective": "least_squares", "ridge_ages": [0.3, 0.7, 0.7, 0]}, [728.36, 356.15, 153.39, 67.22]),
+    ],
+)
+def test_ridge_penalties(keys, numbers):
+    vpa = Vpa(example("six_all_ml_b").update(vpa=keys | {"ridge": 0.02}))
+    np.testing.assert_allclose(vpa.history(vpa.solve().terminal_f)[0][0].mean(axis=0), numbers, atol=0.02)

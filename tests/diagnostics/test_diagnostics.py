@@ -34,13 +34,14 @@ def test_the_vpa_retrospective_is_frasyrs(vpa):
 )
 def test_checks_that_do_not_apply_are_named(name, skipped):
     found = ba.diagnose(ba.fit_deterministic(ba.load_model(name)))
-    assert f"{skipped} does not apply" in repr(found) and found.converged
+    assert skipped in found.skipped and found.skipped[skipped] in repr(found) and found.converged
 
 
-def test_windows_and_lags_move_back_with_the_peel():
-    assert peeled(ba.load_model("pointhead_flounder"), 2).settings.vpa.recruits_per_spawner_years == (
-        1997,
-        2017,
+def test_peels_give_the_published_rho_and_keep_each_lag():
+    found = ba.diagnose(ba.fit_deterministic(ba.load_model("pointhead_flounder")), ["retrospective"])
+    rho = errors(found, "deterministic")["mohns_rho"]
+    assert rho[["recruits_thousands", "biomass_tonnes", "mean_F"]].tolist() == pytest.approx(
+        [-0.15, 0.01, -0.07], abs=0.02
     )
     index = frame("pointhead_flounder", "index")
     for indices, last in (

@@ -1,26 +1,51 @@
+import base64
+import functools
+import html
+import json
 import os
 import re
 import shutil
-import subprocess
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
 import pytest
 from helpers import ROOT, STOCKS
 from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
 
 import bayesassess as ba
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph .* missing", "error:constrained_layout")
-# Appended to a copy of the page: after loading, it leaves only what the browser made of it.
-PROBE = """<script>onload = async () => {
-  await document.fonts.ready;
-  const broken = [...document.images].filter(image => !image.naturalWidth).length;
-  const fonts = [...document.fonts].map(font => font.status).join();
-  const wide = document.documentElement.scrollWidth > innerWidth;
-  document.body.textContent = `images=${document.images.length} broken=${broken} fonts=${fonts} wide=${wide}`;
-}</script>"""
+SECTIONS = [
+    "summary",
+    "fishery",
+    "status",
+    "reference",
+    "projections",
+    "comparison",
+    "diagnostics",
+    "at_age",
+    "settings",
+]
+ENGLISH = r"[A-Za-z]+(?: [a-z]+){3}"
+
+
+def visible(page):
+    """The text that a reader sees, up to the settings."""
+    body = page.split("<body>")[1].split('<section id="settings">')[0]
+    return html.unescape(re.sub(r"<script.*?</script>|<[^>]+>", "|", body, flags=re.S))
+
+
+@pytest.fixture(scope="module")
+def written(comparison, tmp_path_factory):
+    @functools.cache
+    def write(name, lang):
+        ba.write_results(comparison(name), folder := tmp_path_factory.mktemp(name), lang=lang)
+        return folder
+
+    return write
 
 
 @pytest.fixture(autouse=True)
@@ -37,40 +62,76 @@ def _no_clipped_legend(monkeypatch):
 
 @pytest.mark.sampling
 @pytest.mark.parametrize("name", STOCKS)
-def test_every_stock_has_a_whole_offline_report(comparison, tmp_path, name):
-    ba.write_results(comparison(name), tmp_path)
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+def test_every_stock_has_a_whole_offline_report(written, name):
+    page = (written(name, "en") / "report.html").read_text(encoding="utf-8")
     sections = [key for key in re.findall(r'<section id="(\w+)"', page) if key != "notes"]
-    assert sections == ["status", "tables", "reference", "comparison", "history", "settings"]
+    assert sections == SECTIONS and len(page.encode()) < 3e6
     assert "The fit converged" in page and not re.search(
-        r'(src|href)="(?!data:)|\bnan\b(?![+/])', re.sub(r'base64,[^"]*', "", page)
+        r'(src|href)="(?!data:|#)|\bnan\b(?![+/])', re.sub(r'base64,[^"]*', "", page)
     )
     assert ("SIMULATED DATA" in page) == (name == "flying_squid")
+    assert re.findall(r"[a-z]\w*_\w+", visible(page)) == []
 
 
 @pytest.mark.sampling
-def test_the_japanese_report_renders_in_a_browser(comparison, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not browser:
+@pytest.mark.parametrize("name", STOCKS)
+def test_a_japanese_page_and_workbook_have_no_english_sentence(written, name):
+    text = visible((written(name, "ja") / "report.html").read_text(encoding="utf-8"))
+    assert "親魚量" in text and re.findall(ENGLISH, text) == []
+    cells = [
+        cell
+        for sheet in openpyxl.load_workbook(written(name, "ja") / "advice.xlsx")
+        for row in sheet.values
+        for cell in row
+    ]
+    assert [cell for cell in cells if re.search(ENGLISH, str(cell))] == []
+
+
+@pytest.mark.sampling
+@pytest.mark.parametrize(("width", "lang"), [(1280, "en"), (390, "ja")])
+def test_the_page_works_in_a_browser(comparison, written, width, lang):
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not program:
         assert not os.environ.get("CI"), "CI must install Chromium"
         pytest.skip("Chromium is not installed")
-    ba.write_results(comparison("spanish_mackerel"), tmp_path, lang="ja")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert all(term in page for term in ("親魚量", "目標管理基準値", "漁獲管理規則", "プラスグループ"))
-    (tmp_path / "probe.html").write_text(page + PROBE, encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run "
-    flags += "--disable-background-networking --disable-component-update --disable-sync"
-    flags = [
-        *flags.split(),
-        "--virtual-time-budget=5000",
-        "--window-size=1100,900",
-        f"--user-data-dir={tmp_path / 'profile'}",
-    ]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    shown = subprocess.run(
-        [browser, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()], capture_output=True, timeout=120
+    address, problems = (written("spanish_mackerel", lang) / "report.html").as_uri(), []
+    with sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=program).new_page(
+            viewport={"width": width, "height": 800}
+        )
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", problems.append)
+        page.on("request", lambda r: r.url.startswith(("data:", address)) or problems.append(r.url))
+        page.goto(address)
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        panel = page.locator('[data-kind="catch"]')
+        panel.locator("input").press("End")
+        row = comparison("spanish_mackerel").posterior.decision.sort_values("catch_tonnes").iloc[-1]
+        assert f"{row['catch_tonnes']:,.0f}" in panel.locator("output").inner_text()
+        assert panel.locator("dd").first.inner_text() == f"{row['prob_overfishing_percent']:.0f}%"
+        page.locator('nav a[href="#projections"]').click()
+        page.wait_for_function(
+            "Math.abs(document.getElementById('projections').getBoundingClientRect().top) < 150"
+        )
+    assert problems == []
+
+
+@pytest.mark.parametrize("name", ["<b>x</b>", "</script>", "=1+1"])
+def test_names_stay_text_everywhere(vpa, tmp_path, name):
+    ba.write_results(
+        ba.advise(replace(vpa, model=vpa.model.update(name=name)), rules={name: lambda state: 0.5}), tmp_path
     )
-    assert re.search(rb"images=[12]\d broken=0 fonts=loaded wide=false", shown.stdout)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    stored = re.search(r'id="stored">(.*?)</script>', page, re.S)[1]
+    assert name in visible(page) and name in json.dumps(json.loads(stored)) and "<" not in stored
+    assert "<b>x" not in page and page.count("</script>") == 2
+    saved = [base64.b64decode(data).decode() for data in re.findall(r'text/csv;base64,([^"]+)', page)]
+    assert any(name in text for text in saved) and not any(re.search(r"(^|,)=", text, re.M) for text in saved)
+    book = openpyxl.load_workbook(tmp_path / "advice.xlsx")
+    assert {cell.data_type for sheet in book for row in sheet.rows for cell in row if cell.value == name} == {
+        "s"
+    }
 
 
 def test_the_workbook_has_fras_layout(vpa, tmp_path):
@@ -94,8 +155,7 @@ def test_a_figure_draws_the_data_on_the_axes_given(vpa):
 
 
 def test_both_languages_fill_the_same_blanks():
-    book = tomllib.loads(
-        (ROOT / "bayesassess" / "report" / "phrases" / "report.toml").read_text(encoding="utf-8")
-    )
-    for english, japanese in book["phrases"].values():
+    paths = (ROOT / "bayesassess" / "report" / "phrases").glob("*.toml")
+    books = [tomllib.loads(path.read_text(encoding="utf-8")).get("phrases", {}) for path in paths]
+    for english, japanese in (pair for book in books for pair in book.values()):
         assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", japanese))

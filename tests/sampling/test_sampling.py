@@ -13,7 +13,7 @@ import pytest
 
 import bayesassess as ba
 from bayesassess.inputs.settings.estimation import Sampler
-from bayesassess.sampling.attempts import until_converged
+from bayesassess.sampling.attempts import Effort, until_converged
 from bayesassess.sampling.engine import Chains
 from bayesassess.sampling.engines import CompiledEngine, engine_for
 from bayesassess.sampling.gate import judge
@@ -44,12 +44,15 @@ def attempts(diverges, plan):
     def run(draws, seed, **options):
         calls.append((draws, round(options["target_accept"], 3)))
         values = np.random.default_rng(seed).normal(size=(4, draws))
-        return Chains({"x": values}, {"diverging": np.full((4, draws), diverges(options["target_accept"]))})
+        return Chains(
+            values[..., None], {"diverging": np.full((4, draws), diverges(options["target_accept"]))}
+        )
 
-    engine = SimpleNamespace(
-        run=run, free_values=lambda chains: chains.stored, compiled=SimpleNamespace(n_dim=1)
-    )
-    return calls, until_converged(engine, plan, 10_000, 1, lambda _: None, False)[1]
+    def evaluate(group, position):
+        return {"x": position[..., 0]} if group == "free" else {}
+
+    engine = SimpleNamespace(run=run, evaluate=evaluate, learns=False)
+    return calls, until_converged(engine, Effort(**plan.model_dump()), 10_000, 1, lambda _: None)[1]
 
 
 def test_divergences_bring_smaller_steps_within_a_bound():
@@ -88,17 +91,18 @@ def test_the_seed_alone_decides_the_draws():
         for seed, cores in ((3, 1), (3, 2), (4, 2))
     )
     assert one.draws.equals(two.draws) and not one.draws.equals(other.draws)
-    assert one.draft and "DRAFT" in one.cautions
+    assert one.draft and "DRAFT" in one.cautions and one.converged
 
 
 @pytest.mark.sampling
 def test_a_model_that_the_tape_declines_is_compiled_by_pytensor():
     with pm.Model() as graph:
         pm.Normal("y", pt.arcsinh(pt.sinh(x := pm.Normal("x"))) + 0 * pt.sin(x), observed=[2.0])
-    said, x.tag.is_prior = [], True
+    said = []
     engine = engine_for(graph, said.append)
     assert type(engine) is CompiledEngine and "Compiling with PyTensor" in said[-1]
-    groups = engine.groups(engine.run(chains=2, draws=1000, seed=1, progress_bar=False))
+    position = engine.run(chains=2, draws=1000, seed=1, progress_bar=False).position
+    groups = {name: engine.evaluate(name, position) for name in ("posterior", "log_prior", "log_likelihood")}
     x = groups["posterior"]["x"]
     assert (x.mean(), x.var()) == pytest.approx((1, 0.5), abs=0.1)
     np.testing.assert_allclose(groups["log_prior"]["x"], -(x**2 + np.log(2 * np.pi)) / 2)
@@ -132,3 +136,10 @@ def test_ctrl_c_leaves_no_result(tmp_path):
     process.send_signal(signal.SIGINT)
     assert process.wait(30) == 130
     assert "Traceback" not in process.stderr.read() and not list(tmp_path.iterdir())
+
+
+def test_a_discrete_variable_is_refused_by_name():
+    with pm.Model() as graph:
+        pm.Bernoulli("switch", 0.5)
+    with pytest.raises(ba.InputError, match="switch.*discrete"):
+        engine_for(graph, print)

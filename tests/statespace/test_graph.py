@@ -14,6 +14,7 @@ import bayesassess as ba
 from bayesassess.sampling.tape import machine
 from bayesassess.sampling.tape.engine import TapeEngine
 from bayesassess.sampling.tape.translate import Unsupported
+from bayesassess.statespace.observations import Observed, observe_correlated
 
 UNCOMPILED = pytensor.compile.Mode(linker="py", optimizer=None)
 
@@ -22,8 +23,10 @@ def somewhere(model, graph=None):
     graph = graph or ba.build_pymc(model)
     engine = TapeEngine(graph)
     x = engine.start + np.random.default_rng(1).normal(0, 0.2, len(engine.start))
-    values = iter(value[0] for value in engine.results.evaluate(x[None]))
-    found = {group: {v.name: next(values) for v in variables} for group, variables in engine.named.items()}
+    found = {
+        group: {name: value[0, 0] for name, value in engine.evaluate(group, x[None, None]).items()}
+        for group in ("posterior", "log_likelihood")
+    }
     parts = np.split(x, np.cumsum([found["posterior"][v.name].size for v in graph.free_RVs])[:-1])
     point = {
         graph.rvs_to_values[v].name: part.reshape(found["posterior"][v.name].shape)
@@ -98,7 +101,7 @@ def test_the_graph_is_a_plain_loop_over_cohorts(name):
     f, numbers, ssb = evaluate(graph, graph.replace_rvs_by_values([graph[k] for k in names]), point)
 
     loop = np.zeros_like(numbers)
-    loop[0], loop[:, 0] = numbers[0], np.exp(given["log_recruits"])
+    loop[0], loop[:, 0] = numbers[0], np.exp(given["log_recruits"]) + stock.hatchery
     for y in range(len(loop) - 1):
         for a in range(len(stock.ages)):
             survivors = loop[y, a] * np.exp(
@@ -125,7 +128,10 @@ def test_the_graph_is_a_plain_loop_over_cohorts(name):
     lag, rho, a, b = model.recruit_lag, given.get("recruit_rho", 0), given["curve_a"], given["curve_b"]
     parents, marginal = ssb[: len(ssb) - lag], given["recruit_sd"] / np.sqrt(1 - rho**2)
     curve = a / 2 * (parents + np.hypot(b, 0.05 * b) - np.hypot(parents - b, 0.05 * b))
-    deviation = np.log(loop[:, 0] / np.append([given["typical_recruits"]] * lag, curve)) + marginal**2 / 2
+    deviation = (
+        np.log((loop[:, 0] - stock.hatchery) / np.append([given["typical_recruits"]] * lag, curve))
+        + marginal**2 / 2
+    )
     expected = stats.norm.logpdf(deviation[:lag], 0, 1.5).sum() + stats.norm.logpdf(
         deviation[lag], 0, marginal
     )
@@ -138,4 +144,26 @@ def test_a_power_law_index_by_hand(mackerel):
     given, observed = found["posterior"], frame("spanish_mackerel", "index").loc["troll_longline"]
     expected = given["catchability"][1] * given["numbers"][-20:, 1:].sum(axis=1) ** given["exponent"][0]
     density = stats.norm.logpdf(np.log(observed), np.log(expected), np.hypot(given["index_sd"][1], 0.05))
-    np.testing.assert_allclose(found["log_likelihood"]["log_index"][20:40], density)
+    graph, _, _, point, _ = somewhere(mackerel)
+    np.testing.assert_allclose(
+        evaluate(graph, graph.logp([graph["log_index"]], sum=False)[0], point)[20:40], density
+    )
+
+
+@pytest.mark.parametrize(
+    ("kept", "neighbour", "rho", "expected"),
+    [
+        ([0, 1, 2], [0, 1, 2], [0, 0, 0], 0.472101),
+        ([0, 1, 2], [0, 0, 1], [0, 0.5, 0.5**0.5], -0.755008),
+        ([0, 2], [0, 0], [0, 0.5**1.5], 0.164806),
+    ],
+)
+def test_errors_correlated_between_ages_by_hand(kept, neighbour, rho, expected):
+    residual, sd = np.array([0.3, -0.1, 0.2])[kept], np.array([0.4, 0.2, 0.2])[kept]
+    observed = Observed.of(kept, np.full(len(kept), 2000), np.exp(residual), np.array(kept))
+    with pm.Model() as graph:
+        tensors = map(pt.as_tensor, (np.zeros(len(kept)), sd))
+        observe_correlated(
+            "index", observed, *tensors, np.array(neighbour), pt.as_tensor(np.array(rho, float))
+        )
+    assert evaluate(graph, graph.logp(), {}) == pytest.approx(expected, abs=1e-6)

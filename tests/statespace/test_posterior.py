@@ -1,5 +1,8 @@
 """Real fits: convergence, agreement with others' results, and recovery of a known truth."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import arviz as az
 import numpy as np
 import pandas as pd
@@ -9,10 +12,12 @@ from helpers import STOCKS, flounder, frame, outside
 
 import bayesassess as ba
 from bayesassess.diagnostics.self_test import simulate as simulate_from
+from bayesassess.diagnostics.warnings.cryptic import cryptic_biomass
 from bayesassess.draws import history
 from benchmarks.operating_model import simulate
 from validation.figure import published
 from validation.posterior import (
+    arctic_haddock,
     autumn_squid,
     coverage,
     distance,
@@ -38,11 +43,9 @@ def test_bundled_stocks_converge_and_fit_their_landings(posterior, name):
     assert landings_misfit(fit) < 0.1
 
 
-@pytest.mark.parametrize(
-    ("name", "share"), [("spanish_mackerel", 0.85), ("pointhead_flounder", 0.8), ("round_herring", 0.8)]
-)
-def test_the_published_ssb_lies_in_the_band(posterior, name, share):
-    assert coverage(posterior(name), published(name, "summary")["ssb_tonnes"]) >= share
+@pytest.mark.parametrize("name", STOCKS[:3])
+def test_the_published_ssb_lies_in_the_band(posterior, name):
+    assert coverage(posterior(name), published(name, "summary")["ssb_tonnes"]) >= 0.85
 
 
 def test_assumptions_are_stated(posterior):
@@ -108,10 +111,9 @@ def test_seventy_years_eleven_ages_and_four_surveys(tmp_path):
     assert coverage(converged(ba.load_model({"name": "large", "data": {"ices": tmp_path}})), stock.ssb) >= 0.8
 
 
-def test_north_sea_cod_agrees_with_sam():
-    model, theirs = north_sea_cod(outside("ices_north_sea_cod"))
-    fit = converged(model)
-    assert distance(fit, theirs) <= 0.1
+def test_north_sea_cod_agrees_with_sam(cod):
+    fit, theirs = cod, north_sea_cod(outside("ices_north_sea_cod"))[1]
+    assert fit.converged and distance(fit, theirs) <= 0.065
     # The survey's extra year starts the projection.
     first = ba.advise(fit, projection={"replicates": 4000}).trajectories["mean_numbers_thousands"][0, 0]
     np.testing.assert_allclose(first, fit.draws["next_numbers"].mean("draw"))
@@ -175,3 +177,32 @@ def test_the_comparison_keeps_shift_and_widening_apart(comparison):
         4071, rel=0.005
     )
     assert "reference_points" in comparison("round_herring").steps
+
+
+def test_the_haddocks_last_years_agree_with_sam():
+    model, theirs = arctic_haddock(outside("ices_arctic_haddock"))
+    np.testing.assert_allclose(ssb_band(converged(model))[1, -5:], theirs[-5:], rtol=0.3)
+
+
+def test_a_corner_beyond_the_data_warns_and_can_be_held_within(comparison):
+    assert "corner_beyond_data" in [warning.code for warning in comparison("spanish_mackerel").warnings]
+    fit = ba.sample(flounder().update(recruitment={"corner": "within_data"}), quick=True, progress=False)
+    assert (fit.draws["curve_b"] <= history(fit.model, fit.draws)["ssb_tonnes"].max("year") * 1.001).all()
+
+
+def test_a_posterior_far_from_the_vpa_warns(posterior):
+    fit = posterior("pointhead_flounder")
+    inflated = replace(fit, draws=fit.draws.assign(numbers=3 * fit.draws["numbers"]))
+    codes = [[warning.code for warning in ba.advise(own).warnings] for own in (fit, inflated)]
+    assert "far_from_deterministic" not in codes[0] and "far_from_deterministic" in codes[1]
+
+
+def test_spawners_that_nothing_sees_warn():
+    stock = simulate(1, "unsurveyed_old_ages")
+    draws = stock.truth.draws.copy(deep=True)
+    assert cryptic_biomass(SimpleNamespace(model=stock.model, fit=stock.truth)) is None
+    draws["numbers"].values[..., 7:] *= 30
+    draws["F"].values[..., 7:] /= 30
+    assert "may not exist" in cryptic_biomass(
+        SimpleNamespace(model=stock.model, fit=replace(stock.truth, draws=draws))
+    )

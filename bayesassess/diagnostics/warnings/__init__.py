@@ -19,7 +19,7 @@ def unseen_year_class(advice: Advice) -> str | None:
         return None
     return (
         f"{advice.unseen_share:.0%} of the ABC comes from year classes that no index has seen, so it rests on assumed "
-        "recruitment. Prefer the P* catch, and revise it once a recruit index is in."
+        "recruitment. Read it with its probability of overfishing, and revise it once a recruit index is in."
     )
 
 

@@ -92,7 +92,7 @@ class AgeStock(Stock):
         end, interval = by_index.max(), by_index.agg(lambda years: years.diff().median())
         # An index that ends a year early is reported late, unless it skips years anyway.
         end = end.where((end >= last) | ((end == last - 1) & (interval == 1)), last)
-        kept = rows[rows["year"] <= rows["name"].map(end) - count]
+        kept = rows[rows["year"] <= rows["name"].map(end).astype(float) - count]
         earlier = self._first_years(len(self.years) - count, "oldest", "catch", *_BY_YEAR, *BIOLOGY)
         later = self.later_biology.assign_coords(later_year=self.later_biology["later_year"] - count)
         for name in (

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...deterministic.closure import tune_closed_years
 from ...deterministic.curve_draws import fitted_draws
 from ...deterministic.estimate import Deterministic, Estimate
 from ...deterministic.ridge import ridge_curve
@@ -18,6 +19,8 @@ def _estimate(vpa: Vpa, solution: Solution, log_index: np.ndarray | None = None)
         raise MethodError.at(
             vpa.model.origin, "", "the VPA diverges to impossible numbers", "Check the catches, or [vpa]"
         )
+    if vpa.tuning and not vpa.model.stock.was_fished[-1]:
+        tune_closed_years(vpa, numbers, f, vpa.tuning.fit(numbers, f, log_index))
     return Estimate(
         fitted_draws(vpa.model, numbers, f, solution.notes, log_index), solution.notes, solution.problems
     )

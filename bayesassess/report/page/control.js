@@ -11,7 +11,9 @@ function add(parent, tag, attributes, text) {
 function draw(svg, options, fan) {
   const all = [...stored.past, ...options.flatMap(option => option.fan)];
   const first = all[0][0], last = Math.max(...all.map(row => row[0]));
-  const top = 1.08 * Math.max(...all.map(row => row[3]), ...stored.levels.map(level => level[1]));
+  // Every option's centre fits, so the axis holds still until a wider band needs more.
+  const shown = [...stored.past, ...fan].map(row => row[3]);
+  const top = 1.08 * Math.max(...shown, ...all.map(row => row[2]), ...stored.levels.map(level => level[1]));
   const x = year => 62 + 360 * (year - first) / (last - first), y = tonnes => 170 - 164 * tonnes / top;
   const points = (rows, k) => rows.map(row => `${x(row[0])},${y(row[k])}`);
   svg.replaceChildren();

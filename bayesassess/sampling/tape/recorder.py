@@ -113,9 +113,8 @@ class Recorder:
                     else kept + np.zeros(shape)
                 )
         flat = [np.broadcast_to(x.at if isinstance(x, Slots) else x, shape).ravel() for x in (a, b)]
-        _, first, again = np.unique(
-            flat[0] + 1j * flat[1], return_index=True, return_inverse=True, equal_nan=False
-        )
+        pairs = np.column_stack(flat).astype(float).view(complex)[:, 0]  # which sort faster than rows
+        _, first, again = np.unique(pairs, return_index=True, return_inverse=True, equal_nan=False)
         if 2 * len(first) < len(again):  # such as the log of an sd that many observations share
             a, b = (
                 Slots(own[first]) if isinstance(x, Slots) else own[first]
