@@ -8,5 +8,5 @@ from validation.__main__ import STOCKS
 def test_every_reproducible_figure_is_reproduced_and_documented(stock):
     figures = list(stock())
     assert [figure.row() for figure in figures if not figure.gap <= figure.tolerance] == []
-    page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reports.md").read_text(encoding="utf-8")
     assert [figure.name for figure in figures if f"| {figure.name}" not in page] == []

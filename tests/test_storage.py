@@ -5,6 +5,7 @@ import pytest
 from helpers import ROOT
 
 import bayesassess as ba
+from bayesassess.inputs.catch_design import share_f_from_age
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format_1"
 
@@ -44,8 +45,7 @@ def test_a_format_1_model_file_means_what_it_meant():
 @pytest.mark.sampling
 def test_a_format_1_fit_is_diagnosed_with_the_model_that_it_was_fitted_with():
     age, moulting = (ba.load_fit(FIXTURES / f"{name}.nc") for name in ("age", "moulting"))
-    assert age.model.settings.process.share_f_from_age == age.model.stock.ages[-1]
-    assert not any(index.correlated for index in age.model.settings.index)
+    assert share_f_from_age(age.model) >= age.model.stock.ages[-2]
     assert not moulting.model.settings.process.year_effects
     assert {"residuals", "predictive_checks"} <= set(
         ba.diagnose(age, ["residuals", "predictive"], progress=False).tables

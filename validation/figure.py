@@ -86,3 +86,25 @@ def single_draw(model, numbers, f):
         model, {}, numbers=np.nan_to_num(numbers)[None], F=f, recruit_deviation=deviation, **curve
     )
     return Fit(model, "deterministic", draws)
+
+
+def reevaluation(stock, advice, tonnes):
+    theirs = (
+        published(stock, "abc_reevaluation").groupby("year").last()[["abc_limit_tonnes", "abc_target_tonnes"]]
+    )
+    return Figure("Re-evaluated ABC", theirs, advice.tables["abc_reevaluation"]["abc_tonnes"], tonnes, "t")
+
+
+def ratios(stock, advice, points, per_kg):
+    theirs = published(stock, "summary")
+    yield Figure(
+        "Exploitation rate",
+        theirs["exploitation_percent"],
+        series(advice, "exploitation_percent"),
+        points,
+        "points",
+    )
+    if per_kg:
+        yield Figure(
+            "Recruits per kg of SSB", theirs["recruits_per_kg_ssb"], series(advice, "recruits_per_kg"), per_kg
+        )

@@ -6,13 +6,22 @@ import numpy as np
 import pandas as pd
 
 import bayesassess as ba
-from bayesassess.advice.reference.basis import basis_of
-from bayesassess.advice.reference.per_recruit import reference_multiples
 from bayesassess.deterministic.vpa import Vpa
 from bayesassess.diagnostics.sensitivity import with_m_times
 from bayesassess.draws import history
 
-from .figure import Figure, at_age, beside, estimates, projection_figures, published, series, single_draw
+from .figure import (
+    Figure,
+    at_age,
+    beside,
+    estimates,
+    projection_figures,
+    published,
+    ratios,
+    reevaluation,
+    series,
+    single_draw,
+)
 
 
 def spanish_mackerel():
@@ -112,6 +121,19 @@ def spanish_mackerel():
         "Age-length key from its coefficients", key, ba.samples.AgeLengthKey(logit).predict(classes), 0.02
     )
 
+    yield from _mackerel_tables()
+
+
+def _mackerel_tables():
+    advice = ba.advise(ba.fit_deterministic(ba.load_model("spanish_mackerel")))
+    yield from ratios("spanish_mackerel", advice, 0.6, 0.011)
+    theirs, ours = published("spanish_mackerel", "recent_summary"), advice.tables["recent_summary"]
+    tonnes = ["biomass_tonnes", "ssb_tonnes", "catch_tonnes"]
+    yield Figure("Five past and two future years", theirs[tonnes], ours[tonnes], 100, "t")
+    theirs = published("spanish_mackerel", "hatchery_recruits")
+    ours = theirs[["year"]].merge(advice.tables["hatchery"], how="left")
+    yield Figure("Stocking efficiency", theirs["stocking_efficiency"], ours["stocking_efficiency"], 0.01)
+
 
 def pointhead_flounder():
     table, model = partial(published, "pointhead_flounder"), ba.load_model("pointhead_flounder")
@@ -120,6 +142,18 @@ def pointhead_flounder():
         single_draw(model, *(values[0] for values in vpa.history(vpa.from_oldest(np.log([0.2534])))))
     )
     yield Figure("Terminal F", 0.25, tuned.fit.draws["F"][0, -1, 2], 0.015)
+    yield from ratios("pointhead_flounder", fixed, 0.6, None)
+    rho = (
+        ba.diagnose(tuned.fit, ["retrospective"], progress=False)
+        .tables["mohns_rho"]
+        .set_index("quantity")["mohns_rho"]
+    )
+    yield Figure(
+        "Mohn's rho of recruits, biomass and F",
+        [-0.15, 0.01, -0.07],
+        rho[["recruits_thousands", "biomass_tonnes", "mean_F"]],
+        0.02,
+    )
     for label, advice, limits in (
         ("Tuned", tuned, (4, 3.5, 4.1, 1.35, 0.025)),
         ("F fixed at 0.2534", fixed, (0.35, 0.45, 0.55, 0.07, 0.011)),
@@ -194,11 +228,9 @@ def round_herring():
         mean_f[[n.lower() for n in names]],
         0.005,
     )
-    baranov = model.update(process={"catch_equation": "baranov"})
-    f_max = (
-        reference_multiples(baranov, fit.draws, basis_of(baranov, fit.draws))["f_max"] * mean_f["f_current"]
-    )
-    yield Figure("Fmax, by Baranov's equation", points["F_max"], f_max, 0.005)
+    yield Figure("Fmax", points["F_max"], mean_f["f_max"], 0.005)
+    yield from ratios("round_herring", advice, 0.06, 0.015)
+    yield reevaluation("round_herring", advice, 1000)
     yield Figure("Blimit", points["b_limit_tonnes"], advice.thresholds.limit, 500, "t")
     for level, abc in table("abc").set_index("level")["abc_tonnes"].items():
         yield Figure(

@@ -10,7 +10,7 @@ from bayesassess.life_cycles.moulting.direct import least_squares_rate, survey_r
 from bayesassess.life_cycles.moulting.draws import cycle_of
 from bayesassess.population import solve
 
-from .figure import Figure, beside, estimates, published, series
+from .figure import Figure, beside, estimates, published, reevaluation, series
 
 
 def flying_squid():
@@ -25,7 +25,7 @@ def flying_squid():
         ("sb0_tonnes", "SB0"),
         ("sb_limit_tonnes", "SB0.8msy"),
     ):
-        yield Figure(label, points[name], found[name], 1.6, "%")
+        yield Figure(label, points[name], found[name], 1, "%")
     yield Figure("SB0.1msy", points["sb_ban_tonnes"], found["sb_ban_tonnes"], 500, "t")
     equilibrium = Equilibrium(model, fit.draws, advice.seed)
     ours = [
@@ -44,6 +44,40 @@ def flying_squid():
         95,
         advice.recovery["reached_percent"][0],
         3,
+        "points",
+    )
+    theirs, chances = (
+        published("flying_squid", "projection"),
+        [f"prob_above_{k}_percent" for k in ("target", "limit", "ban")],
+    )
+    tabled = ba.advise(fit, harvest_rule={"betas": theirs["beta"].dropna().unique().tolist()})
+    ours = beside(theirs, tabled)
+    yield Figure("Projected probabilities", theirs[chances], ours[chances], 3, "points")
+    yield Figure("Projected mean SSB", theirs["mean_ssb_tonnes"], ours["mean_ssb_tonnes"], 4, "%")
+    yield Figure("Projected mean catch", theirs["mean_catch_tonnes"], ours["mean_catch_tonnes"], 4000, "t")
+    yield Figure("Largest β", 0.35, advice.largest_beta, 0)
+    yield Figure("2025 catch at β = 0.35", 15_600, advice.table("catch").at["β = 0.35", 2025], 5, "%")
+    theirs = published("flying_squid", "projection_risk")
+    ours = theirs[["scenario", "beta"]].merge(tabled.risk, how="left")
+    yield Figure(
+        "Yearly change in catch",
+        theirs["catch_aav_percent"].replace(0, np.nan),
+        ours["catch_change_percent"],
+        5,
+        "points",
+    )
+    yield Figure(
+        "Ever below the present SSB",
+        theirs["prob_ever_below_current_percent"],
+        ours["prob_ever_below_present_percent"],
+        3,
+        "points",
+    )
+    yield Figure(
+        "Ever below the ban level",
+        theirs["prob_ever_below_ban_percent"],
+        ours["prob_ever_below_ban_percent"],
+        4,
         "points",
     )
 
@@ -110,18 +144,23 @@ def snow_crab():
         "points",
     )
     reference = advice.reference_f.set_index("reference")
-    for name, label, tolerance in (("max", "Fmax", 0.08), ("0.1", "F0.1", 0.03)):
-        theirs = [points[f"F_{name.replace('.', '')}_{sex}"] for sex in ("male", "female")]
-        yield Figure(
-            f"{label} by sex, roughly",
-            theirs,
-            reference.loc[[f"f_{name}_male", f"f_{name}_female"], "mean_F"],
-            tolerance,
-        )
+    mean_f = reference["mean_F"]
+    yield Figure("Male current F", 0.145, mean_f["f_current_male"], 0.001)
+    for sex, tolerance in (("female", 0.005), ("male", 0.02)):
+        theirs = [points[f"F_{name}_{sex}"] for name in ("max", "01")]
+        yield Figure(f"Fmax and F0.1, {sex}", theirs, mean_f[[f"f_max_{sex}", f"f_0.1_{sex}"]], tolerance)
     yield Figure(
-        "Female %SPR, roughly",
+        "Female %SPR",
         points["spr_at_f_current_female_percent"],
         reference.at["f_current_female", "spr_percent"],
-        6,
+        0.5,
         "points",
+    )
+    yield reevaluation("snow_crab", advice, 50)
+    theirs = table("net_change")
+    yield Figure(
+        "The new net's effect",
+        theirs.iloc[:, 1],
+        theirs[["instar"]].merge(advice.tables["net_change"])["ratio"],
+        0.011,
     )

@@ -8,6 +8,7 @@ import pandas as pd
 import bayesassess as ba
 from bayesassess.draws import history
 from bayesassess.summaries import quantiles
+from benchmarks.operating_model import simulate
 
 from .figure import published
 
@@ -77,6 +78,16 @@ def span(values):
     return low if low == high else f"{low}-{high}"
 
 
+def attempts(fits):
+    return ", ".join(str(fit.convergence.attempts) if fit.converged else "failed" for fit in fits)
+
+
+def hard_stocks():
+    if OUTSIDE.is_dir():
+        yield ba.load_model({"name": "Greenland cod", "data": {"ices": OUTSIDE / "ices_greenland_cod"}})
+    yield from (simulate(seed, n_years=70, n_ages=12, closure=2).model for seed in SEEDS)
+
+
 def main():
     names = ("spanish_mackerel", "pointhead_flounder", "round_herring")
     cases = [("FRA", ba.load_model(name), published(name, "summary")["ssb_tonnes"]) for name in names]
@@ -87,7 +98,7 @@ def main():
             ("SAMUIKA", *autumn_squid(OUTSIDE / "squid")),
         ]
     print(
-        "| Stock | Against | Seeds converged | Years in the 90% band, % | Median distance, % "
+        "| Stock | Against | Attempts by seed | Years in the 90% band, % | Median distance, % "
         "| Worst landings misfit, % |"
     )
     print("|---|---|--:|--:|--:|--:|")
@@ -97,8 +108,11 @@ def main():
             *((coverage(fit, theirs), distance(fit, theirs), landings_misfit(fit)) for fit in fits),
             strict=True,
         )
-        converged = f"{sum(fit.converged for fit in fits)} of {len(fits)}"
+        converged = attempts(fits)
         print(f"| {model.name} | {source} | {converged} | {' | '.join(map(span, scores))} |", flush=True)
+    for model in hard_stocks():
+        fits = (ba.sample(model, seed, progress=False) for seed in SEEDS)
+        print(f"| {model.name} | | {attempts(fits)} | | | |", flush=True)
     crab = ba.load_model("snow_crab")
     ours, survey = (
         yearly_change(fit) for fit in (ba.sample(crab, progress=False), ba.fit_deterministic(crab))

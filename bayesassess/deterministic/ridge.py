@@ -9,7 +9,7 @@ from ..errors import MethodError
 from ..inputs.model import Model
 from ..inputs.variants import peeled, variant, with_exponents
 from ..population.cohorts import total
-from .vpa import Solution, Vpa
+from .vpa import STARTS, Solution, Vpa
 
 PEELS = 5
 
@@ -30,14 +30,14 @@ def mohns_rho(model: Model) -> float:
     """NaN unless the fit and all its peels converge."""
     vpa = Vpa(model)
     assert vpa.tuning
-    solution = vpa.solve()
+    solution = vpa.solve(STARTS[:2])
     exponents = dict(
         zip(vpa.tuning.design.series.index, vpa.fit(solution.terminal_f).exponent[0], strict=True)
     )
     whole, errors = _series(model, vpa, solution), []
     for count in range(1, PEELS + 1):
         earlier = Vpa(peeled(with_exponents(model, exponents), count))
-        if solution.problems or (own := earlier.solve()).problems:
+        if solution.problems or (own := earlier.solve((solution.terminal_f.mean(),))).problems:
             return np.nan
         if whole[-1 - count] > 0:
             errors.append(_series(earlier.model, earlier, own)[-1] / whole[-1 - count] - 1)

@@ -140,10 +140,10 @@ class Vpa:
         bounds, options = [np.log([LOWEST_F, HIGHEST_F])] * self.n_free, {"ftol": 1e-14, "gtol": 1e-8}
         return np.exp(minimize(with_gradient, np.log(start), jac=True, bounds=bounds, options=options).x)
 
-    def _candidates(self) -> tuple[np.ndarray, np.ndarray]:
+    def _candidates(self, levels: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
         """Solutions from several starts, the preferred one first, and whether each settled."""
         given = [self.settings.start_f] if self.settings.start_f else []
-        starts = np.array(given + [[f] * self.n_free for f in STARTS])
+        starts = np.array(given + [[f] * self.n_free for f in levels])
         if self.mode == "recent_mean":
             found, settled = self.settle(starts)
             order = np.argsort(~(settled & _is_interior(found)), kind="stable")
@@ -163,8 +163,8 @@ class Vpa:
             order = np.arange(len(found))
         return found[order], settled[order]
 
-    def solve(self) -> Solution:
-        found, settled = self._candidates()
+    def solve(self, starts: tuple[float, ...] = STARTS) -> Solution:
+        found, settled = self._candidates(starts)
         best, solution = found[0], Solution(found[:1])
         if best[-1] <= 2 * LOWEST_F:
             solution.problems.append("the VPA collapses to F = 0, so the stock's size has no bound")

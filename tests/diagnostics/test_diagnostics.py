@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
@@ -87,7 +88,9 @@ def test_the_mackerel_posterior_is_revised_less_than_the_vpa(posterior):
 def test_every_check_runs_and_reaches_the_report(tmp_path, name, skipped):
     result = cli("diagnose", name, "--out", tmp_path, "--quick", "--peels", 2, "--self-tests", 2, *FEW)
     assert result.exit_code in (0, 3)
-    assert [check for check in CHECKS if f"{check} does not apply" in result.stdout] == skipped
+    record = json.loads((tmp_path / "run.json").read_text(encoding="utf-8"))["diagnostics"]
+    assert [check for check in CHECKS if check in record["skipped"] and check != "curve_fit"] == skipped
+    assert result.stdout.count("does not apply") == len(record["skipped"])
     retrospective = pd.read_csv(tmp_path / "retrospective.csv")
     assert list(retrospective)[:7] == [
         "method",
