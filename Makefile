@@ -3,13 +3,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint notebooks bench calibration validation
+.PHONY: run test test-lowest lint notebooks bench calibration validation
 
 run: $(READY)
 	$(BIN)/bayesassess run spanish_mackerel
 
 test: $(READY)
 	$(BIN)/pytest -q
+
+# The quicker tests, on the oldest versions that pyproject.toml allows.
+test-lowest: $(READY)
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
+		| sed 's/>=/==/; s/,<.*//' > .venv-lowest/floors.txt
+	.venv-lowest/bin/pip install --quiet --requirement .venv-lowest/floors.txt --editable ".[dev]"
+	.venv-lowest/bin/pytest -q -m "not sampling"
 
 lint: $(READY)
 	$(BIN)/ruff check .

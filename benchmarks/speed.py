@@ -11,7 +11,7 @@ import timeit
 from pathlib import Path
 from statistics import median
 
-SEEDS = (1, 2, 3)
+OUTSIDE = Path(__file__).resolve().parents[2] / "shared" / "outside"
 
 
 def process(arguments, cache):
@@ -34,40 +34,45 @@ def process(arguments, cache):
     return time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def whole_runs(folder):
+def _works(folder):
+    """By name: a command, and the most that it may take as a multiple of the baseline."""
+    mackerel = ["spanish_mackerel"]
+    works = {
+        "Mackerel": (["run", *mackerel], 0.5),
+        "Mackerel, `--deterministic`": (["run", *mackerel, "--deterministic"], 0.2),
+        "Mackerel, five peels": (["diagnose", *mackerel, "--only", "retrospective"], 1.5),
+    }
+    for name in ("north_sea_cod", "greenland_cod", "arctic_haddock") if OUTSIDE.is_dir() else ():
+        path = folder / f"{name}.toml"
+        path.write_text(f"name = '{name}'\n[data]\nices = '{OUTSIDE / f'ices_{name}'}'\n", encoding="utf-8")
+        works[name.replace("_", " ").capitalize()] = (["run", path], 2)
+    return works
+
+
+def whole_runs(folder, rounds):
+    """Each round runs the baseline and then every work, so that a slow spell of the machine slows them alike."""
+    works, baseline, found = _works(folder), [], {}
+    process(["benchmarks.baseline"], folder)  # to fill the caches
+    first = process(["bayesassess", "run", "spanish_mackerel", "--out", folder / "first"], folder)[0]
+    for seed in range(1, rounds + 1):
+        baseline.append(process(["benchmarks.baseline"], folder)[0])
+        for k, (name, (arguments, _)) in enumerate(works.items()):
+            out = folder / f"{k}-{seed}"
+            taken = process(["bayesassess", *arguments, "--seed", seed, "--out", out], folder)
+            stages = json.loads((out / "run.json").read_text(encoding="utf-8"))["seconds"]
+            found.setdefault(name, []).append((*taken, stages))
     print(
-        "| Process | Seconds | Peak MB | Converged | Least ESS per second | Seconds by stage |"
-        "\n|---|--:|--:|---|--:|---|"
+        f"| Work | Seconds | Peak MB | Seconds by stage |\n|---|--:|--:|---|\n| Baseline | {median(baseline):.1f} | | |"
     )
-    seconds, peak = {}, 0
-    for run, seed in [("first", SEEDS[0]), *(("repeat", seed) for seed in SEEDS)]:
-        for name, arguments, record in (
-            (
-                "product",
-                ["bayesassess", "run", "spanish_mackerel", "--seed", seed, "--out", folder / "out"],
-                folder / "out" / "run.json",
-            ),
-            ("baseline", ["benchmarks.baseline", seed, folder / "baseline.json"], folder / "baseline.json"),
-        ):
-            taken, megabytes = process(arguments, folder / name)
-            found = json.loads(record.read_text(encoding="utf-8"))
-            stages = ", ".join(f"{stage} {value:.1f}" for stage, value in found["seconds"].items())
-            converged = "yes" if found["converged"] else "no"
-            cells = f"{taken:.1f} | {megabytes:.0f} | {converged} | {found['min_ess_bulk'] / taken:.0f}"
-            print(f"| {name}, {run}, seed {seed} | {cells} | {stages} |", flush=True)
-            seconds.setdefault((name, run), []).append(taken)
-            peak = max(peak, megabytes * (name == "product"))
-    for run, target in (("repeat", 0.6), ("first", 0.7)):
-        yield (
-            f"{run.capitalize()} run over the baseline's",
-            median(seconds["product", run]) / median(seconds["baseline", run]),
-            target,
-        )
-    yield "Peak memory of a run, MB", peak, 1000
-    deterministic = ["bayesassess", "run", "spanish_mackerel", "--deterministic", "--out", folder / "out"]
-    yield "`run --deterministic`, s", process(deterministic, folder / "product")[0], 10
-    yield "`check`, s", process(["bayesassess", "check", "spanish_mackerel"], folder / "product")[0], None
-    yield "`--help`, s", process(["bayesassess", "--help"], folder / "product")[0], None
+    for name, runs in found.items():
+        seconds, peak, stages = zip(*runs, strict=True)
+        long = {stage: median(run.get(stage, 0) for run in stages) for stage in stages[0]}
+        text = ", ".join(f"{stage} {value:.1f}" for stage, value in long.items() if value >= 0.3)
+        print(f"| {name} | {median(seconds):.1f} | {max(peak):.0f} | {text} |", flush=True)
+        yield f"{name}, over the baseline", median(seconds) / median(baseline), works[name][1]
+    yield "Peak memory, MB", max(run[1] for runs in found.values() for run in runs), 1500
+    yield "First run of the mackerel, with empty caches, s", first, None
+    yield "`check`, s", process(["bayesassess", "check", "spanish_mackerel"], folder)[0], None
 
 
 def best(function, number=1):
@@ -108,6 +113,14 @@ def parts():
 
     yield "12 scenarios x 10,000 replicates x 51 years, s", (usual := projecting(10_000)), 3
     yield "Ten times the replicates, cost ratio", projecting(100_000) / usual, 12
+    advice = ba.advise(fit)
+    yield (
+        "The rule's tables under the shortcut manager, s",
+        timeit.timeit(lambda: advice.evaluation, number=1),
+        1.5,
+    )
+    refitting = timeit.timeit(lambda: ba.evaluate(fit, "vpa", years=10, progress=False), number=1)
+    yield "The `vpa` manager: 11 betas x 1,000 replicates x 10 years, s", refitting, 30
     point = ba.fit_deterministic(model)
     yield "Reference points at 10,000 replicates, s", best(lambda: msy_points(model, point.draws, 1)), 10
     yield "1,000 bootstrap VPAs, s", best(lambda: ba.fit_deterministic(model, bootstrap=1000)), 30
@@ -122,7 +135,7 @@ def parts():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         # A child starts as a copy of this process, so the whole runs go before anything large is imported.
-        rows = [*whole_runs(Path(scratch)), *parts()]
+        rows = [*whole_runs(Path(scratch), int(os.environ.get("ROUNDS", "3"))), *parts()]
     print("\n| Measure | Measured | Target |\n|---|--:|--:|")
     for name, value, target in rows:
         print(

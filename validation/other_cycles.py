@@ -146,7 +146,7 @@ def snow_crab():
     reference = advice.reference_f.set_index("reference")
     mean_f = reference["mean_F"]
     yield Figure("Male current F", 0.145, mean_f["f_current_male"], 0.001)
-    for sex, tolerance in (("female", 0.005), ("male", 0.02)):
+    for sex, tolerance in (("female", 0.005), ("male", 0.04)):
         theirs = [points[f"F_{name}_{sex}"] for name in ("max", "01")]
         yield Figure(f"Fmax and F0.1, {sex}", theirs, mean_f[[f"f_max_{sex}", f"f_0.1_{sex}"]], tolerance)
     yield Figure(

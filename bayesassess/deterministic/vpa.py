@@ -18,6 +18,7 @@ from .vpa_catch import catch_without_zeros
 LOWEST_F, HIGHEST_F = 1e-4, 10.0
 STARTS = (0.5, 1.0, 0.2, 2.0, 0.05)
 MAX_ITERATIONS = 3000
+SWOLLEN = 10
 
 
 @dataclass
@@ -163,6 +164,14 @@ class Vpa:
             order = np.arange(len(found))
         return found[order], settled[order]
 
+    def _swollen_ages(self, terminal_f: np.ndarray) -> np.ndarray:
+        """A free F that the indices barely see can sink towards zero, most of all under a ridge."""
+        numbers = self.history(terminal_f)[0][0, : self.last + 1, : self.n_free]
+        earlier = numbers[: -self.n_free]
+        if self.mode != "free" or len(earlier) < self.n_free:
+            return np.array([])
+        return self.model.age_stock.ages[: self.n_free][numbers[-1] > SWOLLEN * earlier.max(axis=0)]
+
     def solve(self, starts: tuple[float, ...] = STARTS) -> Solution:
         found, settled = self._candidates(starts)
         best, solution = found[0], Solution(found[:1])
@@ -184,6 +193,11 @@ class Vpa:
         if self.mode == "free" and not solution.problems and best.min() <= 2 * LOWEST_F:
             solution.notes.append("The last year's F is at its lower bound at some age. Consider vpa.ridge.")
         stock = self.model.age_stock
+        if not solution.problems and len(swollen := self._swollen_ages(solution.terminal_f)):
+            solution.problems.append(
+                f"the last numbers at age {spans(swollen)} are over {SWOLLEN} times any of earlier cohorts, "
+                "since nothing holds their F up"
+            )
         if self.mode != "free":
             solution.notes += self.window.notes
         if self.tuning and self.mode != "recent_mean":

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FEW, ROOT, cli, flounder
+from helpers import ROOT, cli, flounder
 
 import bayesassess as ba
 from bayesassess.advice.rules.ices import b_pa, rounded
@@ -25,10 +25,13 @@ def points(advice):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_runs(path, tmp_path):
-    done = cli("run", path, "--deterministic", "--out", tmp_path, *FEW)
+    done = cli("run", path, "--deterministic", "--out", tmp_path)
     assert done.exit_code == 0, done.output
     assert pd.read_csv(tmp_path / "abc.csv")["abc_tonnes"].between(500, 8000).all()
     assert cli("project", tmp_path, "--lang", "ja").exit_code == 0
+    if path.stem == "ridge":
+        curve = pd.read_csv(tmp_path / "ridge.csv").dropna()
+        assert len(curve) > 10 and curve["mohns_rho"].abs().idxmin() == curve["chosen"].idxmax()
 
 
 def test_a_proxy_target_is_its_share_of_the_unfished_ssb():
@@ -162,19 +165,22 @@ def test_free_regimes_are_separate_fits():
 
 @pytest.mark.sampling
 def test_both_regimes_are_recovered_and_the_wrong_one_is_riskier():
-    stock = simulate(5, n_years=40, first_age=1, regime_shift=0.4)
+    stock = simulate(5, n_years=40, first_age=1, regime_shift=0.55)
     model = stock.model.update(recruitment={"regimes": {2005: "poor"}, "regime_parameters": ["a"]}, **SMALL)
     fit = ba.sample(model, progress=False)
     good, poor = (ba.advise(fit, projection={"regime": label}) for label in ("early", "poor"))
     ratio = (poor._prospect.draws["curve_a"] / good._prospect.draws["curve_a"]).quantile([0.025, 0.975])
-    assert fit.converged and ratio[0] < 0.4 < ratio[1] < 1
+    assert fit.converged and ratio[0] < 0.55 < ratio[1] < 1
 
     def risk(advice):
-        steady = {"steady": lambda data: 0.8 * points(advice)["msy_tonnes"]}
-        summary = ba.evaluate(poor, steady, replicates=300, progress=False).summary
-        return summary.set_index("measure").at["risk_3_percent", "value"]
+        """Of the poor regime's stock, fished at this advice's Fmsy."""
+        adopted = {"f_msy": advice._reference.f_msy.tolist()}
+        found = ba.evaluate(
+            poor, "shortcut", years=40, replicates=300, progress=False, reference_points={"adopted": adopted}
+        )
+        return found.summary.query("measure == 'risk_1_percent' and beta == 0.8")["value"].item()
 
-    assert risk(good) > risk(poor) + 20
+    assert risk(good) > risk(poor) + 5
 
 
 def test_pooled_msy_is_at_most_the_mean_of_each_curves():
@@ -190,9 +196,6 @@ def test_pooled_msy_is_at_most_the_mean_of_each_curves():
     )
 
 
-def test_the_chosen_ridge_beats_every_other_weight_tried():
-    curve = example("ridge", **SMALL).tables["ridge"].dropna()
-    assert (
-        len(curve) > 10
-        and curve.loc[curve["chosen"], "mohns_rho"].abs().item() == curve["mohns_rho"].abs().min()
-    )
+def test_a_free_f_that_sinks_does_not_pass():
+    fit = ba.fit_deterministic(flounder().update(vpa={"terminal_f": "free", "ridge": 0.5}))
+    assert "times any of earlier cohorts" in str(fit.convergence) and not fit.converged

@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import ROOT, cli
+from helpers import ROOT, cli, flounder, frame
 
 import bayesassess as ba
 from bayesassess.inputs.files.reference import read_grid
@@ -202,3 +202,32 @@ def test_random_layouts_read_back_exactly(tmp_path, seed):
     pd.testing.assert_frame_equal(
         read_table(read_grid(path), "age").values, table, check_index_type=False, check_column_type=False
     )
+
+
+def test_one_sheet_laid_out_as_in_fras_report_goes_from_init_to_a_report(tmp_path):
+    sheet = (book := openpyxl.Workbook()).active
+    titles = {
+        "caa": "年齢別漁獲尾数（千尾）",
+        "waa": "年齢別平均体重（g）",
+        "maa": "年齢別成熟率",
+        "M": "自然死亡係数",
+        "index": "資源量指標値",
+    }
+    for number, (name, title) in enumerate(titles.items(), 1):
+        table = frame("pointhead_flounder", name)
+        labels = ["沖底"] if name == "index" else ["1歳", "2歳", "3歳", "4歳以上"]
+        sheet.append([f"補足表2-{number}. {title}"])
+        for part in (table.iloc[:, :14], table.iloc[:, 14:]):
+            sheet.append(["年", *map(int, part.columns)])
+            for label, row in zip(labels, part.to_numpy().tolist(), strict=True):
+                sheet.append([label, *(None if np.isnan(value) else value for value in row)])
+            if name == "caa":
+                sheet.append(["計", *part.sum().tolist()])
+            sheet.append([])
+    book.save(tmp_path / "ソウハチ.xlsx")
+    assert cli("init", tmp_path / "ソウハチ.xlsx", "--lang", "ja").exit_code == 0
+    path = tmp_path / "model.toml"
+    path.write_text(re.sub(r"(?m)^#? ?tracks = .*", 'tracks = "biomass"', path.read_text("utf-8")), "utf-8")
+    done = cli("run", path, "--deterministic", "--lang", "ja", "--out", tmp_path / "out")
+    assert done.exit_code == 0 and (tmp_path / "out" / "report.html").exists(), done.output
+    assert ba.load_model(path).stock.to_dataset()["catch"].equals(flounder().stock.to_dataset()["catch"])

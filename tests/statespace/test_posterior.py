@@ -206,3 +206,9 @@ def test_spawners_that_nothing_sees_warn():
     assert "may not exist" in cryptic_biomass(
         SimpleNamespace(model=stock.model, fit=replace(stock.truth, draws=draws))
     )
+
+
+def test_a_hyperstable_index_that_is_fitted_as_proportional_warns():
+    model = simulate(11, "hyperstable_cpue", n_years=45, exponent=0.3, index_sd=0.08).model
+    fit = ba.sample(model, quick=True, progress=False)
+    assert "exponent_contradicted" in [warning.code for warning in ba.advise(fit).warnings]
