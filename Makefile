@@ -15,7 +15,8 @@ test: $(READY)
 test-lowest: $(READY)
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
-		| sed 's/>=/==/; s/,<.*//' > .venv-lowest/floors.txt
+		| sed 's/>=/==/; s/,<.*//; s/$$/.*/' > .venv-lowest/floors.txt
+	.venv-lowest/bin/pip install --quiet --upgrade pip
 	.venv-lowest/bin/pip install --quiet --requirement .venv-lowest/floors.txt --editable ".[dev]"
 	.venv-lowest/bin/pytest -q -m "not sampling"
 

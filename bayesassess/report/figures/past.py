@@ -94,7 +94,7 @@ def stock_recruit(result: Drawn, *, ax: Axes | None = None, lang: str = "en") ->
     with canvas(fit, ax, lang) as (ax, t):
         curve, sd = (
             Curves(draws)(grid[:, None]).T,
-            np.median(np.sqrt(stationary_variance(draws["recruit_sd"], draws["recruit_rho"]).values)),
+            np.median(np.sqrt(stationary_variance(draws["recruit_sd"].values, draws["recruit_rho"].values))),
         )
         band(ax, grid, curve, t, t("curve_line"))
         # The posterior's curve is the mean of recruitment, and a fitted one its median.
