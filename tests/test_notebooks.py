@@ -25,3 +25,13 @@ def test_a_notebook_holds_a_full_run_of_the_public_api(path):
         "".join(cell["source"]) for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"
     )
     assert not re.search(r"from bayesassess|import bayesassess\.|\._\w", code)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_every_cell_that_plots_shows_something(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    assert all(
+        cell["outputs"]
+        for cell in cells
+        if cell["cell_type"] == "code" and "ba.plot." in "".join(cell["source"])
+    )

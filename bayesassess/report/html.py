@@ -8,7 +8,7 @@ from ..advice.comparison import Comparison
 from ..advice.evaluation import Evaluation
 from ..advice.result import Advice
 from ..advice.rules.index_rule import IndexAdvice
-from .tables import breakdown_table, measures_table, projected_quantities, readable, shaded
+from .tables import breakdown_table, measures_caption, measures_table, projected_quantities, readable, shaded
 from .text import Result, all_notes, answers, breakdown_caption
 from .words import Words
 
@@ -43,12 +43,7 @@ def comparison_html(comparison: Comparison) -> str:
 
 def evaluation_html(evaluation: Evaluation) -> str:
     t = Words(model=evaluation.fit.model)
-    caption = t(
-        "t_measures",
-        scenario=t.name(evaluation.headline),
-        year=evaluation.goal_year,
-        count=f"{evaluation.replicates:,}",
-    )
+    caption = measures_caption(evaluation, t)
     skipped = [
         f"<p>{escape(t('t_no_manager', manager=name, reason=why))}</p>"
         for name, why in evaluation.skipped.items()

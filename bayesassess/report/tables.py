@@ -136,3 +136,8 @@ def measures_table(evaluation: Evaluation) -> pd.DataFrame:
         | (rows["measure"] == "largest_beta")
     ]
     return kept.pivot_table("value", "measure", "manager", sort=False).rename_axis(columns=None).reset_index()
+
+
+def measures_caption(evaluation: Evaluation, t: Words) -> str:
+    scenario, count = t.name(evaluation.headline), f"{evaluation.replicates:,}"
+    return t("t_measures", scenario=scenario, year=evaluation.goal_year, count=count)

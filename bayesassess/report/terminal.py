@@ -7,7 +7,7 @@ from ..advice.evaluation import Evaluation
 from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
 from ..fit import Fit
-from .tables import breakdown_table, knowledge, measures_table, readable
+from .tables import breakdown_table, knowledge, measures_caption, measures_table, readable
 from .text import Result, advice_in, all_notes, answers, breakdown_caption, fit_in
 from .words import Words
 
@@ -58,12 +58,7 @@ def comparison_text(comparison: Comparison, lang: str = "en") -> str:
 def evaluation_text(evaluation: Evaluation, lang: str = "en") -> str:
     t = _words(evaluation.fit, lang)
     title = " · ".join([t.stock(evaluation.fit), *map(t, evaluation.fit.cautions)])
-    caption = t(
-        "t_measures",
-        scenario=t.name(evaluation.headline),
-        year=evaluation.goal_year,
-        count=f"{evaluation.replicates:,}",
-    )
+    caption = measures_caption(evaluation, t)
     skipped = [
         t("t_no_manager", manager=name, reason=t.note(why)) for name, why in evaluation.skipped.items()
     ]

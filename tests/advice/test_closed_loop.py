@@ -102,10 +102,10 @@ def test_6_a_set_catch_is_the_catch_taken(exact):
 
 
 def test_7_a_stock_seen_k_times_too_large_gives_k_times_the_catch(exact):
-    stock = prospect(exact).choice.stock
-    seen = stock.fork()
-    seen.rescale(np.full(len(seen.numbers), 1.3))
-    np.testing.assert_allclose(seen.catch(stock.f_current), 1.3 * stock.catch(stock.f_current))
+    stock = prospect(exact, (), projection={"interim_years": 0}).choice.stock
+    # The recruits are not yet seen, so they come from the curve.
+    seen, true = (own.fishable(stock.f_current)[:, 1:] for own in (stock.foreseen(1.3), stock))
+    np.testing.assert_allclose(seen, 1.3 * true)
 
 
 @pytest.mark.parametrize("manager", ["lag", "shortcut", "vpa", "index_rule"])

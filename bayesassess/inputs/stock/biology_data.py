@@ -58,7 +58,7 @@ def biology_table(
     values, caught = table.values, catch.values > 0
     if key == "catch_weight_at_age":  # often left out where few were caught
         values = values.where(values > 0)
-        if (unweighed := values.isna() & caught).sum(axis=None) > FEW_CELLS * caught.sum(axis=None):
+        if (unweighed := values.isna() & caught).to_numpy().sum() > FEW_CELLS * caught.to_numpy().sum():
             refuse(unweighed, table, "is {:g}, as are many more that have a catch", RANGES[key][2])
     else:
         refuse(values.isna() & caught, table, "empty, though there is a catch", "Fill it in")

@@ -77,11 +77,15 @@ def _ticks(value: float, _: float) -> str:
 def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterator[tuple[Axes, Words]]:
     """Axes to draw on. Afterwards the legend goes above them, where it can hide nothing."""
     t = Words(lang, fit.model)
-    with mpl.rc_context(style()):
-        if ax is None:
-            import matplotlib.pyplot as plt
+    figure = None
+    if ax is None:
+        import matplotlib.pyplot as plt
 
-            ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
+        # A notebook's first figure turns on inline display, which leaving the context below would undo.
+        figure = plt.figure(figsize=SIZE, layout="constrained")
+    with mpl.rc_context(style()):
+        ax = figure.subplots() if figure else ax
+        assert ax is not None
         ax.yaxis.set_major_formatter(_ticks)
         ax.xaxis.set_major_locator(ticker.MaxNLocator(7 if years else 5, integer=years, steps=[1, 2, 5, 10]))
         if years:

@@ -13,7 +13,14 @@ from ...advice.rules.index_rule import IndexAdvice
 from ...diagnostics.diagnose import Diagnostics
 from ...draws import has_curve
 from ..figures import fits, outlook, past, risk, series
-from ..tables import PROBABILITIES, breakdown_table, knowledge, measures_table, projected_quantities
+from ..tables import (
+    PROBABILITIES,
+    breakdown_table,
+    knowledge,
+    measures_caption,
+    measures_table,
+    projected_quantities,
+)
 from ..terminal import diagnostics_lines
 from ..text import Result, advice_in, breakdown_caption
 from .parts import Image, Maker, Part, Sheet
@@ -288,12 +295,7 @@ def index_sections(advice: IndexAdvice, make: Maker) -> list[Part]:
 
 def evaluation_sections(evaluation: Evaluation, make: Maker) -> list[Part]:
     t = make.t
-    caption = t(
-        "t_measures",
-        scenario=t.name(evaluation.headline),
-        year=evaluation.goal_year,
-        count=f"{evaluation.replicates:,}",
-    )
+    caption = measures_caption(evaluation, t)
     part = Part(
         "evaluation",
         [
