@@ -33,5 +33,5 @@ def test_every_cell_that_plots_shows_something(path):
     assert all(
         cell["outputs"]
         for cell in cells
-        if cell["cell_type"] == "code" and "ba.plot." in "".join(cell["source"])
+        if cell["cell_type"] == "code" and re.search(r"(?m)^ba\.plot", "".join(cell["source"]))
     )
