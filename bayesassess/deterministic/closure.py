@@ -17,16 +17,17 @@ def tune_closed_years(vpa: Vpa, numbers: np.ndarray, f: np.ndarray, fit: IndexFi
         return
     series = vpa.tuning.design.series.index.get_indexer(design.series.index)[design.observations["series"]]
     tuned, log_index = series >= 0, np.log(design.observations["value"].to_numpy())
+    past = np.log(numbers[:, analysis.fished, 0])
+    centre, spread = past.mean(axis=1), past.std(axis=1).clip(LEAST_SD)
 
     def misfit(log_recruits: np.ndarray, k: int) -> np.ndarray:
         numbers[k, last + 1 :, 0] = np.exp(log_recruits)
         analysis.through_closure(last, len(stock.years), numbers[k : k + 1], f[k : k + 1])
         abundance = np.log(design.abundance(numbers[k], f[k], stock.m))
         residual = log_index - fit.log_q[k, series] - fit.exponent[k, series] * abundance
-        past = np.log(numbers[k, analysis.fished, 0])
         return np.append(
             (residual / fit.sd[k, series].clip(LEAST_SD))[tuned],
-            (log_recruits - past.mean()) / max(past.std(), LEAST_SD),
+            (log_recruits - centre[k]) / spread[k],
         )
 
     for k in range(len(numbers)):

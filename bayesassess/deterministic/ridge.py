@@ -14,8 +14,9 @@ from .vpa import STARTS, Solution, Vpa
 PEELS = 5
 
 
-def _series(model: Model, vpa: Vpa, solution: Solution) -> np.ndarray:
+def _series(vpa: Vpa, solution: Solution) -> np.ndarray:
     (numbers,), (f,) = vpa.history(solution.terminal_f)
+    model = vpa.model
     biology, exists = model.biology, model.age_stock.exists
     return {
         "ssb": total(numbers, biology.spawning_weight(f)),
@@ -34,13 +35,15 @@ def mohns_rho(model: Model) -> float:
     exponents = dict(
         zip(vpa.tuning.design.series.index, vpa.fit(solution.terminal_f).exponent[0], strict=True)
     )
-    whole, errors = _series(model, vpa, solution), []
+    if solution.problems:
+        return np.nan
+    held, whole, errors = with_exponents(model, exponents), _series(vpa, solution), []
     for count in range(1, PEELS + 1):
-        earlier = Vpa(peeled(with_exponents(model, exponents), count))
-        if solution.problems or (own := earlier.solve((solution.terminal_f.mean(),))).problems:
+        earlier = Vpa(peeled(held, count))
+        if (own := earlier.solve((solution.terminal_f.mean(),))).problems:
             return np.nan
         if whole[-1 - count] > 0:
-            errors.append(_series(earlier.model, earlier, own)[-1] / whole[-1 - count] - 1)
+            errors.append(_series(earlier, own)[-1] / whole[-1 - count] - 1)
     return float(np.mean(errors))
 
 
