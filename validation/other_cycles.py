@@ -146,9 +146,9 @@ def snow_crab():
     reference = advice.reference_f.set_index("reference")
     mean_f = reference["mean_F"]
     yield Figure("Male current F", 0.145, mean_f["f_current_male"], 0.001)
-    for sex, tolerance in (("female", 0.005), ("male", 0.04)):
-        theirs = [points[f"F_{name}_{sex}"] for name in ("max", "01")]
-        yield Figure(f"Fmax and F0.1, {sex}", theirs, mean_f[[f"f_max_{sex}", f"f_0.1_{sex}"]], tolerance)
+    for sex, f_max, f_01 in (("female", 0.005, 0.005), ("male", 0.04, 0.03)):
+        yield Figure(f"Fmax, {sex}", points[f"F_max_{sex}"], mean_f[f"f_max_{sex}"], f_max)
+        yield Figure(f"F0.1, {sex}", points[f"F_01_{sex}"], mean_f[f"f_0.1_{sex}"], f_01)
     yield Figure(
         "Female %SPR",
         points["spr_at_f_current_female_percent"],

@@ -22,7 +22,10 @@ def test_tables_align_by_label_not_position():
 
 def test_the_mackerel_plus_group_narrows(mackerel):
     assert list(mackerel.stock.oldest[[10, 11]]) == [5, 4]
-    assert mackerel.notes[:1] == ("The plus group changes from 5+ to 4+ in 1998.",)
+    assert mackerel.notes == (
+        "The plus group changes from 5+ to 4+ in 1998.",
+        "The curve, the reference points and the projection are of wild recruits, with no future releases.",
+    )
 
 
 def test_a_plus_group_widens_but_one_blank_is_a_missing_cell():
