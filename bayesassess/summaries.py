@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 
 def quantiles(values: np.ndarray) -> np.ndarray:
@@ -31,3 +32,8 @@ def summary_table(years: np.ndarray, series: Mapping[str, np.ndarray]) -> pd.Dat
         pd.DataFrame({"year": years, "quantity": name, **interval(values)}) for name, values in series.items()
     ]
     return pd.concat(parts, ignore_index=True)
+
+
+def revision(earlier: ArrayLike, full: ArrayLike) -> np.ndarray:
+    """A peel's relative error, whose mean is Mohn's rho. NaN where the full estimate is zero."""
+    return np.asarray(earlier) / np.where(np.asarray(full) > 0, full, np.nan) - 1

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 import bayesassess as ba
 from bayesassess.cli import app
-from validation.posterior import OUTSIDE
+from validation.figure import OUTSIDE
 
 ROOT = Path(__file__).parents[1]
 STOCKS = ("spanish_mackerel", "pointhead_flounder", "round_herring", "flying_squid", "snow_crab")

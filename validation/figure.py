@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
+import matplotlib.figure
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,17 @@ import bayesassess as ba
 from bayesassess.draws import make_draws
 from bayesassess.fit import Fit
 from bayesassess.report.digits import number
+
+OUTSIDE = (
+    Path(__file__).parents[2] / "shared" / "outside"
+)  # other people's data, which is not ours to distribute
+
+
+class Item(NamedTuple):
+    """Where the figures that follow stand in FRA's report, and where in our results."""
+
+    theirs: str
+    ours: str
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,25 @@ class Figure:
         name = self.name + f" (worst of {len(gaps)})" * (len(gaps) > 1)
         gap = number(float(f"{self.gap:.2g}"))
         return f"| {name} | {number(theirs[worst])} | {number(ours[worst])} | {gap}{unit} | {self.tolerance:g}{unit} |"
+
+
+def drawn(plot, result, *args, **keys):
+    """The points of each line that a figure has: by its label, or by its position where it has none."""
+    ax = plot(result, *args, ax=matplotlib.figure.Figure().subplots(), **keys)
+    return {
+        i if line.get_label().startswith("_") else line.get_label(): line.get_xydata()
+        for i, line in enumerate(ax.get_lines())
+    }
+
+
+def shown(advice, title):
+    rows = advice.tables["series"]
+    return rows[rows["title"] == title].pivot_table("value", "year_or_age", "series")
+
+
+def by_group(advice, quantity):
+    rows = advice.tables["at_age"]
+    return rows[rows["quantity"] == quantity].pivot_table("estimate", "year", rows.columns[1])
 
 
 def published(stock, name):

@@ -1,7 +1,5 @@
 """Posteriors beside others' estimates, on three seeds. Run as `python -m validation.posterior`."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -10,9 +8,8 @@ from bayesassess.draws import history
 from bayesassess.summaries import quantiles
 from benchmarks.operating_model import simulate
 
-from .figure import published
+from .figure import OUTSIDE, published
 
-OUTSIDE = Path(__file__).parents[2] / "shared" / "outside"
 SEEDS = (1, 2, 3)
 
 

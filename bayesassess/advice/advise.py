@@ -55,10 +55,13 @@ def with_advice_keys(fit: Fit, changes: Mapping[str, object]) -> Fit:
 def _trajectories(
     prospect: Prospect, scenarios: list[Scenario], paths: np.ndarray, numbers: list[np.ndarray]
 ) -> xr.Dataset:
-    group = str(prospect.draws["numbers"].dims[-1])
-    by_replicate = zip(("ssb_tonnes", "catch_tonnes", "biomass_tonnes"), paths, strict=True)
+    group, sexes = str(prospect.draws["numbers"].dims[-1]), prospect.future.sexes
+    names = ("ssb", "catch", "biomass", *(f"catch_{sex}" for sex in sexes))
     return xr.Dataset(
-        {name: (("scenario", "year", "replicate"), values) for name, values in by_replicate}
+        {
+            f"{name}_tonnes": (("scenario", "year", "replicate"), values)
+            for name, values in zip(names, paths, strict=True)
+        }
         | {"mean_numbers_thousands": (("scenario", "year", group), np.array(numbers))},
         {
             "scenario": [s.label for s in scenarios],
@@ -97,7 +100,7 @@ def advise_on(
         plan, past = prospect.plan, prospect.past
         scenarios = plan.scenarios + _own_scenarios(rules, plan.f, plan.scenarios)
         rows, risks, abcs, numbers, meets = [], [], [], [], {}
-        paths = np.empty((3, len(scenarios), *prospect.future.shape), np.float32)
+        paths = np.empty((3 + len(prospect.future.sexes), len(scenarios), *prospect.future.shape), np.float32)
         for i, scenario in enumerate(scenarios):
             outcome = prospect.project(scenario)
             rows.append(projection_rows(scenario, outcome, prospect))
@@ -106,7 +109,12 @@ def advise_on(
                 abcs.append(abc_row(scenario, outcome, prospect))
             if not np.isnan(scenario.beta):
                 meets[scenario.beta] = prospect.meets_goal(outcome)
-            paths[:, i] = outcome.ssb, outcome.catch, outcome.biomass
+            paths[:, i] = (
+                outcome.ssb,
+                outcome.catch,
+                outcome.biomass,
+                *np.moveaxis(outcome.catch_by_sex, -1, 0),
+            )
             numbers.append(outcome.numbers)
         projection, largest_beta = pd.concat(rows, ignore_index=True), prospect.largest_beta(known=meets)
     with watch("decision"):

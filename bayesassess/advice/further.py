@@ -2,17 +2,14 @@
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ..draws import Summable
-from ..errors import InputError
 from ..fit import Fit, thin
-from ..inputs.settings.series import EarlierAdvice
-from ..inputs.variants import variant
 from ..summaries import interval
-from .projection.future import future_of
 from .prospect import Prospect
+from .reevaluation import reevaluation
 from .reference.basis import basis_of
-from .reference.per_recruit import spr_name
 from .reference.points import Referable
 from .rules.harvest_control import rule_as_catch
 
@@ -36,6 +33,24 @@ def by_group(fit: Fit) -> pd.DataFrame:
     return pd.concat(parts).reset_index()
 
 
+def _future_means(prospect: Prospect, until: int) -> pd.DataFrame:
+    """By year, under the headline scenario. The columns are quantities of summary.csv."""
+    outcome, f_msy = prospect.project(prospect.headline, until=until), prospect.reference.f_msy
+    future = pd.DataFrame(
+        {f"{name}_tonnes": getattr(outcome, name).mean(axis=1) for name in ("biomass", "ssb", "catch")},
+        prospect.future.years[: len(outcome.ssb)],
+    )
+    future["exploitation_percent"] = 100 * future["catch_tonnes"] / future["biomass_tonnes"]
+    if "age" in prospect.draws.dims:
+        future["recruits_thousands"] = outcome.numbers[:, 0]
+    if f_msy is not None:  # by %SPR, as in the past years
+        biology = basis_of(prospect.model, thin(prospect.reference.draws, 1)).biology
+        future["f_over_fmsy"] = 1 / biology.multiple_for_spr(
+            outcome.f.clip(1e-12), biology.spr_percent(f_msy)
+        )
+    return future
+
+
 def recent_summary(summary: pd.DataFrame, prospect: Prospect) -> pd.DataFrame:
     """Five past years, and the means of two to come under the headline scenario."""
     columns = ["biomass_tonnes", "ssb_tonnes", "catch_tonnes", "f_over_fmsy", "exploitation_percent"]
@@ -48,18 +63,7 @@ def recent_summary(summary: pd.DataFrame, prospect: Prospect) -> pd.DataFrame:
     past["catch_tonnes"] = pd.Series(prospect.model.stock.landings, prospect.model.stock.years).fillna(
         past["catch_tonnes"]
     )
-    years, f_msy = prospect.future.years[:FUTURE_YEARS], prospect.reference.f_msy
-    outcome = prospect.project(prospect.headline, until=years[-1])
-    future = pd.DataFrame(
-        {f"{name}_tonnes": getattr(outcome, name).mean(axis=1) for name in ("biomass", "ssb", "catch")}, years
-    )
-    future["exploitation_percent"] = 100 * future["catch_tonnes"] / future["biomass_tonnes"]
-    if f_msy is not None:  # by %SPR, as in the past years
-        biology, f = (
-            basis_of(prospect.model, thin(prospect.reference.draws, 1)).biology,
-            outcome.f.clip(1e-12),
-        )
-        future["f_over_fmsy"] = 1 / biology.multiple_for_spr(f, biology.spr_percent(f_msy))
+    future = _future_means(prospect, prospect.future.years[:FUTURE_YEARS][-1]).reindex(columns=columns)
     return (
         pd.concat([past.assign(forecast=False), future.assign(forecast=True)])
         .rename_axis(index="year", columns=None)
@@ -67,70 +71,48 @@ def recent_summary(summary: pd.DataFrame, prospect: Prospect) -> pd.DataFrame:
     )
 
 
-def _earlier_f(entry: EarlierAdvice, prospect: Prospect) -> np.ndarray:
-    model, reference = prospect.model, prospect.reference
-    if entry.f_years:
-        return (
-            reference.draws["F"]
-            .sel(year=slice(*entry.f_years))
-            .mean("year")
-            .values[:, : prospect.future.f_current.shape[1]]
+def catch_by_sex(paths: xr.Dataset, sexes: tuple[str, ...]) -> pd.DataFrame:
+    """With the 10-90% ranges that FRA prints. The sum of the sexes' ranges is wider than the range of their sum."""
+    labels, parts = (
+        pd.MultiIndex.from_product(
+            [paths["scenario"].values, paths["year"].values], names=["scenario", "year"]
+        ),
+        [],
+    )
+    for sex, name in ({sex: f"catch_{sex}_tonnes" for sex in sexes} | {"both": "catch_tonnes"}).items():
+        catch = paths[name].values.reshape(len(labels), -1)
+        limits = zip((5, 10, 90, 95), np.percentile(catch, (5, 10, 90, 95), axis=1), strict=True)
+        columns = {f"catch_p{percent:02}_tonnes": values for percent, values in limits}
+        parts.append(
+            pd.DataFrame({"sex": sex, "mean_catch_tonnes": catch.mean(axis=1, dtype=float)} | columns, labels)
         )
-    if (name := entry.f or spr_name(entry.spr_percent or 0)) not in reference.vectors:
-        raise InputError.at(
-            model.origin,
-            f"key earlier_advice ({entry.year})",
-            f"there is no {name}",
-            "Add it to reference_points.spr_percents, or use f_years",
-        )
-    return reference.vectors[name]
+    return pd.concat(parts).reset_index()
 
 
-def reevaluation(prospect: Prospect) -> pd.DataFrame:
-    """Earlier years' F on today's estimate of their stock. The year after the data has the last year's biology."""
-    model, draws, rows = prospect.model, prospect.reference.draws, []
-    for entry in model.settings.earlier_advice:
-        f = entry.f_multiple * _earlier_f(entry, prospect)
-        for level, share in (
-            (("limit", 1.0), ("target", model.settings.abc_rule.alpha))
-            if model.settings.abc_rule
-            else (("abc", 1.0),)
-        ):
-            if entry.year in model.stock.years:
-                catch, biomass = model.role(Referable).catch_in(model, draws, entry.year, share * f)
-            else:
-                latest = variant(
-                    model,
-                    projection={
-                        "biology_years": 1,
-                        "weight_at_age": None,
-                        "replicates": draws.sizes["draw"],
-                        "forecast_error": None,
-                    },
-                )
-                stock = future_of(latest, prospect.rule.recruitment(draws, prospect.past), 0, noise=False)
-                catch, biomass = stock.catch(share * f), stock.biomass()
-            landed = model.stock.landings[model.stock.years == entry.year]
-            row = {
-                "year": entry.year,
-                "level": level,
-                "first_abc_tonnes": entry.abc_tonnes if share == 1 else None,
-            }
-            row |= dict(
-                zip(
-                    ("abc_tonnes", "catch_p05_tonnes", "catch_p95_tonnes"),
-                    map(float, interval(catch).values()),
-                    strict=True,
-                )
-            )
-            rows.append(
-                row
-                | {"biomass_tonnes": np.median(biomass), "catch_tonnes": landed[0] if landed.size else np.nan}
-            )
-    return pd.DataFrame(rows)
+def _assessed(summary: pd.DataFrame, prospect: Prospect, quantity: str, years: pd.Index) -> pd.Series:
+    """This assessment's estimates from five years before `years`, then its means under the headline scenario."""
+    past = summary[summary["quantity"] == quantity].set_index("year")["estimate"]
+    if years.max() >= prospect.future.years[0] and quantity in (
+        means := _future_means(prospect, years.max())
+    ):
+        past = past.combine_first(means[quantity])
+    return past.loc[years.min() - PAST_YEARS :]
 
 
-def further_tables(fit: Fit, summary: pd.DataFrame, prospect: Prospect) -> dict[str, pd.DataFrame]:
+def shown_series(summary: pd.DataFrame, prospect: Prospect) -> pd.DataFrame:
+    parts = {}
+    for entry in prospect.model.settings.series:
+        table = prospect.model.shown[entry.title]
+        if entry.compare_with:
+            ours = _assessed(summary, prospect, entry.compare_with, table.columns)
+            table = pd.concat([table, ours.to_frame("this_assessment").T]).sort_index(axis=1)
+        parts[entry.title] = table.rename_axis(index="series", columns="year_or_age").stack().dropna()
+    return pd.concat(parts, names=["title"]).reset_index(name="value")
+
+
+def further_tables(
+    fit: Fit, summary: pd.DataFrame, paths: xr.Dataset, prospect: Prospect
+) -> dict[str, pd.DataFrame]:
     model, reference = fit.model, prospect.reference
     tables = {
         "at_age": by_group(fit),
@@ -141,12 +123,10 @@ def further_tables(fit: Fit, summary: pd.DataFrame, prospect: Prospect) -> dict[
     tables |= model.role(Referable).tables(model, reference, prospect.future.seed)
     if prospect.plan.at_beta:
         tables["rule_as_catch"] = rule_as_catch(model, reference, thin(reference.draws, 100))
+    if prospect.future.sexes:
+        tables["catch_by_sex"] = catch_by_sex(paths, prospect.future.sexes)
     if model.settings.earlier_advice:
         tables["abc_reevaluation"] = reevaluation(prospect)
     if model.shown:
-        shown = {
-            title: table.rename_axis(index="series", columns="year_or_age").stack().dropna()
-            for title, table in model.shown.items()
-        }
-        tables["series"] = pd.concat(shown, names=["title"]).reset_index(name="value")
+        tables["series"] = shown_series(summary, prospect)
     return tables

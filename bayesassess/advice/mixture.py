@@ -12,6 +12,11 @@ from ..fit import Fit, evenly
 DRAWS = 4000
 
 
+def shared_out(total: int, weights: np.ndarray) -> np.ndarray:
+    """Whole counts that add up to `total`: each ends at its rounded cumulative weight."""
+    return np.diff(np.round(np.cumsum([0, *weights]) / weights.sum() * total)).astype(int)
+
+
 def mix(fits: Sequence[Fit], weights: Sequence[float] | None = None) -> Fit:
     """One fit whose draws come from `fits` in proportion to `weights`, equal by default.
 
@@ -36,7 +41,7 @@ def mix(fits: Sequence[Fit], weights: Sequence[float] | None = None) -> Fit:
         raise InputError.at(
             "mix", "", "the fits differ in their years, ages or stages", "Mix fits of one stock"
         )
-    counts = np.diff(np.round(np.cumsum([0, *shares]) / shares.sum() * DRAWS)).astype(int)
+    counts = shared_out(DRAWS, shares)
     parts = [
         fit.draws[common].isel(draw=evenly(fit.n_draws, n)) for fit, n in zip(fits, counts, strict=True) if n
     ]

@@ -26,7 +26,8 @@ class Advice(Displayed):
     Attributes
     ----------
     trajectories
-        SSB and catch by scenario, year and replicate, and mean numbers at age or stage.
+        SSB, biomass and catch (a moulting stock's also by sex) by scenario, year and replicate,
+        and mean numbers at age or stage.
     unseen_share
         How much of the ABC comes from year classes that no index has seen, from 0 to 1.
     largest_beta
@@ -121,4 +122,4 @@ class Advice(Displayed):
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Further results, by the name of their file."""
-        return further_tables(self.fit, self.summary, self._prospect)
+        return further_tables(self.fit, self.summary, self.trajectories, self._prospect)

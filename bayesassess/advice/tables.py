@@ -94,6 +94,10 @@ def risk_row(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> dict[s
     return row | {
         "catch_change_percent": symmetric_aav(outcome.catch[first:]),
         "mean_catch_tonnes": outcome.catch[first:].mean(),
+        **{
+            f"mean_catch_{sex}_tonnes": outcome.catch_by_sex[first:, :, k].mean()
+            for k, sex in enumerate(future.sexes)
+        },
     }
 
 

@@ -5,26 +5,26 @@ import functools
 import numpy as np
 import pandas as pd
 
+from ..draws import Summable, make_draws
 from ..errors import MethodError
 from ..inputs.model import Model
 from ..inputs.variants import peeled, variant, with_exponents
-from ..population.cohorts import total
+from ..summaries import revision
 from .vpa import STARTS, Solution, Vpa
 
 PEELS = 5
 
 
 def _series(vpa: Vpa, solution: Solution) -> np.ndarray:
-    (numbers,), (f,) = vpa.history(solution.terminal_f)
-    model = vpa.model
-    biology, exists = model.biology, model.age_stock.exists
+    numbers, f = vpa.history(solution.terminal_f)
+    past = vpa.model.role(Summable).totals(vpa.model, make_draws(vpa.model, {}, numbers=numbers, F=f))
     return {
-        "ssb": total(numbers, biology.spawning_weight(f)),
-        "biomass": total(numbers, biology.weight),
-        "numbers": numbers.sum(axis=1),
-        "recruits": numbers[:, 0],
-        "F": np.where(exists, f, 0).sum(axis=1) / exists.sum(axis=1),
-    }[model.settings.vpa.ridge_quantity]
+        "ssb": past.ssb_tonnes,
+        "biomass": past.biomass_tonnes,
+        "numbers": numbers.sum(axis=-1),
+        "recruits": past.recruits_thousands,
+        "F": past.mean_F,
+    }[vpa.settings.ridge_quantity][0]
 
 
 def mohns_rho(model: Model) -> float:
@@ -42,9 +42,8 @@ def mohns_rho(model: Model) -> float:
         earlier = Vpa(peeled(held, count))
         if (own := earlier.solve((solution.terminal_f.mean(),))).problems:
             return np.nan
-        if whole[-1 - count] > 0:
-            errors.append(_series(earlier, own)[-1] / whole[-1 - count] - 1)
-    return float(np.mean(errors))
+        errors.append(revision(_series(earlier, own)[-1], whole[-1 - count]))
+    return float(np.nanmean(errors))
 
 
 def ridge_curve(model: Model) -> pd.DataFrame:

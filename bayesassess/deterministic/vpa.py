@@ -84,6 +84,8 @@ class Vpa:
             size = np.abs(past[:, -1] - past[:, earliest : latest + 1].mean(axis=1))[:, : self.n_free]
         elif settings.ridge_ages:
             size = f[:, self.last, : self.n_free + 1]
+        elif self.mode == "selectivity":  # only the oldest of these is tuned
+            size = terminal_f[:, -1:]
         weights = np.resize([*(settings.ridge_ages or (1.0,))], size.shape[1])
         return size**settings.ridge_exponent @ weights
 
@@ -99,6 +101,12 @@ class Vpa:
 
     def objective(self, terminal_f: np.ndarray, log_index: np.ndarray | None = None) -> np.ndarray:
         return self.fit(terminal_f, log_index).objective
+
+    def log_likelihood(self, terminal_f: np.ndarray) -> np.ndarray:
+        """As frasyr reports it: with the ridge's penalty in it."""
+        assert self.tuning
+        whole, n = self.objective(terminal_f), len(self.tuning.series)
+        return -whole if self.tuning.likelihood else -n * (np.log(2 * np.pi * whole / n + 1e-300) + 1) / 2
 
     def settle(
         self, terminal_f: np.ndarray, oldest_f: np.ndarray | None = None, tolerance: float = 1e-10

@@ -56,7 +56,8 @@ def curve_fit(study: Study) -> None:
         for i in range(BOOTSTRAP)
     ]
     a, b = (
-        grid.reshape(-1, 1) for grid in np.meshgrid(*np.outer([best.a, best.b], np.geomspace(0.5, 2, 21)))
+        grid.reshape(-1, 1)
+        for grid in np.meshgrid(best.a * np.geomspace(1 / 3, 3, 61), best.b * np.geomspace(0.1, 10, 61))
     )
     variance = (np.log(recruited / recruits(settings.curve, ssb, a, b)) ** 2).mean(axis=1)
     study.tables |= {

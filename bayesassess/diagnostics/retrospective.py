@@ -8,6 +8,7 @@ from ..fit import Fit
 from ..inputs.limits import MIN_YEARS
 from ..inputs.model import Model
 from ..inputs.variants import peeled, variant, with_exponents
+from ..summaries import revision
 from .refits import Method, Refit
 from .study import QUANTITIES, NotApplicable, Study, last_year, unconverged
 
@@ -49,9 +50,7 @@ def retrospective(study: Study) -> None:
                 row |= {"full_estimate": medians[0].at[year, name], "converged": refit.converged}
                 rows.append(row | {"p05": found["p05"], "p95": found["p95"]})
     table = pd.DataFrame(rows)
-    errors = table.assign(
-        error=table["estimate"] / table["full_estimate"].where(table["full_estimate"] > 0) - 1
-    )
+    errors = table.assign(error=revision(table["estimate"], table["full_estimate"]))
     summary = errors.groupby(["method", "quantity"], sort=False, as_index=False).agg(
         mohns_rho=("error", "mean"),
         mean_absolute_error=("error", lambda error: error.abs().mean()),

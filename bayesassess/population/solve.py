@@ -1,10 +1,11 @@
-"""One-dimensional searches, run on many problems at once."""
+"""Searches, run on many problems at once."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 Function = Callable[[np.ndarray], np.ndarray]
+MOST_STEPS = 200
 
 
 def _on_whole_batch(function: Function, start: np.ndarray) -> tuple[Callable, tuple[np.ndarray]]:
@@ -40,3 +41,31 @@ def minimum(function: Function, grid: np.ndarray, tolerance: float = 1e-7) -> np
     call, args = _on_whole_batch(function, bracket[1])
     found = find_minimum(call, bracket, args=args, tolerances={"xatol": tolerance, "xrtol": 0})
     return np.where(found.success, found.x, np.take_along_axis(grid, best, axis=0)[0])
+
+
+def least_squares(
+    residuals: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np.ndarray, lowest: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Levenberg and Marquardt's search on many problems at once: the answers, and which of them settled.
+
+    `residuals(x, which)` takes parameters by trial and problem, for the problems `which`. Its first trial is the
+    present point.
+    """
+    x, moving, damping = start.copy(), np.arange(len(start)), np.full(len(start), 1e-3)
+    unit = np.eye(x.shape[1])
+    for _ in range(MOST_STEPS):
+        here, *near = residuals(x[moving] + 1e-6 * np.vstack([0 * unit[0], unit])[:, None], moving)
+        slopes = np.moveaxis((near - here) / 1e-6, 0, 1)
+        gradient = (slopes @ here[..., None])[..., 0]
+        free = (x[moving] > lowest) | (gradient < 0)
+        curvature = slopes @ slopes.swapaxes(1, 2) * (free[:, None] & free[..., None])
+        step = np.linalg.solve(curvature + damping[moving, None, None] * unit, -(gradient * free)[..., None])[
+            ..., 0
+        ]
+        trial = np.maximum(x[moving] + step, lowest)
+        before, after = (residuals(np.stack([x[moving], trial]), moving) ** 2).sum(axis=-1)
+        x[moving[after < before]] = trial[after < before]
+        damping[moving] *= np.where(after < before, 0.1, 30)
+        if not (moving := moving[~(np.abs(after / before - 1) < 1e-5)]).size:
+            break
+    return x, ~np.isin(np.arange(len(x)), moving)

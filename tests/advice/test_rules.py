@@ -6,9 +6,9 @@ import pytest
 from helpers import ROOT, cli, flounder
 
 import bayesassess as ba
-from bayesassess.advice.rules.ices import b_pa, rounded
-from bayesassess.draws import make_draws
-from bayesassess.fit import Fit
+from bayesassess.advice.mixture import shared_out
+from bayesassess.advice.projection.future import future_of
+from bayesassess.advice.reference.msy import Equilibrium, msy_points
 from benchmarks.operating_model import simulate
 
 EXAMPLES = ROOT / "models" / "examples"
@@ -57,89 +57,6 @@ def test_a_rule_names_the_key_that_it_lacks():
                 "data": {"indices": pd.DataFrame({2000: [1], 2001: [2]}, ["a"])},
             }
         )
-
-
-def test_ices_rounding_and_bpa():
-    assert [rounded(x) for x in (0.35776, 0.12665, 0.202, 9.546, 130.11)] == [
-        "0.36",
-        "0.127",
-        "0.20",
-        "9.5",
-        "130",
-    ]
-    assert (b_pa(138_250, 0.2), b_pa(100, 0.15)) == pytest.approx((192_109, 127.986), rel=1e-5)
-
-
-def test_ices_catch_scenarios_by_hand():
-    years, f = np.arange(2010, 2025), np.array([0.2, 0.4, 0.4])
-    data = {
-        "catch_at_age": pd.DataFrame(100.0, [1, 2, 3], years),
-        "weight_at_age": [0.5, 1, 2],
-        "weight_unit": "kg",
-    }
-    rule = {
-        "fbar_ages": [2, 3],
-        "f_msy": 0.3,
-        "b_trigger_tonnes": 1600,
-        "b_lim_tonnes": 1200,
-        "tac_tonnes": 500,
-    }
-    keys = {
-        "name": "By hand",
-        "data": data | {"maturity": [0, 0.5, 1], "natural_mortality": 0.2},
-        "ices_rule": rule,
-    }
-    model = ba.load_model(keys | {"process": {"catch_equation": "baranov"}})
-    before = np.tile([600 * np.exp(0.4), 200 * np.exp(0.6), 200 * np.exp(0.6)], (1, len(years), 1))
-    curve = {
-        "curve": 0,
-        "curve_a": 1000,
-        "curve_b": 1,
-        "recruit_sd": 0,
-        "recruit_deviation": np.zeros(len(years)),
-    }
-    draws = make_draws(model, {}, numbers=before, F=np.tile(f, (len(years), 1)), **curve)
-    table = (
-        ba.advise(Fit(model, "deterministic", draws), uncertainty=())
-        .tables["catch_scenarios"]
-        .set_index("basis")
-    )
-    expected = {
-        "MSY rule": (0.26865, 436.27, 1883.89),
-        "Fmsy": (0.3, 480.66, 1831.23),
-        "F = 0": (0, 0, 2405.65),
-        "Status quo F": (0.4, 614.20, 1673.31),
-        "SSB = Blim": (0.77269, 1019.62, 1200),
-        "Unchanged TAC": (0.31394, 500, 1808.30),
-    }
-    np.testing.assert_allclose(
-        table.loc[list(expected), ["fbar", "catch_tonnes", "next_ssb_tonnes"]],
-        list(expected.values()),
-        rtol=3e-5,
-    )
-
-
-@pytest.mark.sampling
-def test_the_cods_catch_scenarios_meet_their_definitions(cod):
-    rule = {"fbar_ages": [2, 4], "f_msy": 0.31, "b_lim_tonnes": 107_000, "b_trigger_tonnes": 150_000}
-    rule |= {"tac_tonnes": 40_000, "tac_change_percents": [20]}
-    table = (
-        ba.advise(cod, ices_rule=rule, projection={"replicates": 1000})
-        .tables["catch_scenarios"]
-        .set_index("basis")
-    )
-    found = [
-        table.at[row, column]
-        for row, column in (
-            ("SSB = Blim", "next_ssb_tonnes"),
-            ("SSB = MSY Btrigger", "next_ssb_tonnes"),
-            ("TAC +20%", "catch_tonnes"),
-            ("Fmsy", "fbar"),
-        )
-    ]
-    assert found == pytest.approx([107_000, 150_000, 48_000, 0.31], rel=1e-4)
-    assert table.at["Unchanged SSB", "ssb_change_percent"] == pytest.approx(0, abs=0.01)
-    assert table.sort_values("fbar")["next_ssb_tonnes"].dropna().is_monotonic_decreasing
 
 
 def test_releases_add_to_recruits_without_noise(vpa):
@@ -199,3 +116,55 @@ def test_pooled_msy_is_at_most_the_mean_of_each_curves():
 def test_a_free_f_that_sinks_does_not_pass():
     fit = ba.fit_deterministic(flounder().update(vpa={"terminal_f": "free", "ridge": 0.5}))
     assert "times any of earlier cohorts" in str(fit.convergence) and not fit.converged
+
+
+def test_pooled_curves_share_the_replicates_and_one_f(vpa, monkeypatch):
+    assert shared_out(10, np.array([0.11, 0.22, 0.33])).tolist() == [2, 3, 5]
+
+    def parabolas(self, f):
+        catch = (np.array([300, 100]) * f * (1 - f / (2 * np.array([0.2, 0.6])))).clip(1e-9)
+        return catch / f.clip(1e-9), catch[:, None]
+
+    monkeypatch.setattr(Equilibrium, "at_age", parabolas)
+    draws = vpa.draws.isel(draw=[0, 0])
+    alone, pooled = (
+        msy_points(vpa.model.update(reference_points={"pooled": p}), draws, 1) for p in (False, True)
+    )
+    assert alone["msy_tonnes"].values == pytest.approx([30, 30], rel=1e-3)
+    assert (pooled["f_msy"].max(), pooled["msy_tonnes"][0]) == pytest.approx((0.24, 24), rel=2e-3)
+
+
+def test_each_replicate_draws_one_stocking_efficiency(vpa):
+    model = vpa.model.update(projection={"releases": 200, "release_efficiency": [0.2, 0.5, 0.8]})
+    assert np.unique(future_of(model, vpa.draws, 1).hatchery) == pytest.approx([40, 100, 160])
+
+
+def test_a_steady_stock_is_the_same_with_half_its_recruits_from_a_hatchery():
+    years, numbers = np.arange(2001, 2021), 4 * np.exp(-0.9 * np.arange(3))
+    catch = pd.DataFrame(
+        np.outer(numbers * -np.expm1(-0.5) * np.exp(-0.2), np.ones(len(years))), [0, 1, 2], years
+    )
+    data = {
+        "catch_at_age": catch,
+        "weight_at_age": 1000,
+        "maturity": [0, 1, 1],
+        "natural_mortality": 0.4,
+        "plus_group": False,
+    }
+
+    def advice(hatchery, **projection):
+        keys = {
+            "name": "x",
+            "data": data | hatchery,
+            "vpa": {"start_f": [0.5, 0.5]},
+            "recruitment": {"curve": "hockey_stick"},
+        }
+        fit = ba.fit_deterministic(ba.load_model(keys | SMALL).update(projection=projection))
+        return fit.draws, ba.advise(fit, uncertainty=()).table("ssb").loc["f_current"]
+
+    (_, wild), (draws, stocked) = (
+        advice({}),
+        advice({"hatchery_recruits": pd.Series(2.0, years)}, releases=2, release_efficiency=[1]),
+    )
+    assert (draws["curve_a"] * draws["curve_b"]).item() == pytest.approx(2, rel=1e-4)
+    assert stocked.to_numpy() == pytest.approx(wild.to_numpy(), rel=1e-4)

@@ -8,7 +8,8 @@ from helpers import outside
 import bayesassess as ba
 from bayesassess.advice.reference.basis import basis_of
 from bayesassess.advice.reference.per_recruit import reference_multiples
-from bayesassess.deterministic.stock_recruit import fit_curve
+from bayesassess.deterministic.curve_draws import flat_recruitment
+from bayesassess.deterministic.stock_recruit import fit_curve, fit_regimes
 from bayesassess.deterministic.vpa import Vpa
 from bayesassess.inputs.settings.recruitment import Recruitment
 
@@ -143,19 +144,98 @@ def test_reference_f():
             assert basis.biology.ypr(f)[0] == pytest.approx(row.ypr, rel=2e-3), row
 
 
+RECENT, ETA = {"ridge_years": [2, 0]}, {"ridge_ages": [0.3, 0.7, 0.7, 0]}
+
+
+def ridge_fit(**keys):
+    return ba.fit_deterministic(example("six_all_ml_b").update(vpa=keys | {"ridge": 0.02}))
+
+
 @pytest.mark.parametrize(
-    ("keys", "numbers"),
+    ("keys", "numbers", "log_likelihood", "f"),
     [
-        (ML, [695.60, 336.02, 142.58, 62.01]),
-        (ML | {"ridge_penalty": "change_in_f", "ridge_years": [2, 0]}, [694.79, 335.59, 142.36, 61.91]),
+        ({}, [695.60, 336.02, 142.58, 62.01], 23.116, [0.2249, 0.4398, 0.6113]),
         (
-            ML | {"ridge_penalty": "change_in_selectivity", "ridge_years": [2, 0]},
-            [694.86, 335.62, 142.38, 61.91],
+            RECENT | {"ridge_penalty": "change_in_f"},
+            [694.79, 335.59, 142.36, 61.91],
+            23.127,
+            [0.2257, 0.4451, 0.6246],
         ),
-        (ML | {"ridge_ages": [0.3, 0.7, 0.7, 0]}, [695.37, 335.90, 142.52, 61.98]),
-        ({"objective": "least_squares", "ridge_ages": [0.3, 0.7, 0.7, 0]}, [728.36, 356.15, 153.39, 67.22]),
+        (
+            RECENT | {"ridge_penalty": "change_in_selectivity"},
+            [694.86, 335.62, 142.38, 61.91],
+            23.128,
+            [0.2256, 0.4446, 0.6235],
+        ),
+        (ETA, [695.37, 335.90, 142.52, 61.98], 23.120, [0.2251, 0.4413, 0.6149]),
+        (
+            ETA | {"objective": "least_squares"},
+            [728.36, 356.15, 153.39, 67.22],
+            18.410,
+            [0.2109, 0.3151, 0.2983],
+        ),
     ],
 )
-def test_ridge_penalties(keys, numbers):
-    vpa = Vpa(example("six_all_ml_b").update(vpa=keys | {"ridge": 0.02}))
-    np.testing.assert_allclose(vpa.history(vpa.solve().terminal_f)[0][0].mean(axis=0), numbers, atol=0.02)
+def test_ridge_penalties(keys, numbers, log_likelihood, f):
+    fit = ridge_fit(**keys)
+    np.testing.assert_allclose(fit.draws["numbers"][0].mean("year"), numbers, atol=0.02)
+    np.testing.assert_allclose(fit.draws["F"][0, -1, :3], f, atol=1e-4)
+    assert fit.tables["tuning"]["log_likelihood"].item() == pytest.approx(log_likelihood, abs=6e-4)
+    if not keys:
+        np.testing.assert_allclose(fit.draws["exponent"][0], [0.88, 0.46, 0.65, 0.45, 0.57, 0.99], atol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("keys", "log_likelihood"),
+    [({}, 22.698), ({"ridge_ages": [1, 1, 1, 0]}, 22.695), ({"ridge_ages": [0.1, 0.9, 0.9, 0.9]}, 22.693)],
+)
+def test_ridge_with_selectivity_update(keys, log_likelihood):
+    fit = ridge_fit(**UPDATE, **keys)
+    assert fit.tables["tuning"]["log_likelihood"].item() == pytest.approx(log_likelihood, abs=6e-4)
+    if not keys:
+        np.testing.assert_allclose(
+            fit.draws["numbers"][0].mean("year"), [711.10, 345.44, 145.83, 63.58], atol=0.02
+        )
+
+
+@pytest.mark.parametrize(
+    ("proxy", "multiple"),
+    [({"spr_percent": 30}, 0.68148), ({"spr_percent": 40}, 0.50196), ({"f": "f_0.1"}, 0.67291)],
+)
+def test_type_1b_proxies(proxy, multiple):
+    fit = ba.fit_deterministic(example("sel_update").update(proxy_rule=proxy, projection={"replicates": 20}))
+    advice = ba.advise(fit)
+    row = advice.reference_f.set_index("reference").loc["f_msy"]
+    # frasyr finds F0.1 with a step of 0.001 in F.
+    assert row["multiple_of_current"] == pytest.approx(multiple, abs=2e-3 if "f" in proxy else 1e-4)
+    if proxy == {"spr_percent": 30}:
+        assert row["ypr_kg"] == pytest.approx(0.077329, abs=2e-6)
+
+
+def test_type_1b_recruitment():
+    recruits = results("stock_recruit_data").query("series == 'simulated'")["recruits"].to_numpy()
+    data = {
+        "catch_at_age": pd.DataFrame(1.0, [0, 1, 2], 1980 + np.arange(len(recruits))),
+        "weight_at_age": 100,
+    }
+    model = ba.load_model({"name": "x", "data": data | {"maturity": [0, 1, 1], "natural_mortality": 0.4}})
+    numbers = recruits[None, :, None] * np.ones(3)
+    flat = flat_recruitment(model, numbers, 0 * numbers)
+    assert (flat["curve_a"] * flat["curve_b"]).item() == pytest.approx(973.05, abs=0.005)
+    assert flat["recruit_sd"].item() == pytest.approx(0.52620, abs=5e-6)
+    assert flat["curve_b"].item() == pytest.approx(0.01 * 0.2 * recruits.min())
+    assert recruits.mean() == pytest.approx(1104.35, abs=0.005)
+
+
+def test_a_ricker_curve_with_a_break():
+    data = results("stock_recruit_data").query("series == 'simulated'")
+    pairs, late = (data["ssb"].to_numpy(), data["recruits"].to_numpy()), (data["year"] >= 2001).to_numpy()
+    before, after = fit_regimes(*pairs, late.astype(int), Recruitment(curve="ricker", regimes={2001: "late"}))
+    assert before[:3] == pytest.approx((6.00097, 0.00123008, 0.22652), rel=3e-5)
+    assert after[:3] == pytest.approx((7.40514, 0.00160675, 0.19049), rel=3e-5)
+    apart = [
+        fit_curve(*(values[own] for values in pairs), Recruitment(curve="ricker"))
+        for own in (~late, late, slice(None))
+    ]
+    assert before.log_likelihood == pytest.approx(apart[0].log_likelihood + apart[1].log_likelihood)
+    assert (before.log_likelihood, apart[2].log_likelihood) == pytest.approx((6.10410, 4.49878), abs=1e-5)

@@ -1,8 +1,13 @@
 """The Type 2 rule, against the values that frasyr23's tests expect and others worked from its formulas."""
 
-import numpy as np
-import pytest
+import re
 
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import outside
+
+import bayesassess as ba
 from bayesassess.inputs.settings.index_rule import IndexRule
 from bayesassess.population.index_rule import Type2
 
@@ -41,3 +46,35 @@ def test_levels_and_multipliers():
 def test_variants(keys, abc):
     rule = IndexRule(**keys).formula(np.arange(2001, 2008))
     assert rule(INDEX, CATCH).abc == pytest.approx(abc, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("keys", "abc"),
+    [
+        ({}, 5257.496),
+        ({"level": "smoothed_last"}, 5219.033),
+        ({"level": "smoothed_series"}, 5243.994),
+        ({"level": "empirical"}, 5424.236),
+        ({"level": "range"}, 5321.207),
+        ({"levels_until": 2010}, 5510.076),
+    ],
+)
+def test_the_flathead_flounder_of_frasyr23(keys, abc):
+    text = outside("../methods/fra-options.md").read_text(encoding="utf-8")
+    index, catch = (
+        np.array(numbers.split(), float)
+        for numbers in re.search(r"1995-2017:([\d.\s]+)\. Catch 2013-2017:([\d.\s]+)\.\n", text).groups()
+    )
+    data = {
+        "landings": pd.Series(catch, range(2013, 2018)),
+        "indices": pd.DataFrame([index], ["survey"], range(1995, 2018)),
+    }
+    model = ba.load_model(
+        {"name": "x", "life_cycle": "index", "data": data, "index": [{"name": "survey"}], "index_rule": keys}
+    )
+    advice = ba.advise(ba.fit_deterministic(model))
+    assert advice.abc[["year", "abc_tonnes"]].iloc[0].tolist() == pytest.approx([2019, abc], abs=1e-3)
+    if not keys:
+        assert advice.status[["index_level_percent", "index_aav"]].tolist() == pytest.approx(
+            [89.4078, 0.092526], rel=1e-5
+        )

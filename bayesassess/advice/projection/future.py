@@ -10,6 +10,7 @@ import xarray as xr
 from ...draws import history
 from ...fit import evenly
 from ...inputs.model import Model
+from ...population.arrays import Number
 
 
 class Future(ABC):
@@ -21,6 +22,7 @@ class Future(ABC):
     last_catch: np.ndarray
     last_ssb: np.ndarray
     spawns_after_fishing: bool  # so that a year's catch affects that year's SSB
+    sexes: tuple[str, ...] = ()  # whose catches are given apart
     first_year_assessed = False  # so that its SSB, once fished, is the present one
 
     def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
@@ -73,6 +75,10 @@ class Future(ABC):
         """Which of the groups that are fished now belong to year classes that no index has seen."""
         return np.zeros(self.f_current.shape[1], bool)
 
+    def overall_f(self, f: np.ndarray, catch: Number, biomass: Number) -> np.ndarray:
+        """One F for all the groups, which take `catch` from `biomass` in total."""
+        return f.mean(axis=-1)
+
     def f_columns(self, f: np.ndarray) -> dict[str, float]:
         """What the ABC table says of this year's mean F by group."""
         return {"mean_F": float(f.mean())}
@@ -80,6 +86,10 @@ class Future(ABC):
     def catch_parts(self, tonnes: np.ndarray) -> dict[str, float]:
         """The parts that an ABC is also given in, from the tonnes of each age or category."""
         return {}
+
+    def by_sex(self, tonnes: np.ndarray) -> np.ndarray:
+        """Sums over the last axis, for each of `sexes`."""
+        return tonnes[..., :0]
 
     def rescale(self, ratio: np.ndarray) -> None:
         self.numbers, self.last_ssb = self.numbers * ratio[:, None], self.last_ssb * ratio

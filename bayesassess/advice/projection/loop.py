@@ -13,7 +13,7 @@ from .policy import Decision, Manager, Policy, Record, Year, in_tonnes
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The first seven are by year and replicate. The rest are means over the replicates, by year and group."""
+    """The first eight are by year and replicate. The rest are means over the replicates, by year and group."""
 
     ssb: np.ndarray
     catch: np.ndarray
@@ -22,6 +22,7 @@ class Outcome:
     cut: np.ndarray  # a set catch could not be taken
     failed: np.ndarray
     ssb_error: np.ndarray
+    catch_by_sex: np.ndarray  # then by sex
     abc: np.ndarray
     numbers: np.ndarray
     catch_by_group: np.ndarray
@@ -79,6 +80,7 @@ def project(start: Future, policy: Policy, manager: Manager, n_years: int | None
                 f.sum(axis=1),
                 cut,
                 *estimate,
+                stock.by_sex(caught).copy(),
                 advised.mean(),
                 numbers,
                 caught.mean(axis=0),

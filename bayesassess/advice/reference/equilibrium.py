@@ -20,7 +20,9 @@ FARTHEST = 2.5  # the largest F, in multiples of Fmsy
 def equilibrium_table(model: Model, reference: Reference, seed: int) -> pd.DataFrame:
     assert reference.f_msy is not None
     draws, top = thin(reference.draws, DRAWS), float(reference.f_msy.max())
-    equilibrium = Equilibrium(variant(model, reference_points={"replicates": REPLICATES}), draws, seed)
+    if draws.sizes["draw"] > 1:  # a point estimate keeps its replicates, so that the curve peaks at its MSY
+        model = variant(model, reference_points={"replicates": REPLICATES})
+    equilibrium = Equilibrium(model, draws, seed)
     rows, biology = [], equilibrium.biology
     for largest in np.linspace(0, FARTHEST * top, STEPS):
         (ssb, catch), f = (

@@ -78,7 +78,7 @@ class Referable(ABC):
     def catch_in(
         self, model: Model, draws: xr.Dataset, year: int, f: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """By draw: what `f` would take from the stock of an assessed year, and that stock's biomass."""
+        """By draw: what `f` would take from each group of an assessed year's stock, and that stock's biomass."""
 
     def defaults(self, model: Model, draws: xr.Dataset) -> Keys:
         """By table and key: the value that each default worked out from the data has taken."""

@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from ...draws import has_curve, history
+from ...draws import has_curve, history, spawners_and_recruits
 from ...errors import InputError, choices
 from ...fit import Fit
 from ...inputs.model import Model
 from ...inputs.settings.rules import AbcRule, AbcScenario
 from ...population.curves import CURVES, stationary_variance
+from ...summaries import interval
 from ..reference.per_recruit import recruits_per_spawner, spr_name
 from ..reference.points import Thresholds
 from .rule import Outlook, Plan, Rule, Scenario, constant
@@ -109,6 +111,25 @@ class EarlierAbc(Rule):
             raise InputError.at(self.model.origin, place, problem, "Choose another reference F")
         return np.nanmedian(found, axis=0)
 
+    def _recruit_levels(self, outlook: Outlook) -> pd.DataFrame:
+        """The top tenths of recruits and of recruits per spawner, whose lines cross near FRA's Blimit."""
+        draws = outlook.reference.draws
+        ssb, recruited = spawners_and_recruits(self.model, draws["numbers"].values, draws["F"].values)
+        many, thriving = (np.quantile(values, 0.9, axis=1) for values in (recruited, recruited / ssb))
+        assumed = self.recruitment(draws, outlook.past)
+        levels = {
+            "high_recruits_thousands": many,
+            "high_recruits_per_kg": thriving,
+            "crossing_ssb_tonnes": many / thriving,
+            "high_ssb_tonnes": np.quantile(ssb, 0.9, axis=1),
+            "future_recruits_per_kg": assumed["curve_a"].values,
+            "most_future_recruits_thousands": (assumed["curve_a"] * assumed["curve_b"]).values,
+        }
+        return pd.DataFrame(
+            {"quantity": name, **{k: float(v) for k, v in interval(values).items()}}
+            for name, values in levels.items()
+        )
+
     def plan(self, outlook: Outlook) -> Plan:
         # Below Blimit, a reference F is cut in proportion to the SSB.
         recovery = np.fmin(outlook.present_ssb / outlook.reference.thresholds.limit, 1)[:, None]
@@ -126,4 +147,5 @@ class EarlierAbc(Rule):
                 scenarios.append(
                     Scenario(entry.name, f, constant(share, self.limits.beta_by_year), level=level)
                 )
-        return Plan(scenarios, scenarios, outlook.f_current, scenarios[0].f, notes=notes)
+        tables = {"recruit_levels": self._recruit_levels(outlook)} if has_curve(outlook.draws) else {}
+        return Plan(scenarios, scenarios, outlook.f_current, scenarios[0].f, notes=notes, tables=tables)

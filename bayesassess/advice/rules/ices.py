@@ -27,6 +27,11 @@ def b_pa(b_lim: float, ssb_sd: float) -> float:
     return b_lim * float(np.exp(1.645 * ssb_sd))
 
 
+def f_pa(f_lim: float, f_sd: float) -> float:
+    """ICES's former definition. Today's is the F that keeps the long-run risk to Blim at 5%."""
+    return f_lim / b_pa(1, f_sd)
+
+
 def rounded(value: float) -> str:
     """As ICES prints an F or a percentage: two figures, or three from a leading 1."""
     if not np.isfinite(value) or value == 0:
@@ -87,6 +92,18 @@ class Ices(Rule):
         sd = float(np.log(past["ssb_tonnes"].values[:, -1]).std())
         return self.settings.b_pa_tonnes or b_pa(self.settings.b_lim_tonnes, max(sd, LEAST_SSB_SD))
 
+    def _former_f_pa(self, outlook: Outlook) -> float | None:
+        last = fbar(
+            self.model,
+            outlook.draws["F"].values[:, self.model.stock.was_fished][:, -1],
+            self.settings.fbar_ages,
+        )
+        return (
+            f_pa(self.settings.f_lim, float(np.log(last).std()))
+            if self.settings.f_lim and np.ptp(last)
+            else None
+        )
+
     def adopted(self, draws: xr.Dataset) -> dict[str, float]:
         """MSY Btrigger stands where FRA's target does, though it is a lower bound and no target."""
         trigger = self.settings.b_trigger_tonnes or self._b_pa(history(self.model, draws))
@@ -119,6 +136,7 @@ class Ices(Rule):
         fs |= {
             "F = 0": 0.0,
             "Fpa": settings.f_pa,
+            "Fpa from Flim": None if settings.f_pa else self._former_f_pa(outlook),
             "Flim": settings.f_lim,
             "Status quo F": current,
             "SSB = Blim": at_b_lim,
@@ -175,6 +193,10 @@ class Ices(Rule):
             f"No F gives {basis}, so that catch scenario is empty."
             for basis in table.loc[table["fbar"].isna(), "basis"]
         ]
+        if (cap := self.settings.f_pa) and max(self.settings.f_msy, *self.settings.f_msy_range or (0,)) > cap:
+            notes.append(
+                "Fmsy or the top of its range is above Fpa. ICES lowers both to Fpa; here they are used as stated."
+            )
         tables = {"catch_scenarios": table, "ices_summary": self._summary(outlook)}
         scenarios = [rule, *others, current_f_scenario(outlook.f_current)]
         return Plan(

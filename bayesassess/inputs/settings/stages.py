@@ -27,6 +27,11 @@ class Moult(Section):
     rate_f: NonNegativeFloat | None = None
 
 
+class CohortModel(Section):
+    leave_out: tuple[str, ...] = ()
+    bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 1000
+
+
 class Stages(Section):
     category: Annotated[tuple[Category, ...], Field(min_length=1)]
     moult: tuple[Moult, ...]
@@ -38,3 +43,4 @@ class Stages(Section):
     rates_from_year: int | None = None
     net_change_year: int | None = None
     discard_survival: Share = 0.5
+    cohort_model: CohortModel | None = None

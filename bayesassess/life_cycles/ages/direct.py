@@ -46,6 +46,12 @@ class CohortMethod(Deterministic):
             solution.notes.append(
                 f"The ridge's weight is {vpa.ridge:g}, which has the least retrospective bias; see ridge.csv."
             )
+        if vpa.tuning and vpa.mode != "recent_mean":
+            found = {
+                "objective": vpa.objective(solution.terminal_f),
+                "log_likelihood": vpa.log_likelihood(solution.terminal_f),
+            }
+            tables["tuning"] = pd.DataFrame({"ridge": vpa.ridge} | found)
         return _estimate(vpa, solution)._replace(tables=tables)
 
     def bootstrap(self, model: Model, count: int, seed: int) -> Estimate:

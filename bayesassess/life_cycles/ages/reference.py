@@ -109,7 +109,7 @@ class AgeReference(Referable):
             with_m_of(model.biology.map(lambda table: table[row, ages]), draws),
             draws["numbers"].values[:, row, ages],
         )
-        return total(numbers, biology.yield_weight(f)), total(numbers, biology.weight)
+        return numbers * biology.yield_weight(f), total(numbers, biology.weight)
 
     def defaults(self, model: Model, draws: xr.Dataset) -> Keys:
         years, generation = equilibrium_years(model, basis_of(model, draws).biology)

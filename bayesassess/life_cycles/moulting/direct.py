@@ -71,6 +71,13 @@ def current_f(model: Model, f: np.ndarray) -> np.ndarray:
     return current_f_years(model.settings, model.stock).mean(f)
 
 
+def regressed_catch(biomass: np.ndarray, catch: np.ndarray) -> np.ndarray:
+    """By draw and year: the least-squares line of one category's reported catch on its biomass."""
+    known = ~np.isnan(catch)
+    x = biomass - biomass[:, known].mean(axis=1, keepdims=True)
+    return catch[known].mean() + x * (x[:, known] @ catch[known] / (x[:, known] ** 2).sum(axis=1))[:, None]
+
+
 def with_interim_f(model: Model, draws: xr.Dataset) -> xr.Dataset:
     """Fill in the last year's F where its catch is not yet known, as each category's `interim_catch` says."""
     catch, f = model.stock.catch, draws["F"].values.copy()
@@ -80,11 +87,7 @@ def with_interim_f(model: Model, draws: xr.Dataset) -> xr.Dataset:
             continue
         f[:, -1, k] = current[:, k]
         if category.interim_catch == "regression":
-            known = ~np.isnan(catch[:, k])
-            x = biomass[:, :, k] - biomass[:, known, k].mean(axis=1, keepdims=True)
-            forecast = catch[known, k].mean() + x[:, -1] * (x[:, known] @ catch[known, k]) / (
-                x[:, known] ** 2
-            ).sum(axis=1)
+            forecast = regressed_catch(biomass[..., k], catch[:, k])[:, -1]
             f[:, -1, k] = pulse_f((forecast / biomass[:, -1, k]).clip(0, 0.99), 1)
     return draws.assign(F=draws["F"].copy(data=f))
 

@@ -10,7 +10,7 @@ from ...draws import Summable, Totals, label_draws
 from ...inputs.model import Model
 from ...population.catch import pulse_f
 from ...population.stages import UNFISHED, StageCycle
-from .stages import stage_cycle
+from .stages import stage_cycle, surviving_to_season
 from .stock import stage_stock, stages_of
 
 STAGE_VARIABLES = {
@@ -67,9 +67,7 @@ class MoultingDraws(Summable):
                 [values, by_sex.drop_sel(category=values["category"], errors="ignore")], "category"
             )
 
-        to_season = np.exp([-c.natural_mortality * c.months_to_season / 12 for c in categories])[
-            list(cycle.fished_as)
-        ]
+        to_season = surviving_to_season(model.settings, cycle)
         fished, biomass, catch = np.array(cycle.fished_as) != UNFISHED, with_sexes(biomass), with_sexes(catch)
         return {
             "biomass_tonnes": biomass,

@@ -3,12 +3,12 @@
 from typing import Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from ...advice.projection.future import Future, Projectable
 from ...advice.reference.cohorts import by_age
 from ...inputs.model import Model
+from ...population.arrays import Number
 from ...population.catch import caught_share, pulse_f
 from ...population.curves import lognormal_noise
 from ...population.stages import UNFISHED, next_survey
@@ -26,6 +26,7 @@ class StageFuture(Future):
         super().__init__(model, draws, seed, noise)
         pick, f = self.of_draw, draws["F"].values
         self.cycle, self.categories = cycle_of(model, draws), stages_of(model.settings).category
+        self.sexes = tuple(dict.fromkeys(category.sex for category in self.categories))
         self.numbers = by_age(draws["numbers"].values[pick, -1])
         self.f_current, self.f_interim = current_f(model, f)[pick], f[pick, -1]
         self.last_ssb, self.last_catch = (
@@ -76,23 +77,30 @@ class StageFuture(Future):
         seen.recruits, seen.survival = self.mean_recruits, np.broadcast_to(1.0, self.shape)
         return seen
 
+    def overall_f(self, f: np.ndarray, catch: Number, biomass: Number) -> np.ndarray:
+        """That of one pulse which would take the same catch from all the categories."""
+        return pulse_f(catch, biomass)
+
     def f_columns(self, f: np.ndarray) -> dict[str, float]:
-        """An F over several categories is that of one pulse which would take the same catch from them all."""
         catch, biomass = (
             self.catch_parts(x.mean(axis=0)) for x in (self.fishable(f), self.cycle.biomass(self.numbers))
         )
-        found = {"mean_F": float(pulse_f(self.catch(f).mean(), self.biomass().mean()))}
+        found = {"mean_F": float(self.overall_f(f, self.catch(f).mean(), self.biomass().mean()))}
         for name in catch:
             found |= {
-                f"F_{name}": float(pulse_f(catch[name], biomass[name])),
+                f"F_{name}": float(self.overall_f(f, catch[name], biomass[name])),
                 f"exploitation_{name}_percent": 100 * catch[name] / biomass[name],
             }
         return found | {f"F_{category.name}": own for category, own in zip(self.categories, f, strict=True)}
 
+    def by_sex(self, tonnes: np.ndarray) -> np.ndarray:
+        return tonnes @ np.array(
+            [[category.sex == sex for sex in self.sexes] for category in self.categories]
+        )
+
     def catch_parts(self, tonnes: np.ndarray) -> dict[str, float]:
-        by_category = pd.Series(tonnes, [category.name for category in self.categories])
-        by_sex = by_category.groupby([category.sex for category in self.categories], sort=False).sum()
-        return {**by_sex, **by_category}
+        names = (*self.sexes, *(category.name for category in self.categories))
+        return dict(zip(names, (*self.by_sex(tonnes), *tonnes), strict=True))
 
 
 class MoultingProjection(Projectable):

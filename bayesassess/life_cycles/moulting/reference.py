@@ -1,5 +1,7 @@
 """The reference points of a moulting stock."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -10,10 +12,36 @@ from ...advice.reference.points import PerRecruit, Referable, Reference, points_
 from ...inputs.model import Model
 from ...inputs.variants import variant
 from ...population.catch import caught_share
-from .direct import current_f
+from ...summaries import interval
+from .cohort_model import cohort_model_tables
+from .direct import current_f, regressed_catch
 from .draws import cycle_of
 from .per_recruit import StagePerRecruit
-from .stock import stage_stock, stages_of
+from .stock import instars, stage_stock, stages_of
+
+
+def _net_change(model: Model, year: int) -> pd.DataFrame:
+    """By instar, the first survey with a new net: its ratio to the year before, over the usual ratio."""
+    survey = stage_stock(model).survey_table
+    by_instar = survey.T.groupby(instars(survey.columns)).sum().T
+    ratio = (by_instar / by_instar.shift().rename(columns=lambda instar: instar + 1)).replace(np.inf, np.nan)
+    usual = ratio.loc[(stages_of(model.settings).rates_from_year or 0) + 1 : year - 1].mean()
+    return (ratio.loc[year] / usual).dropna().rename_axis("instar").reset_index(name="ratio")
+
+
+def _catch_regressions(model: Model, draws: xr.Dataset) -> Iterator[pd.DataFrame]:
+    biomass, stock = cycle_of(model, draws).biomass(draws["numbers"].values), model.stock
+    for k, category in enumerate(stages_of(model.settings).category):
+        if category.interim_catch == "regression":
+            yield pd.DataFrame(
+                {
+                    "category": category.name,
+                    "year": stock.years,
+                    "biomass_tonnes": np.median(biomass[..., k], axis=0),
+                    "catch_tonnes": stock.catch[:, k],
+                    **interval(regressed_catch(biomass[..., k], stock.catch[:, k])),
+                }
+            )
 
 
 class MoultingReference(Referable):
@@ -57,21 +85,12 @@ class MoultingReference(Referable):
     ) -> tuple[np.ndarray, np.ndarray]:
         cycle = cycle_of(model, draws)
         biomass = cycle.biomass(draws["numbers"].sel(year=year).values)
-        return (biomass * caught_share(f, 0.0, "pope")) @ cycle.catch_factor, biomass.sum(axis=1)
+        return biomass * caught_share(f, 0.0, "pope") * cycle.catch_factor, biomass.sum(axis=1)
 
     def tables(self, model: Model, reference: Reference, seed: int) -> dict[str, pd.DataFrame]:
-        """By instar, the first survey with a new net: its ratio to the year before, over the usual ratio."""
-        stages, survey = stages_of(model.settings), stage_stock(model).survey_table
-        if not stages.net_change_year or stages.net_change_year not in survey.index:
-            return {}
-        by_instar = survey.T.groupby(survey.columns.str.extract(r"_(\d+)", expand=False).astype(int)).sum().T
-        ratio = (by_instar / by_instar.shift().rename(columns=lambda instar: instar + 1)).replace(
-            np.inf, np.nan
-        )
-        usual = ratio.loc[(stages.rates_from_year or 0) + 1 : stages.net_change_year - 1].mean()
-        return {
-            "net_change": (ratio.loc[stages.net_change_year] / usual)
-            .dropna()
-            .rename_axis("instar")
-            .reset_index(name="ratio")
-        }
+        stages, tables = stages_of(model.settings), {}
+        if stages.net_change_year and stages.net_change_year in model.stock.years:
+            tables["net_change"] = _net_change(model, stages.net_change_year)
+        if regressions := list(_catch_regressions(model, reference.draws)):
+            tables["catch_regression"] = pd.concat(regressions, ignore_index=True)
+        return tables | (cohort_model_tables(model, seed) if stages.cohort_model else {})

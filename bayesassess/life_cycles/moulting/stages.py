@@ -21,6 +21,11 @@ def moults_from(settings: Settings, first_instar: Mapping[str, int]) -> list[Mou
     ]
 
 
+def _to_season(settings: Settings) -> np.ndarray:
+    """By category: the share of the surveyed numbers that is alive when its season opens."""
+    return np.exp([-c.natural_mortality * c.months_to_season / 12 for c in stages_of(settings).category])
+
+
 def stage_cycle(settings: Settings, first_instar: Mapping[str, int]) -> StageCycle:
     categories = stages_of(settings).category
     stages = [stage_name(sex, instar) for sex, instar in first_instar.items()]
@@ -36,14 +41,18 @@ def stage_cycle(settings: Settings, first_instar: Mapping[str, int]) -> StageCyc
         for moult in moults_from(settings, first_instar)
     ]
     weight = np.array([[category.weight.get(stage, 0.0) for category in categories] for stage in stages])
-    to_season = np.exp([-c.natural_mortality * c.months_to_season / 12 for c in categories])
     return StageCycle(
         stages=tuple(stages),
         recruits=tuple(range(len(first_instar))),
         steps=tuple(steps),
         fished_as=tuple(int(row.argmax()) if row.any() else UNFISHED for row in weight),
-        season_weight=weight * to_season * KILOGRAMS[settings.data.weight_unit],
+        season_weight=weight * _to_season(settings) * KILOGRAMS[settings.data.weight_unit],
         spawns=np.array([c.spawns for c in categories], float),
         catch_factor=np.array([c.catch_factor for c in categories]),
         terminal_mortality=stages_of(settings).terminal_mortality,
     )
+
+
+def surviving_to_season(settings: Settings, cycle: StageCycle) -> np.ndarray:
+    """By stage, for those that are fished."""
+    return _to_season(settings)[list(cycle.fished_as)]

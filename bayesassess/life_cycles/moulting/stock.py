@@ -61,3 +61,7 @@ def stage_stock(model: Model) -> StageStock:
 def stages_of(settings: Settings) -> Stages:
     assert settings.stages
     return settings.stages
+
+
+def instars(stages: pd.Index) -> pd.Index:
+    return stages.str.extract(r"_(\d+)", expand=False).astype(int)

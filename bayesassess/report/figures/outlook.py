@@ -142,7 +142,7 @@ def projection(
 ) -> Axes:
     """Fans of future `ssb`, `catch`, `biomass` or `exploitation` after the recent history, with three sample paths.
 
-    `scenarios` are row labels of `Advice.table`.
+    A moulting stock also has the catch of each sex, as `catch_male`. `scenarios` are row labels of `Advice.table`.
     """
     advice, paths = advice_of(result), advice_of(result).trajectories
     labels, name = (
@@ -157,6 +157,9 @@ def projection(
         f"ssb, catch, biomass or exploitation, and some of {', '.join(labels)}",
     )
     past = advice.summary.query("quantity == @name").tail(20)
+    if (sex := quantity.removeprefix("catch_")) in advice._prospect.future.sexes:
+        rows = advice.tables["at_age"]
+        past = rows[(rows["quantity"] == "catch_tonnes") & (rows.iloc[:, 1] == sex)].tail(20)
     with canvas(advice.fit, ax, lang, years=True) as (ax, t):
         stated_band(
             ax, past["year"], past["p05"], past["estimate"], past["p95"], t, t.method(advice.fit), "0.25"
@@ -190,7 +193,7 @@ def projection(
                 linewidth=1.2,
                 label="MSY" if quantity == "catch" else "Umsy",
             )
-        ax.set(ylabel=t(name), ylim=(0, None))
+        ax.set(ylabel=t.name(name), ylim=(0, None))
     return ax
 
 

@@ -6,13 +6,11 @@ from matplotlib.axes import Axes
 
 from ... import draws as derived
 from ...advice.comparison import Comparison
-from ...advice.reference.basis import Curves
 from ...advice.tables import further_series
-from ...draws import Summable, has_curve, in_regime, spawners_and_recruits
+from ...draws import Summable
 from ...fit import Fit, thin
-from ...population.curves import stationary_variance
 from ...summaries import quantiles
-from .canvas import BLUE, ORANGE, VERMILION, Drawn, advice_of, band, canvas, fit_of, need, threshold_lines
+from .canvas import VERMILION, Drawn, advice_of, band, canvas, fit_of, need, threshold_lines
 
 DRAWS = 500
 
@@ -83,38 +81,16 @@ def at_age(result: Drawn, quantity: str = "numbers", *, ax: Axes | None = None, 
     return ax
 
 
-def stock_recruit(result: Drawn, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """The recruitment curve with its band, and each year's spawners and recruits."""
+def f_against_biomass(result: Drawn, *, ax: Axes | None = None, lang: str = "en") -> Axes:
+    """Each year's median F against its median biomass."""
     fit = fit_of(result)
-    need(has_curve(fit.draws), "a stock-recruit curve")
-    draws = in_regime(fit.model, thin(fit.draws, DRAWS))
-    pairs = spawners_and_recruits(fit.model, draws["numbers"].values, draws["F"].values)
-    (x_low, x, x_high), (y_low, y, y_high) = (quantiles(values) for values in pairs)
-    grid = np.linspace(0, 1.3 * x_high.max(), 120)
+    x, y = (np.median(_series(fit, name), axis=0) for name in ("biomass_tonnes", "mean_F"))
     with canvas(fit, ax, lang) as (ax, t):
-        curve, sd = (
-            Curves(draws)(grid[:, None]).T,
-            np.median(np.sqrt(stationary_variance(draws["recruit_sd"].values, draws["recruit_rho"].values))),
-        )
-        band(ax, grid, curve, t, t("curve_line"))
-        # The posterior's curve is the mean of recruitment, and a fitted one its median.
-        median = np.median(curve, axis=0) * np.exp(
-            -(sd**2) / 2 if fit.method in ("bayesian", "mixture") else 0
-        )
-        ax.plot(grid, median * np.exp(1.645 * sd), ":", color=BLUE, linewidth=1, label=t("recruit_lines"))
-        ax.plot(grid, median * np.exp(-1.645 * sd), ":", color=BLUE, linewidth=1)
-        ax.hlines(y, x_low, x_high, color="0.7", linewidth=0.6)
-        ax.vlines(x, y_low, y_high, color="0.7", linewidth=0.6)
-        ax.plot(
-            x,
-            y,
-            "ko",
-            markersize=3.5,
-            label=t("with_band", name=t("yearly")) if fit.n_draws > 1 else t("yearly"),
-        )
-        ax.plot(x[-5:], y[-5:], "o", color=ORANGE, markersize=5, label=t("last_five"))
+        ax.plot(x, y, "k.-", linewidth=0.5, markersize=6, label=t("yearly"))
         mark_year(ax, fit.model.stock.years[-1], x[-1], y[-1])
-        ax.set(xlabel=t("ssb_tonnes"), ylabel=t("recruits_thousands"), xlim=(0, None), ylim=(0, None))
+        ax.set(
+            xlabel=t("biomass_tonnes"), ylabel=t("mean_F"), xlim=(0, 1.1 * x.max()), ylim=(0, 1.1 * y.max())
+        )
     return ax
 
 

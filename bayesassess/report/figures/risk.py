@@ -71,7 +71,7 @@ def trade_off(
     evaluation: Evaluation, risk: str | None = None, *, ax: Axes | None = None, lang: str = "en"
 ) -> Axes:
     """Mean catch against a measure of risk, for each manager and scenario. By default, of ever falling below the
-    limit.
+    limit; `risk="risk_1_percent"` tells managers apart better where the stock starts below it.
     """
     rows = evaluation.summary.query("measure != 'largest_beta'").fillna({"beta": -1})
     table = rows.pivot_table(

@@ -91,8 +91,10 @@ def series(result: Advised | IndexAdvice, title: str, *, ax: Axes | None = None,
     assert entry
     table = fit.model.shown[title].T
     if entry.compare_with and not isinstance(result, IndexAdvice):
-        ours = (
-            advice_of(result).summary.query("quantity == @entry.compare_with").set_index("year")["estimate"]
+        rows = advice_of(result).tables["series"]
+        table = (
+            rows[rows["title"] == title]
+            .pivot_table("value", "year_or_age", "series", sort=False)
+            .sort_index()
         )
-        table = table.join(ours.loc[table.index[0] - 5 :].rename("this_assessment"), how="outer")
     return lines(fit, table, entry.unit, entry.axis, entry.stacked, ax=ax, lang=lang)

@@ -12,7 +12,7 @@ from ...advice.result import Advice
 from ...advice.rules.index_rule import IndexAdvice
 from ...diagnostics.diagnose import Diagnostics
 from ...draws import has_curve
-from ..figures import fits, outlook, past, risk, series
+from ..figures import curves, cycles, fits, outlook, past, risk, series
 from ..tables import (
     PROBABILITIES,
     breakdown_table,
@@ -91,6 +91,8 @@ class Sections:
         )
         if "prob_kobe_green_percent" in self.advice.status:
             part.items.append(self.image("kobe", outlook.kobe))
+        else:
+            part.items.append(self.image("f_against_biomass", past.f_against_biomass))
         if (cases := self.tables.get("m_sensitivity")) is not None:
             own = cases.query("quantity == 'ssb_tonnes' and method == @self.advice.fit.method").pivot_table(
                 "estimate", "year", "case", sort=False
@@ -116,7 +118,13 @@ class Sections:
         ]
         part.items.append(self.image("per_recruit", outlook.per_recruit))
         if has_curve(self.draws):
-            part.items.append(self.image("stock_recruit", past.stock_recruit))
+            part.items.append(self.image("stock_recruit", curves.stock_recruit))
+        if (candidates := self.tables.get("stock_recruit")) is not None:
+            part.items.append(self.image("candidate_curves", curves.candidate_curves, candidates))
+        if "recruit_levels" in self.tables:
+            part.items.append(self.image("recruit_levels", curves.recruit_levels))
+        if "recovery_paths" in self.tables:
+            part.items += [self.image(f"recovery_{f}", cycles.recovery, f) for f in ("f_msy", "no_fishing")]
         if "equilibrium" in self.tables:
             part.items += [
                 self.image("yield_curve", outlook.yield_curve),
@@ -166,6 +174,20 @@ class Sections:
             make.image(f"{t(f'f_future_{name}')} · {knows}", outlook.projection, self.result, name)
             for name in ("ssb", "catch", "exploitation", "biomass")
         ]
+        part.items += [
+            make.image(
+                f"{t('f_future_catch')} ({t.name(sex)}) · {knows}",
+                outlook.projection,
+                self.result,
+                f"catch_{sex}",
+            )
+            for sex in advice._prospect.future.sexes
+        ]
+        if (regressed := self.tables.get("catch_regression")) is not None:
+            part.items += [
+                self.image("catch_regression", cycles.catch_regression, name)
+                for name in regressed["category"].unique()
+            ]
         part.items += self._projected("projection", advice.table, knows, quantities)
         abc = advice.abc.filter(
             regex=r"^(year|scenario|level|beta|abc_.*|f_over_f_current|exploitation_percent|mean_F)$"
@@ -240,23 +262,33 @@ class Sections:
                     "ridge",
                 )
             )
-        if found:
-            part.points = diagnostics_lines(found, t)
-            shown = {name: found.tables[name] for name in DIAGNOSTIC_TABLES if name in found.tables}
-            for name in {"leave_one_out", "mortality"} & set(shown):
-                shown[name] = shown[name].query("quantity == 'ssb_tonnes'").drop(columns="quantity")
-            shown["refits"] = found.tables["refits"].query("converged == False")
+        if (cohorts := self.tables.get("cohort_model")) is not None:
             part.items += [
-                self.make.table(t(f"d_{name}"), name, table) for name, table in shown.items() if len(table)
+                self.image("cohort_model", cycles.cohort_model, stage)
+                for stage in (None, *filter(None, cohorts["stage"].unique()))
             ]
-            for method in (
-                found.tables["retrospective"]["method"].unique() if "retrospective" in found.tables else ()
-            ):
-                part.items += [
-                    self.make.image(t("f_retrospective"), fits.retrospective, found, name, method)
-                    for name in ("ssb_tonnes", "recruits_thousands")
-                ]
-        return part
+            part.items += self.stored("cohort_model_parameters")
+        return Part(part.key, part.items + self.checks(found), diagnostics_lines(found, t)) if found else part
+
+    def checks(self, found: Diagnostics) -> list[Image | Sheet]:
+        t, tables = self.t, found.tables
+        shown = {name: tables[name] for name in DIAGNOSTIC_TABLES if name in tables}
+        for name in {"leave_one_out", "mortality"} & set(shown):
+            shown[name] = shown[name].query("quantity == 'ssb_tonnes'").drop(columns="quantity")
+        shown["refits"] = tables["refits"].query("converged == False")
+        items: list[Image | Sheet] = [
+            self.make.table(t(f"d_{name}"), name, table) for name, table in shown.items() if len(table)
+        ]
+        for method in tables["retrospective"]["method"].unique() if "retrospective" in tables else ():
+            items += [
+                self.make.image(t("f_retrospective"), fits.retrospective, found, name, method)
+                for name in ("ssb_tonnes", "recruits_thousands")
+            ]
+        if "curve_residuals" in tables:
+            items += [
+                self.make.image(t(f"f_curve_{view}"), curves.curve_fit, found, view) for view in curves.VIEWS
+            ]
+        return items
 
     def at_age(self) -> Part:
         rows, part = self.tables["at_age"], Part("at_age")
