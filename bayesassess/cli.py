@@ -15,8 +15,10 @@ import typer
 
 from .errors import InputError
 from .inputs.settings.section import Keys
+from .parallel import allow_forking
 
 if TYPE_CHECKING:
+    from .advice.comparison import Comparison
     from .advice.result import Advice
     from .diagnostics.diagnose import Diagnostics
     from .fit import Fit
@@ -111,24 +113,21 @@ def _parse(changes: list[str] | None) -> Keys:
     return merged
 
 
-def _deliver(
-    advice: "Advice",
-    out: Path,
-    lang: str,
-    diagnostics: "Diagnostics | None" = None,
-    saved: Path | None = None,
+def _announce(
+    result: "Advice | Comparison", out: Path, lang: str, diagnostics: "Diagnostics | None" = None
 ) -> None:
-    from . import workflow
+    from .advice.comparison import Comparison
     from .report import terminal
+    from .report.text import fit_in
     from .report.words import Words
 
-    result = workflow.deliver(advice, out, lang, diagnostics, saved)
     _show(terminal.advice_text(result, lang))
-    if isinstance(result, workflow.Comparison):
+    if isinstance(result, Comparison):
         _show(terminal.comparison_text(result, lang))
     if diagnostics:
         _show(terminal.diagnostics_text(diagnostics, lang))
     print(Words(lang)("results_are_in", folder=out, page=out / "report.html"))
+    _exit_status(fit_in(result), diagnostics)
 
 
 def _exit_status(fit: "Fit", diagnostics: "Diagnostics | None" = None) -> None:
@@ -155,10 +154,8 @@ def run(
     from . import workflow
 
     loaded, out = workflow.prepare(model, _parse(changes), out, quick)
-    fit = workflow.fit(loaded, seed, deterministic or bool(bootstrap), quick, bootstrap)
-    with workflow.safeguarded(fit, out) as saved:
-        _deliver(workflow.advise(fit), out, lang, saved=saved)
-    _exit_status(fit)
+    result = workflow.run(loaded, out, seed, deterministic or bool(bootstrap), quick, bootstrap, lang)
+    _announce(result, out, lang)
 
 
 @command
@@ -186,10 +183,12 @@ def project(
     out = out or path.parent
     advice = workflow.project(path, out, seed, [name for name in without.split(",") if name], keys)
     own = path.parent.resolve() == out.resolve() and path.name in ("fit.nc", workflow.NEW_FIT)
-    _deliver(advice, out, workflow.language(lang, path.parent), saved=path if own else None)
+    result = workflow.deliver(
+        advice, out, language := workflow.language(lang, path.parent), saved=path if own else None
+    )
     if own and path.name == workflow.NEW_FIT:
         path.unlink()
-    _exit_status(advice.fit)
+    _announce(result, out, language)
 
 
 @command
@@ -259,8 +258,8 @@ def diagnose(
         found = workflow.check_fit(
             loaded, out, seed, deterministic, quick, checks, executor, peels, self_tests
         )
-    _deliver(workflow.advise(found.fit), out, workflow.language(lang, out), found)
-    _exit_status(found.fit, found)
+    language = workflow.language(lang, out)
+    _announce(workflow.deliver(workflow.advise(found.fit), out, language, found), out, language, found)
 
 
 @command
@@ -307,4 +306,5 @@ def main() -> None:
     # Imports and graphs make millions of lasting objects, which the collector would scan again and again.
     gc.set_threshold(200_000, 20, 50)
     atexit.register(gc.freeze)
+    allow_forking()
     app(prog_name="bayesassess")

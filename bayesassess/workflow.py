@@ -1,18 +1,20 @@
 """The steps behind each command."""
 
 import sys
-from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
+from . import parallel
 from .advice.advise import advise, check_sources
 from .advice.comparison import Comparison, compare
 from .advice.prospect import SOURCES
 from .advice.result import Advice
-from .deterministic.estimate import fit_deterministic
+from .deterministic.estimate import fit_deterministic, trusted_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
+from .display import warnings_for
 from .errors import InputError
 from .fit import Fit
 from .inputs.model import Model
@@ -56,19 +58,44 @@ def fit(model: Model, seed: int, deterministic: bool, quick: bool, bootstrap: in
     return sample(model, seed, quick=quick)
 
 
-@contextmanager
-def safeguarded(fit: Fit, out: Path) -> Iterator[Path | None]:
-    """Save a posterior at once, so that nothing which goes wrong before its results are written can lose it."""
-    if fit.method != "bayesian":
-        yield None
-        return
-    save_fit(fit, saved := out / NEW_FIT)
+def _point_advice(model: Model, seed: int) -> Advice | None:
+    """None if there is none, and `compare` then says why."""
+    with suppress(InputError):
+        return advise(trusted_deterministic(model), seed=seed)
+    return None
+
+
+def _run_posterior(model: Model, out: Path, seed: int, quick: bool, lang: str) -> Advice | Comparison:
+    point = parallel.begin(lambda: _point_advice(model, seed), model)  # while PyMC is imported
+    posterior, saved = sample(model, seed, quick=quick), out / NEW_FIT
+    # Saved at once, so that nothing which goes wrong before its results are written can lose it.
+    saving = parallel.begin(lambda: save_fit(posterior, saved))
     try:
-        yield saved
+        advice = advise(posterior)
+        saving()
+        result = deliver(advice, out, lang, saved=saved, point=point())
     except BaseException as error:
+        saving()
         error.add_note(f'The fit is saved. To go on without sampling again: bayesassess project "{saved}"')
         raise
     saved.unlink()
+    return result
+
+
+def run(
+    model: Model, out: Path, seed: int, deterministic: bool, quick: bool, bootstrap: int, lang: str
+) -> Advice | Comparison:
+    if not deterministic and isinstance(model.life_cycle, Modelled):
+        return _run_posterior(model, out, seed, quick, lang)
+
+    def advised() -> Advice:
+        advice = advise(fit(model, seed, True, quick, bootstrap))
+        advice.tables  # noqa: B018 (worked out here, and kept)
+        return advice
+
+    advice = parallel.begin(advised, model)
+    import_module(".report.results", __package__)  # slow, so it is done meanwhile
+    return deliver(advice(), out, lang)
 
 
 def saved_fit(source: Path) -> Path:
@@ -119,20 +146,31 @@ def check_fit(
     return diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
 
 
+def _compared(advice: Advice, point: Advice | None) -> Advice | Comparison:
+    """With the deterministic method wherever that can run. The tables that it does not need are made meanwhile."""
+    made = parallel.begin(lambda: {"evaluation": advice.evaluation, "tables": advice.tables}, advice.fit)
+    result: Advice | Comparison
+    try:
+        result = compare(advice, point)
+    except InputError as reason:
+        note = f"There is no comparison with the deterministic method. {reason}"
+        result = advice = replace(advice, notes=(*advice.notes, note))
+    warnings_for(result)
+    vars(advice).update(made())
+    return result
+
+
 def deliver(
-    advice: Advice, out: Path, lang: str, diagnostics: Diagnostics | None, saved: Path | None
+    advice: Advice,
+    out: Path,
+    lang: str,
+    diagnostics: Diagnostics | None = None,
+    saved: Path | None = None,
+    point: Advice | None = None,
 ) -> Advice | Comparison:
-    """Compare a posterior with the deterministic method wherever that can run, and write the results."""
+    """Write the results. `point` is the deterministic advice, if it is in hand."""
     from .report.results import write_folder
 
-    result: Advice | Comparison = advice
-    if advice.fit.method in ("bayesian", "mixture"):
-        try:
-            result = compare(advice)
-        except InputError as reason:
-            result = replace(
-                advice,
-                notes=(*advice.notes, f"There is no comparison with the deterministic method. {reason}"),
-            )
+    result = _compared(advice, point) if advice.fit.method in ("bayesian", "mixture") else advice
     write_folder(result, out, diagnostics, lang, saved)
     return result

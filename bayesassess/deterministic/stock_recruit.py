@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..inputs.settings.recruitment import Recruitment
 from ..population.curves import Curve, recruits
@@ -20,14 +21,20 @@ class CurveFit(NamedTuple):
     b_at_limit: bool
 
 
-def _zoom(loss: Callable[[np.ndarray], np.ndarray], low: float, high: float, points: int = 200) -> float:
-    """The least of ever finer grids. Hockey sticks and absolute errors have kinks that defeat gradients."""
+def _zoom(
+    loss: Callable[[np.ndarray], np.ndarray], low: ArrayLike, high: ArrayLike, points: int = 200
+) -> np.ndarray:
+    """The least of ever finer grids. Hockey sticks and absolute errors have kinks that defeat gradients.
+
+    With arrays of bounds it is as many searches, and the grid is the last axis.
+    """
     while True:
-        grid = np.linspace(low, high, points)
-        best = int(loss(grid).argmin())
-        if high - low < 1e-8:
-            return float(grid[best])
-        low, high, points = grid[max(best - 1, 0)], grid[min(best + 1, points - 1)], 21
+        grid = np.linspace(np.asarray(low), np.asarray(high), points, axis=-1)
+        near = (loss(grid).argmin(axis=-1)[..., None] + np.array([-1, 0, 1])).clip(0, points - 1)
+        low, best, high = np.moveaxis(np.take_along_axis(grid, near, axis=-1), -1, 0)
+        if np.ptp(grid, axis=-1).max() < 1e-8:
+            return best
+        points = 21
 
 
 def _whiten(values: np.ndarray, rho: np.ndarray) -> np.ndarray:
@@ -54,28 +61,30 @@ def fit_curve(ssb: np.ndarray, recruited: np.ndarray, settings: Recruitment) -> 
     curve, absolute, n = settings.curve, settings.fit == "least_absolute", len(ssb)
     low, high = np.log(_b_range(curve, ssb))
 
-    def profile(log_b: np.ndarray, rho: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Log-likelihood, log a and residuals at each b."""
-        excess = np.log(recruited / recruits(curve, ssb, 1.0, np.exp(log_b)[:, None]))
+    def profile(log_b: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Log-likelihood, log a and residuals, by rho and b."""
+        excess, r = (
+            np.log(recruited / recruits(curve, ssb, 1.0, np.exp(log_b)[..., None])),
+            rho[:, None, None],
+        )
         if absolute:
-            log_a = np.median(excess, axis=1, keepdims=True)
-            return -n * (np.log(2 * np.abs(excess - log_a).mean(axis=1) + 1e-20) + 1), log_a, excess - log_a
-        r = np.array([rho])
+            log_a = np.median(excess, axis=-1, keepdims=True)
+            return -n * (np.log(2 * np.abs(excess - log_a).mean(axis=-1) + 1e-20) + 1), log_a, excess - log_a
         ones = _whiten(np.ones(n), r)
-        log_a = (_whiten(excess, r) @ ones / (ones @ ones))[:, None]
+        log_a = _whiten(excess, r) @ (ones / (ones**2).sum(axis=-1, keepdims=True)).swapaxes(1, 2)
         return _normal_log_likelihood(excess - log_a, r), log_a, excess - log_a
 
-    def best_b(rho: float) -> np.ndarray:
-        return np.array([_zoom(lambda log_b: -profile(log_b, rho)[0], low, high)])
+    def best_b(rho: np.ndarray) -> np.ndarray:
+        return _zoom(lambda log_b: -profile(log_b, rho)[0], np.full(len(rho), low), high)[:, None]
 
     inside, rho = settings.ar1 and settings.ar1_fit == "inside", 0.0
     if inside:
-        rho = _zoom(lambda grid: np.array([-profile(best_b(r), r)[0][0] for r in grid]), 0, 0.99, 21)
-    log_b = best_b(rho)
-    (log_likelihood,), ((log_a,),), (residual,) = profile(log_b, rho)
+        rho = float(_zoom(lambda grid: -profile(best_b(grid), grid)[0][:, 0], 0, 0.99, 21))
+    log_b = best_b(np.array([rho]))
+    log_likelihood, (log_a,), residual = (part[0, 0] for part in profile(log_b, np.array([rho])))
+    (log_b,) = log_b
     if settings.ar1 and not inside:
-        both = np.broadcast_to
-        rho = _zoom(lambda r: -_normal_log_likelihood(both(residual, (len(r), n)), r[:, None]), -0.99, 0.99)
+        rho = float(_zoom(lambda r: -_normal_log_likelihood(residual, r[:, None]), -0.99, 0.99))
     k = 3 + inside
     sd = np.sqrt((_whiten(residual, np.array([rho])) ** 2).mean())
     at_limit = bool(min(log_b[0] - low, high - log_b[0]) < (1e-4 if curve == "hockey_stick" else 1.0))

@@ -1,6 +1,7 @@
 """Choose the last year's F of a VPA, and say when the choice cannot be trusted."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -53,8 +54,19 @@ class Vpa:
         )
         self.tuning = Tuning(model) if settings.index else None
 
-    def history(self, terminal_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        numbers, f = self.analysis.run(terminal_f)
+    @cached_property
+    def _first_tuned(self) -> int:
+        """The earliest row that the objective depends on."""
+        assert self.tuning
+        if self.settings.recruits_per_spawner_years:
+            return 0
+        terms = self.tuning.design.terms
+        return min(
+            terms.cell.min() // terms.n_ages, self.analysis.fished[-1 - self.settings.ridge_years[0] :][0]
+        )
+
+    def history(self, terminal_f: np.ndarray, back_to: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        numbers, f = self.analysis.run(terminal_f, back_to)
         if (window := self.settings.recruits_per_spawner_years) and self.model.stock.was_fished[-1]:
             model, lag = self.model, self.model.recruit_lag
             years, ssb = (
@@ -77,7 +89,7 @@ class Vpa:
         """The ridge's sum over ages: of the last year's F, or of its distance from that of recent years."""
         settings, size = self.settings, terminal_f
         if settings.ridge_penalty != "f":
-            past = f[:, self.analysis.fished]
+            past = f[:, self.analysis.fished[-1 - settings.ridge_years[0] :]]
             if settings.ridge_penalty == "change_in_selectivity":
                 past = past / past.max(axis=-1, keepdims=True)
             earliest, latest = (max(past.shape[1] - 1 - back, 0) for back in settings.ridge_years)
@@ -92,7 +104,7 @@ class Vpa:
     def fit(self, terminal_f: np.ndarray, log_index: np.ndarray | None = None) -> IndexFit:
         """The fit to the indices, whose objective includes the ridge."""
         assert self.tuning
-        numbers, f = self.history(terminal_f)
+        numbers, f = self.history(terminal_f, self._first_tuned)
         found = self.tuning.fit(numbers, f, log_index)
         whole = (1 - self.ridge) * found.objective + (
             self.ridge * self._penalty(terminal_f, f) if self.ridge else 0
@@ -116,9 +128,8 @@ class Vpa:
         Untuned, it takes their mean F. Given `oldest_f`, it takes their selectivity at that level.
         """
         first = self.window.rows[0]
-        recent = self.analysis.since(first)
         for _ in range(MAX_ITERATIONS if oldest_f is None else 300):
-            past = recent.run(terminal_f)[1]
+            past = self.analysis.run(terminal_f, first)[1][:, first:]
             if oldest_f is not None and self.settings.selectivity == "mean_of_ratios":
                 largest = self.settings.relative_to == "largest"
                 past = past / (

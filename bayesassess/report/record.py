@@ -6,7 +6,7 @@ from importlib.metadata import version
 import numpy as np
 
 from ..advice.comparison import Comparison
-from ..advice.managers.shortcut import Shortcut
+from ..advice.managers.shortcut import error_sd
 from ..advice.reference.points import Referable
 from ..advice.result import Advice
 from ..inputs.settings.model_file import merge
@@ -42,7 +42,7 @@ def _of_advice(advice: Advice, settings: Keys) -> Keys:
         "harvest_rule": {"goal_year": advice.goal_year}
     }
     if advice.evaluation:
-        taken["projection"] = {"error_sd": Shortcut(prospect.future, prospect.convention).sd}
+        taken["projection"] = {"error_sd": error_sd(prospect.future)}
     estimated = advice.evaluation.largest_beta if advice.evaluation else {}
     return {
         "advice_seed": advice.seed,

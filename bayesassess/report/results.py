@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from .. import parallel
 from ..advice.comparison import Comparison
 from ..advice.evaluation import Evaluation
 from ..advice.reference.curve_table import curve_table
@@ -13,6 +14,7 @@ from ..diagnostics.diagnose import Diagnostics
 from ..diagnostics.refits import fit_or_fail
 from ..diagnostics.sensitivity import histories, m_cases
 from ..draws import has_curve
+from ..fit import Fit
 from ..storage import save_fit
 from ..summaries import interval
 from ..timing import Stopwatch
@@ -62,11 +64,13 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
             if name in fit.draws
         )
     if fit.method == "deterministic" and fit.converged and has_curve(fit.draws):
-        tables["stock_recruit"] = curve_table(fit)
-        if cases := m_cases(fit.model):
-            tables["m_sensitivity"] = histories(
-                fit, {case: fit_or_fail(model, "deterministic", 0, False) for case, model in cases.items()}
-            )
+        candidates = parallel.begin(lambda: curve_table(fit))
+        refits = {
+            case: fit_or_fail(model, "deterministic", 0, False) for case, model in m_cases(fit.model).items()
+        }
+        tables["stock_recruit"] = candidates()
+        if refits:
+            tables["m_sensitivity"] = histories(fit, refits)
     if isinstance(result, Comparison):
         tables |= {
             f"comparison_{k}": getattr(result, k)
@@ -114,6 +118,21 @@ def _write_evaluation(evaluation: Evaluation, folder: Path, t: Words) -> None:
         record.setdefault("lang", t.lang)
 
 
+def _store(fit: Fit, saved: Path | None, path: Path) -> None:
+    if saved is None:
+        save_fit(fit, path)
+    else:
+        shutil.copyfile(saved, path)
+
+
+def _write_tables(folder: Path, result: Result, tables: dict[str, pd.DataFrame], t: Words) -> None:
+    write_workbook(
+        folder / "advice.xlsx", result, {name: tables[name] for name in IN_WORKBOOK if name in tables}, t
+    )
+    for name, table in tables.items():
+        (folder / f"{name}.csv").write_bytes(csv_bytes(table, fit_in(result).cautions))
+
+
 def write_folder(
     result: Result, folder: Path, diagnostics: Diagnostics | None, lang: str, saved: Path | None = None
 ) -> None:
@@ -130,29 +149,24 @@ def write_folder(
         else set()
     )
     in_place = saved is not None and saved.resolve() == (folder / "fit.nc").resolve()
-    with replacing(folder, checks | ({"fit.nc"} if in_place else set()), record) as new:
+    with replacing(folder, checks | ({"fit.nc"} if in_place else set()), record) as new, parallel.contained():
+        stored = parallel.begin(lambda: None if in_place else _store(fit, saved, new / "fit.nc"))
         with watch("tables"):
             tables = _tables(result)
-            write_workbook(
-                new / "advice.xlsx", result, {name: tables[name] for name in IN_WORKBOOK if name in tables}, t
-            )
             if diagnostics:
                 tables |= diagnostics.tables
                 checks |= {f"{name}.csv" for name in diagnostics.tables}
                 record["diagnostics"] = {
                     k: getattr(diagnostics, k) for k in ("converged", "findings", "skipped")
                 }
-            for name, table in tables.items():
-                (new / f"{name}.csv").write_bytes(csv_bytes(table, fit.cautions))
+        written = parallel.begin(lambda: _write_tables(new, result, tables, t))
         with watch("report"):
             (new / "report.html").write_text(
                 report_html(result, tables, diagnostics, record, t), encoding="utf-8"
             )
         with watch("save"):
-            if saved is None:
-                save_fit(fit, new / "fit.nc")
-            elif not in_place:
-                shutil.copyfile(saved, new / "fit.nc")
+            written()
+            stored()
         advised = {} if isinstance(result, IndexAdvice) else advice_in(result).seconds
         compared = {"comparison": result.seconds} if isinstance(result, Comparison) else {}
         record |= {

@@ -8,8 +8,15 @@ from ..projection.policy import Decision, Manager, Policy, Record, in_tonnes
 from .lag import Lag
 
 
+def error_sd(start: Future) -> float:
+    """That which is stated, or else the fit's own sd of the last log SSB."""
+    return (
+        float(np.log(start.present_ssb).std()) if start.settings.error_sd is None else start.settings.error_sd
+    )
+
+
 class Shortcut(Lag):
-    """u[t] = persistence u[t-1] + noise, with a stationary sd of `sd`.
+    """u[t] = persistence u[t-1] + noise, with a stationary sd of `error_sd`.
 
     Today's assessment has been made, so u starts from each draw's own error, and the first ABC is one number.
     """
@@ -19,9 +26,10 @@ class Shortcut(Lag):
     def __init__(self, start: Future, today: Manager) -> None:
         settings, log_ssb = start.settings, np.log(start.present_ssb)
         self.today, self.first = today, settings.interim_years
-        self.sd = float(log_ssb.std()) if settings.error_sd is None else settings.error_sd
         self.errors = (
-            self.sd * np.sqrt(1 - settings.error_persistence**2) * start.rng(7).standard_normal(start.shape)
+            error_sd(start)
+            * np.sqrt(1 - settings.error_persistence**2)
+            * start.rng(7).standard_normal(start.shape)
         )
         self.errors[self.first] = np.median(log_ssb) - log_ssb
         for t in range(self.first + 1, len(self.errors)):

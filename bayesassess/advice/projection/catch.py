@@ -6,6 +6,7 @@ import numpy as np
 
 # A catch can take at most this share of what unlimited fishing would.
 MAX_TAKE = 0.99
+TOLERANCE = 1e-8
 
 
 def f_for_catch(
@@ -22,11 +23,18 @@ def f_for_catch(
     before, reached, multiple = 0 * goal, 0 * goal, goal / np.maximum(shape.max(axis=-1), 1e-300)
     for _ in range(60):
         here = depletion(multiple)
-        unsolved = (np.abs(goal - here) > 1e-9 * goal) & (here != reached)
-        if not unsolved.any():
-            break
-        change = np.divide((goal - here) * (multiple - before), here - reached, out=0 * goal, where=unsolved)
+        left = goal - here
+        change = np.divide(
+            left * (multiple - before),
+            here - reached,
+            out=0 * goal,
+            where=np.abs(here - reached) > 1e-12 * goal,
+        )
+        # A secant's error is at most about the product of the last two, so the last step needs no check.
+        close = np.abs(left * (goal - reached)) <= TOLERANCE * goal**2
         before, reached, multiple = multiple, here, (multiple + change).clip(0)
+        if (close | (change == 0)).all():
+            break
     return scaled(multiple, shape), quota > MAX_TAKE * most
 
 

@@ -61,12 +61,11 @@ def basis_of(model: Model, draws: xr.Dataset) -> Basis:
 class Curves:
     """Each draw's own curve, on arrays whose last axis is the draw. A mixture holds several kinds."""
 
-    def __init__(self, draws: xr.Dataset) -> None:
-        self.a, self.b, kind, corner = (
-            draws[k].values for k in ("curve_a", "curve_b", "curve", "curve_corner")
-        )
+    def __init__(self, draws: xr.Dataset, precision: type[np.floating] = np.float64) -> None:
+        self.a, self.b = (draws[name].values.astype(precision) for name in ("curve_a", "curve_b"))
+        kind, corner = draws["curve"].values, draws["curve_corner"].values
         self.groups = [
-            (CURVES[int(k)], c, (kind == k) & (corner == c))
+            (CURVES[int(k)], float(c), (kind == k) & (corner == c))
             for k in np.unique(kind)
             for c in np.unique(corner)
         ]

@@ -165,5 +165,9 @@ def fit_margins(figure: Figure) -> None:
     figure.subplots_adjust(
         left=left, right=0.9 if figure.axes[1:] else 0.965, bottom=0.125, top=0.97 - 0.05 * rows
     )
+    # Stated places save measuring every tick label twice more.
+    box = ax.get_position()
+    ax.xaxis.set_label_coords(box.x0 + box.width / 2, 0.05, figure.transFigure)
+    ax.yaxis.set_label_coords(0.035, box.y0 + box.height / 2, figure.transFigure)
     if legend and left > 0.15:
         legend.set_bbox_to_anchor((-(left - 0.1) / (0.965 - left), 1))

@@ -20,7 +20,7 @@ from ..words import Words
 
 class Image(NamedTuple):
     caption: str
-    svg: str  # in base64
+    svg: Callable[[], str]  # in base64
 
 
 class Sheet(NamedTuple):
@@ -46,13 +46,16 @@ class Maker:
     t: Words
 
     def image(self, caption: str, draw: Callable[..., Axes], *args: object) -> Image:
-        # A fixed salt and no date: the same results give the same page.
-        with mpl.rc_context(style() | {"svg.hashsalt": "bayesassess"}):
-            figure, out = Figure(SIZE), io.BytesIO()
-            draw(*args, ax=figure.subplots(), lang=self.t.lang)
-            fit_margins(figure)
-            figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
-        return Image(caption, base64.b64encode(out.getvalue()).decode())
+        def svg() -> str:
+            # A fixed salt and no date: the same results give the same page.
+            with mpl.rc_context(style() | {"svg.hashsalt": "bayesassess", "axes.titley": 1.0}):
+                figure, out = Figure(SIZE), io.BytesIO()
+                draw(*args, ax=figure.subplots(), lang=self.t.lang)
+                fit_margins(figure)
+                figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
+            return base64.b64encode(out.getvalue()).decode()
+
+        return Image(caption, svg)
 
     def _sheet(
         self,
