@@ -304,7 +304,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
     # Imports and graphs make millions of lasting objects, which the collector would scan again and again.
-    gc.set_threshold(200_000, 20, 50)
+    gc.set_threshold(1_000_000, 20, 50)
     atexit.register(gc.freeze)
     allow_forking()
     app(prog_name="bayesassess")

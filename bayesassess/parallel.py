@@ -12,7 +12,8 @@ import os
 import pickle
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 
@@ -100,3 +101,15 @@ def contained() -> Iterator[None]:
         for process in set(multiprocessing.active_children()) - earlier:
             process.kill()
             process.join()
+
+
+def threaded[A, T](work: Callable[[A], T], items: Iterable[A]) -> list[T]:
+    """For work in NumPy, which frees the interpreter for much of the time. Where processes fill the cores already,
+    threads would only wait for each other.
+    """
+    if multiprocessing.parent_process() or (
+        _cores > 1 and len(multiprocessing.active_children()) >= _cores - 1
+    ):
+        return list(map(work, items))
+    with ThreadPoolExecutor(2) as threads:
+        return list(threads.map(work, items))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from . import parallel
 from .advice.advise import advise, check_sources
@@ -28,6 +29,11 @@ from .storage import fingerprint, save_fit
 
 QUICK_REPLICATES = 2000
 NEW_FIT = "new_fit.nc"  # a posterior whose results are not yet written
+
+
+def _results() -> ModuleType:
+    """Slow to import, so that is done while another core is busy."""
+    return import_module(".report.results", __package__)
 
 
 def prepare(name: str, changes: Keys, out: Path | None, quick: bool) -> tuple[Model, Path]:
@@ -71,9 +77,9 @@ def _run_posterior(model: Model, out: Path, seed: int, quick: bool, lang: str) -
     # Saved at once, so that nothing which goes wrong before its results are written can lose it.
     saving = parallel.begin(lambda: save_fit(posterior, saved))
     try:
-        advice = advise(posterior)
+        result = _compared(advise(posterior), point())
         saving()
-        result = deliver(advice, out, lang, saved=saved, point=point())
+        _results().write_folder(result, out, None, lang, saved)
     except BaseException as error:
         saving()
         error.add_note(f'The fit is saved. To go on without sampling again: bayesassess project "{saved}"')
@@ -88,13 +94,15 @@ def run(
     if not deterministic and isinstance(model.life_cycle, Modelled):
         return _run_posterior(model, out, seed, quick, lang)
 
+    estimate = fit(model, seed, True, quick, bootstrap)
+
     def advised() -> Advice:
-        advice = advise(fit(model, seed, True, quick, bootstrap))
+        advice = advise(estimate)
         advice.tables  # noqa: B018 (worked out here, and kept)
         return advice
 
-    advice = parallel.begin(advised, model)
-    import_module(".report.results", __package__)  # slow, so it is done meanwhile
+    advice = parallel.begin(advised, estimate, model)
+    _results().point_tables(estimate)
     return deliver(advice(), out, lang)
 
 
@@ -156,21 +164,14 @@ def _compared(advice: Advice, point: Advice | None) -> Advice | Comparison:
         note = f"There is no comparison with the deterministic method. {reason}"
         result = advice = replace(advice, notes=(*advice.notes, note))
     warnings_for(result)
+    _results()
     vars(advice).update(made())
     return result
 
 
 def deliver(
-    advice: Advice,
-    out: Path,
-    lang: str,
-    diagnostics: Diagnostics | None = None,
-    saved: Path | None = None,
-    point: Advice | None = None,
+    advice: Advice, out: Path, lang: str, diagnostics: Diagnostics | None = None, saved: Path | None = None
 ) -> Advice | Comparison:
-    """Write the results. `point` is the deterministic advice, if it is in hand."""
-    from .report.results import write_folder
-
-    result = _compared(advice, point) if advice.fit.method in ("bayesian", "mixture") else advice
-    write_folder(result, out, diagnostics, lang, saved)
+    result = _compared(advice, None) if advice.fit.method in ("bayesian", "mixture") else advice
+    _results().write_folder(result, out, diagnostics, lang, saved)
     return result

@@ -20,6 +20,7 @@ def process(arguments, cache):
         "PYTENSOR_FLAGS": f"base_compiledir={cache}/pytensor",
         "NUMBA_CACHE_DIR": f"{cache}/numba",
         "MPLCONFIGDIR": f"{cache}/mpl",
+        "PYTHONDONTWRITEBYTECODE": "",  # an installed package has its bytecode
     }
     start = time.perf_counter()
     child = subprocess.Popen(

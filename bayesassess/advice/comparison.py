@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -13,6 +12,7 @@ from ..deterministic.estimate import trusted_deterministic
 from ..display import Displayed
 from ..errors import InputError
 from ..fit import Fit
+from ..parallel import threaded
 from ..summaries import percent_above, quantiles
 from .advise import advise, advise_on
 from .managers.shortcut import Shortcut
@@ -151,8 +151,7 @@ def compare(posterior: Fit | Advice, deterministic: Fit | Advice | None = None) 
         )
         return _row(known._prospect if known else Prospect(fit, levels, seed, sources), known)
 
-    with ThreadPoolExecutor(2) as threads:
-        rows = threads.map(lambda step: row(*step), steps.values())
+    rows = threaded(lambda step: row(*step), steps.values())
     breakdown = pd.DataFrame(
         {"step": name, "effect": effect, **found} for (name, effect), found in zip(steps, rows, strict=True)
     )

@@ -1,7 +1,6 @@
 """The rule's tables and measures under a manager who has to estimate the stock."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -11,6 +10,7 @@ import pandas as pd
 from ..display import Displayed
 from ..errors import InputError, choices
 from ..fit import Fit
+from ..parallel import threaded
 from .measures import measures
 from .projection.policy import Manager
 from .prospect import Prospect
@@ -72,24 +72,21 @@ def evaluated(
         return rows, summary, prospect.meets_goal(outcome)
 
     tables, summaries, largest = [], [], {}
-    with ThreadPoolExecutor(2) as threads:  # NumPy frees the interpreter for much of the time
-        for manager, scenarios in runs:
-            rows, summary, meets = zip(*threads.map(partial(run, manager), scenarios), strict=True)
-            tables += rows
-            summaries += summary
-            if known := {
-                s.beta: met for s, met in zip(scenarios, meets, strict=True) if not np.isnan(s.beta)
-            }:
-                largest[manager.name] = beta = prospect.largest_beta(manager, known)
-                labels = {
-                    "manager": manager.name,
-                    "scenario": scenarios[0].name,
-                    "beta": np.nan,
-                    "measure": "largest_beta",
-                }
-                summaries.append(
-                    pd.DataFrame([labels | {"value": np.nan if beta is None else beta, "level": ""}])
-                )
+    for manager, scenarios in runs:
+        rows, summary, meets = zip(*threaded(partial(run, manager), scenarios), strict=True)
+        tables += rows
+        summaries += summary
+        if known := {s.beta: met for s, met in zip(scenarios, meets, strict=True) if not np.isnan(s.beta)}:
+            largest[manager.name] = beta = prospect.largest_beta(manager, known)
+            labels = {
+                "manager": manager.name,
+                "scenario": scenarios[0].name,
+                "beta": np.nan,
+                "measure": "largest_beta",
+            }
+            summaries.append(
+                pd.DataFrame([labels | {"value": np.nan if beta is None else beta, "level": ""}])
+            )
     joined = (pd.concat(parts, ignore_index=True) for parts in (tables, summaries))
     return Evaluation(
         fit,

@@ -36,7 +36,9 @@ def fit_or_fail(model: Model, method: Method, seed: int, quick: bool) -> Refit:
     try:
         if method == "deterministic":
             return fit_deterministic(model)
-        fit = sample(model, seed, quick=quick, progress=False, cores=1)
+        fit = sample(
+            model, seed, quick=quick, progress=False, cores=2
+        )  # so that the last leaves no core idle
         return replace(fit, idata=None, draws=thin(fit.draws, REFIT_DRAWS))
     except InputError as error:
         return Failure(str(error))

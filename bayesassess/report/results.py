@@ -1,5 +1,6 @@
 """Write a results folder."""
 
+import functools
 import shutil
 from pathlib import Path
 
@@ -39,6 +40,21 @@ IN_WORKBOOK = (
 EVALUATION_FILES = {"evaluation.csv", "evaluation_summary.csv", "evaluation.html"}
 
 
+def point_tables(fit: Fit) -> dict[str, pd.DataFrame]:
+    """A point estimate's candidate curves and refits. They need no advice, so they can be made while it is."""
+    if not (fit.method == "deterministic" and fit.converged and has_curve(fit.draws)):
+        return {}
+    return _point_tables(fit)
+
+
+@functools.lru_cache(1)
+def _point_tables(fit: Fit) -> dict[str, pd.DataFrame]:
+    refits = {
+        case: fit_or_fail(model, "deterministic", 0, False) for case, model in m_cases(fit.model).items()
+    }
+    return {"stock_recruit": curve_table(fit)} | ({"m_sensitivity": histories(fit, refits)} if refits else {})
+
+
 def _tables(result: Result) -> dict[str, pd.DataFrame]:
     if isinstance(result, IndexAdvice):
         return {"abc": result.abc, **result.tables}
@@ -63,14 +79,7 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
             for name in ("catchability", "exponent", "index_sd", "index_correlation")
             if name in fit.draws
         )
-    if fit.method == "deterministic" and fit.converged and has_curve(fit.draws):
-        candidates = parallel.begin(lambda: curve_table(fit))
-        refits = {
-            case: fit_or_fail(model, "deterministic", 0, False) for case, model in m_cases(fit.model).items()
-        }
-        tables["stock_recruit"] = candidates()
-        if refits:
-            tables["m_sensitivity"] = histories(fit, refits)
+    tables |= point_tables(fit)
     if isinstance(result, Comparison):
         tables |= {
             f"comparison_{k}": getattr(result, k)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..convergence import FINAL, Convergence, Standard
 from .engine import Chains, Engine
-from .gate import judge
+from .gate import arviz_statistics, judge
 
 
 class Effort(NamedTuple):
@@ -57,6 +57,7 @@ def until_converged(
             draws=total - in_hand,
             target_accept=accept,
             seed=own_seed,
+            meanwhile=arviz_statistics,
             **options,
         )
         chains = kept.then(chains) if kept else chains

@@ -1,13 +1,10 @@
 """What the attempts need of a way to run nutpie on a PyMC model."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import nutpie
 import pymc as pm
-import xarray as xr
-from nutpie.compile_pymc import CompiledPyMCModel
 
 from .outputs import outputs_of
 
@@ -42,8 +39,8 @@ class Engine(ABC):
         self.model, self.outputs = model, outputs_of(model)
 
     @abstractmethod
-    def run(self, **options: object) -> Chains:
-        """Fresh chains, with the options of `nutpie.sample`."""
+    def run(self, **options: Any) -> Chains:
+        """Fresh chains, with the options of `run_nutpie`."""
 
     @abstractmethod
     def _values(self, group: str, points: np.ndarray) -> list[np.ndarray]: ...
@@ -66,14 +63,3 @@ class Engine(ABC):
             name: v.reshape(position.shape[:2] + v.shape[1:])
             for name, v in zip(self.outputs[group], values, strict=True)
         }
-
-
-def run_nutpie(compiled: CompiledPyMCModel, **options: object) -> tuple[xr.DataTree, dict[str, np.ndarray]]:
-    sampler = nutpie.sample(compiled, blocking=False, save_warmup=False, **options)
-    try:
-        # nutpie's blocking call swallows Ctrl-C and returns part of a posterior.
-        trace = sampler.wait()
-    except BaseException:
-        sampler.cancel()
-        raise
-    return trace, {name: trace["sample_stats"][name].values for name in STATISTICS}

@@ -3,13 +3,14 @@
 import functools
 import os
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-import nutpie
 import pymc as pm
 
 from ..errors import InputError
-from .engine import Chains, Engine, run_nutpie
+from .engine import STATISTICS, Chains, Engine
+from .nuts import compile_pymc, run_nutpie
 
 
 class CompiledEngine(Engine):
@@ -17,11 +18,16 @@ class CompiledEngine(Engine):
 
     def __init__(self, model: pm.Model) -> None:
         super().__init__(model)
-        self.compiled, self.functions = nutpie.compile_pymc_model(model), functools.cache(self._function)
+        self.compiled, self.functions = (
+            compile_pymc.compile_pymc_model(model),
+            functools.cache(self._function),
+        )
 
-    def run(self, **options: object) -> Chains:
-        trace, statistics = run_nutpie(self.compiled, store_unconstrained=True, **options)
-        return Chains(np.asarray(trace["sample_stats"]["unconstrained_draw"]), statistics)
+    def run(self, **options: Any) -> Chains:
+        found = run_nutpie(
+            self.compiled, ("unconstrained_draw", *STATISTICS), store_unconstrained=True, **options
+        )
+        return Chains(found.pop("unconstrained_draw"), found)
 
     def _function(self, group: str) -> Callable[[np.ndarray], list[np.ndarray]]:
         model = self.model

@@ -1,15 +1,23 @@
 """The convergence gate."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 from ..convergence import FINAL, Convergence, Standard
 from .screen import suspects
 
 
+def arviz_statistics() -> Any:
+    """Slow to import, so that is left until the chains are running."""
+    from arviz_stats.base import array_stats
+
+    return array_stats
+
+
 def _diagnostics(values: np.ndarray) -> np.ndarray:
+    array_stats = arviz_statistics()
     with np.errstate(all="ignore"):  # a chain that never moved has no R-hat, and must fail
         rhat = np.nan_to_num(array_stats.rhat(values), nan=999, posinf=999)
         return np.array([rhat, np.nan_to_num(array_stats.ess(values, method="bulk"))])
@@ -25,7 +33,7 @@ def _least_tail_ess(watched: Mapping[str, np.ndarray]) -> tuple[str, float | Non
     names, values = _by_variable(watched) if watched else (np.zeros(0), np.zeros((0, 1, 1)))
     if not (varies := np.ptp(values, axis=(1, 2)) > 0).any():
         return "", None
-    ess = np.nan_to_num(array_stats.ess(values[varies], method="tail", prob=(0.05, 0.95)))
+    ess = np.nan_to_num(arviz_statistics().ess(values[varies], method="tail", prob=(0.05, 0.95)))
     return names[varies][ess.argmin()], float(ess.min())
 
 

@@ -3,10 +3,10 @@
 The figures are ArviZ's rank R-hat and bulk ESS, but for ties and the end of the sum of autocorrelations.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 from scipy import fft, special
+
+from ..parallel import threaded
 
 SUSPECTS = 12  # by each figure
 
@@ -43,7 +43,6 @@ def _badness(values: np.ndarray) -> np.ndarray:
 def suspects(values: np.ndarray) -> np.ndarray:
     """Positions on the first axis of `values`, which goes on by chain and draw."""
     parts = np.array_split(values, -(-len(values) // 32))  # small enough to stay in the cache
-    with ThreadPoolExecutor(2) as threads:  # most of the time is sorting, which frees the interpreter
-        badness = np.hstack(list(threads.map(_badness, parts)))
+    badness = np.hstack(threaded(_badness, parts))
     stuck = np.flatnonzero((np.ptp(values, axis=2) == 0).any(axis=1))[:SUSPECTS]
     return np.union1d(np.argsort(-badness, axis=1)[:, :SUSPECTS], stuck)

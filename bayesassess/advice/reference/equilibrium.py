@@ -47,14 +47,14 @@ def equilibrium_table(model: Model, reference: Reference, seed: int) -> pd.DataF
     return pd.DataFrame(rows).astype({"age": "Int64", "estimate": float, "p05": float, "p95": float})
 
 
-def catch_under(model: Model, draws: xr.Dataset, ssb: float, f: np.ndarray) -> np.ndarray:
-    """By draw: what `f` takes from a stock of this SSB, with the age composition that would keep it there.
+def catch_under(model: Model, draws: xr.Dataset, ssb: np.ndarray, f: np.ndarray) -> np.ndarray:
+    """By draw and SSB: what each row of `f` takes from a stock of that SSB, with the ages that would keep it there.
 
     Where spawning follows the fishery, the SSB is last year's, and the stock is its offspring.
     """
-    basis, curves = basis_of(model, draws), Curves(draws)
-    biology, recruits = basis.biology, curves(np.full(draws.sizes["draw"], ssb))
+    basis, ssb = basis_of(model, draws), ssb[:, None]
+    biology, recruits = basis.biology, Curves(draws)(ssb)
     percent = (100 * ssb / np.maximum(recruits * biology.spr(0.0), 1e-300)).clip(0.01, 100)
-    steady = biology.multiple_for_spr(basis.selectivity, percent)[:, None] * basis.selectivity
+    steady = biology.multiple_for_spr(basis.selectivity, percent)[..., None] * basis.selectivity
     scale = recruits if biology.f_before_spawning.any() else ssb / biology.spr(steady)
-    return scale * total(biology.survivorship(steady), biology.yield_weight(f))
+    return (scale * total(biology.survivorship(steady), biology.yield_weight(f[:, None]))).T

@@ -53,14 +53,9 @@ class HarvestControl(Rule):
 def rule_as_catch(model: Model, reference: Reference, draws: xr.Dataset) -> pd.DataFrame:
     levels, beta = reference.thresholds, model.settings.harvest_rule.beta
     assert reference.f_msy is not None
-    rows = []
-    for ssb in np.union1d(
-        np.linspace(0, 1.5 * levels.target, 13)[1:], [level for level in levels if level > 0]
-    ):
-        multiple = beta * float(gamma(ssb, levels))
-        catch = interval(catch_under(model, draws, ssb, multiple * reference.f_msy))
-        rows.append(
-            {"ssb_tonnes": ssb, "f_over_fmsy": multiple}
-            | {f"catch_{k}_tonnes": float(v) for k, v in catch.items()}
-        )
-    return pd.DataFrame(rows)
+    ssb = np.union1d(np.linspace(0, 1.5 * levels.target, 13)[1:], [level for level in levels if level > 0])
+    multiple = beta * gamma(ssb, levels)
+    catch = interval(catch_under(model, draws, ssb, np.outer(multiple, reference.f_msy)))
+    return pd.DataFrame(
+        {"ssb_tonnes": ssb, "f_over_fmsy": multiple} | {f"catch_{k}_tonnes": v for k, v in catch.items()}
+    )

@@ -4,16 +4,17 @@ import functools
 import inspect
 import re
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pymc as pm
 import pytensor
-from nutpie import compile_pymc
 from threadpoolctl import threadpool_limits
 
-from ..engine import JITTER, Chains, Engine, run_nutpie
+from ..engine import JITTER, STATISTICS, Chains, Engine
 from ..metric import MOST_DIMENSIONS, Metric, curvature_metric
+from ..nuts import compile_pymc, run_nutpie
 from ..starts import starts_of
 from . import machine
 from .assembly import assemble
@@ -92,9 +93,9 @@ class TapeEngine(Engine):
             expand_func=None,
         )
 
-    def run(self, **options: object) -> Chains:
-        trace, statistics = run_nutpie(self._compiled(), **options)
-        return Chains(np.asarray(trace["posterior"]["position"]), statistics)
+    def run(self, **options: Any) -> Chains:
+        found = run_nutpie(self._compiled(), ("position", *STATISTICS), **options)
+        return Chains(found.pop("position"), found)
 
     @property
     def learns(self) -> bool:
