@@ -9,7 +9,7 @@ run: $(READY)
 	$(BIN)/bayesassess run spanish_mackerel
 
 test: $(READY)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 # The quicker tests, on the oldest versions that pyproject.toml allows.
 test-lowest: $(READY)

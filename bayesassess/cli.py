@@ -1,8 +1,6 @@
 """The command line: arguments and messages only. Each command imports what it needs, so `--help` is quick."""
 
-import atexit
 import functools
-import gc
 import io
 import sys
 import textwrap
@@ -15,7 +13,7 @@ import typer
 
 from .errors import InputError
 from .inputs.settings.section import Keys
-from .parallel import allow_forking
+from .parallel import allow_forking, collect_seldom
 
 if TYPE_CHECKING:
     from .advice.comparison import Comparison
@@ -303,8 +301,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
-    # Imports and graphs make millions of lasting objects, which the collector would scan again and again.
-    gc.set_threshold(1_000_000, 20, 50)
-    atexit.register(gc.freeze)
+    collect_seldom()
     allow_forking()
     app(prog_name="bayesassess")

@@ -4,6 +4,7 @@ A forked process sees all that its parent has, so only results are sent. Forking
 that is ours alone, so the command line allows it and the library never does.
 """
 
+import atexit
 import functools
 import gc
 import io
@@ -27,6 +28,12 @@ def allow_forking() -> None:
         _cores = min(len(os.sched_getaffinity(0)), MOST_CORES)
 
 
+def collect_seldom() -> None:
+    """For a process of our own. Imports and graphs make millions of lasting objects, which need no scanning."""
+    gc.set_threshold(1_000_000, 20, 50)
+    atexit.register(gc.freeze)
+
+
 def _child(work: Callable[[], object], known: Sequence[object], ours: Connection, theirs: Connection) -> None:
     global _cores
     _cores, positions = 1, {id(value): i for i, value in enumerate(known)}
@@ -41,14 +48,17 @@ def _child(work: Callable[[], object], known: Sequence[object], ours: Connection
         ours.send_bytes(sent.getbuffer())
 
 
-def begin[T](work: Callable[[], T], *known: object) -> Callable[[], T]:
-    """Start `work` on another core or, if there is none, do it now. Call what is returned for its result.
+def begin[T](work: Callable[[], T], *known: object, urgent: bool = True) -> Callable[[], T]:
+    """Start `work` on another core, and return a function that gives its result.
 
+    With no other core, `urgent` work is done now, and other work when it is asked for.
     Where the result refers to something `known`, it refers to the caller's own and not to a copy.
     """
     if _cores == 1:
-        done = work()
-        return lambda: done
+        once = functools.cache(work)
+        if urgent:
+            once()
+        return once
     context = multiprocessing.get_context("fork")
     reader, writer = context.Pipe(duplex=False)
     process = context.Process(target=_child, args=(work, known, writer, reader), daemon=True)

@@ -4,6 +4,7 @@ import sys
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -72,7 +73,7 @@ def _point_advice(model: Model, seed: int) -> Advice | None:
 
 
 def _run_posterior(model: Model, out: Path, seed: int, quick: bool, lang: str) -> Advice | Comparison:
-    point = parallel.begin(lambda: _point_advice(model, seed), model)  # while PyMC is imported
+    point = parallel.begin(lambda: _point_advice(model, seed), model, urgent=False)  # while PyMC is imported
     posterior, saved = sample(model, seed, quick=quick), out / NEW_FIT
     # Saved at once, so that nothing which goes wrong before its results are written can lose it.
     saving = parallel.begin(lambda: save_fit(posterior, saved))
@@ -147,11 +148,20 @@ def check_fit(
     """Every fit, the first included, is kept under `out` until it is asked for again."""
     checks, folder = chosen_checks(only), out / "refits"
     saved = folder / f"{fingerprint(model, 'whole', seed, deterministic, quick)}.nc"
+    check = partial(
+        diagnose, only=checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests
+    )
     try:
         base = replace(load_fit(saved), model=model)  # whose settings for advice may have changed
     except InputError:
-        save_fit(base := fit(model, seed, deterministic, quick), saved)
-    return diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
+        base = fit(model, seed, deterministic, quick)
+    else:
+        return check(base)
+    saving = parallel.begin(lambda: save_fit(base, saved))
+    try:
+        return check(base)
+    finally:
+        saving()
 
 
 def _compared(advice: Advice, point: Advice | None) -> Advice | Comparison:

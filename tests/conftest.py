@@ -5,8 +5,10 @@ import pytest
 from helpers import outside
 
 import bayesassess as ba
+from bayesassess.parallel import collect_seldom
 
 matplotlib.use("Agg")
+collect_seldom()
 
 
 @pytest.fixture(scope="session")
