@@ -8,8 +8,9 @@ READY := .venv/.ready
 run: $(READY)
 	$(BIN)/bayesassess run spanish_mackerel
 
+# Two processes fill two cores, so each keeps to one thread.
 test: $(READY)
-	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 # The quicker tests, on the oldest versions that pyproject.toml allows.
 test-lowest: $(READY)

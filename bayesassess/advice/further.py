@@ -119,6 +119,7 @@ def further_tables(
         "recent_summary": recent_summary(summary, prospect),
         **fit.tables,
         **prospect.plan.tables,
+        **prospect.rule.long_run_tables(reference, prospect.long_run),
     }
     tables |= model.role(Referable).tables(model, reference, prospect.future.seed)
     if prospect.plan.at_beta:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..draws import history, in_regime
 from ..fit import Fit, thin
+from ..inputs.settings.advice import HarvestRule
 from ..inputs.variants import variant
 from .managers.forecast_error import Forecaster
 from .managers.perfect import Perfect
@@ -16,12 +17,14 @@ from .projection.decision import Choice
 from .projection.future import Future, future_of
 from .projection.loop import Outcome, at_abc_year, project
 from .projection.policy import Manager, Policy
-from .reference.basis import with_central
+from .reference.basis import basis_of, with_central
+from .reference.msy import equilibrium_years
 from .reference.points import REFERENCE_DRAWS, Reference
 from .rules.choice import rule_of
-from .rules.rule import Outlook, Scenario, constant
+from .rules.rule import LongRun, Outlook, Scenario, constant
 
 SOURCES = ("noise", "state", "curve")
+LONG_RUN_REPLICATES, LONG_RUN_YEARS = 500, 50
 
 
 class Prospect:
@@ -86,6 +89,20 @@ class Prospect:
         return project(
             self._calm, Policy(trial, self.reference.thresholds, self.limits), self.convention
         ).ssb[-1]
+
+    def long_run(self) -> LongRun:
+        """With lognormal recruitment, and none of the catches, caps or releases that are set for the coming years."""
+        draws = thin(self.draws, LONG_RUN_REPLICATES)
+        years = equilibrium_years(self.model, basis_of(self.model, draws).biology)[0] + LONG_RUN_YEARS
+        plain = {"noise": "lognormal", "recruits": {}, "releases": 0.0, "forecast_error": None}
+        model = variant(self.model, projection=plain | {"years": years, "replicates": LONG_RUN_REPLICATES})
+        future = future_of(model, draws, self.future.seed)
+
+        def ssb_and_catch(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
+            outcome = project(future, Policy(scenario, self.reference.thresholds, HarvestRule()), Perfect())
+            return outcome.ssb[-LONG_RUN_YEARS:], outcome.catch[-LONG_RUN_YEARS:]
+
+        return LongRun(future.years, LONG_RUN_REPLICATES, future.seed, ssb_and_catch)
 
     def project(
         self, scenario: Scenario, manager: Manager | None = None, until: int | None = None

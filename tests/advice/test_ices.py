@@ -5,6 +5,8 @@ from helpers import flounder, outside
 
 import bayesassess as ba
 from bayesassess.advice.rules.ices import b_pa, f_pa, fbar, rounded
+from bayesassess.advice.rules.ices_points import IcesPoints
+from bayesassess.advice.rules.rule import LongRun
 from bayesassess.draws import make_draws
 from bayesassess.fit import Fit
 
@@ -118,3 +120,21 @@ def test_an_fmsy_above_fpa_is_noted(f_msy, cap, noted):
     rule = {"fbar_ages": [2, 3], "b_lim_tonnes": 1500, "f_msy": f_msy, "f_pa": cap}
     advice = ba.advise(ba.fit_deterministic(flounder()), ices_rule=rule, projection={"replicates": 20})
     assert ("above Fpa" in " ".join(advice.notes)) == noted
+
+
+def test_long_run_points_meet_their_definitions():
+    rule = {"fbar_ages": [2, 3], "b_lim_tonnes": 1600, "b_trigger_tonnes": 2400, "f_msy": 0.4}
+    advice = ba.advise(ba.fit_deterministic(flounder()), ices_rule=rule, projection={"replicates": 20})
+    found = advice.tables["ices_reference_points"].set_index("quantity")["estimate"]
+    assert found["f_p05_without_trigger"] <= found["f_pa"] and found["f_p05_without_trigger"] < found["f_lim"]
+    assert found["f_msy_lower"] < found["f_msy"] <= found["f_msy_upper"] <= found["f_pa"]
+    assert found["f_msy"] == min(found["f_msy_uncapped"], found["f_pa"])
+    # An ordinary projection, as long but with other random numbers.
+    longer = {"years": len(advice._prospect.long_run().years), "replicates": 2000}
+    at_f_lim = ba.advise(advice.fit, seed=7, ices_rule={"f_msy": found["f_lim"]}, projection=longer)
+    assert at_f_lim.table("limit").loc["f_msy"].iloc[-50:].mean() == pytest.approx(50, abs=4)
+
+
+def test_the_advice_error_is_eqsims():
+    error = np.array(list(IcesPoints(LongRun(np.arange(200), 5000, 1, None), None, 1, 1).error.values()))[10:]
+    assert (np.log(error).std(), error.mean()) == pytest.approx((0.23396, 1.0277), abs=2e-3)

@@ -1,7 +1,7 @@
 """ICES's MSY advice rule, its catch scenarios and its summary table. Every F is an Fbar."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,9 @@ from ...draws import history
 from ...inputs.model import Model
 from ...inputs.settings.rules import IcesRule
 from ..reference.basis import basis_of
-from ..reference.points import Thresholds
-from .rule import Outlook, Plan, Rule, Scenario, Taken, constant, current_f_scenario
+from ..reference.points import Reference, Thresholds
+from .ices_points import IcesPoints, brake
+from .rule import LongRun, Outlook, Plan, Rule, Scenario, Taken, constant, current_f_scenario
 
 LEAST_SSB_SD, LARGEST_FBAR = 0.2, 5.0
 
@@ -125,13 +126,13 @@ class Ices(Rule):
             outlook.reference.thresholds.target,
         )
         ssb = float(options.at(settings.f_msy).ssb)
-        brake = min(1.0, ssb / trigger)
-        advised, at_b_lim = settings.f_msy * brake, options.reaching("next_ssb", settings.b_lim_tonnes)
+        share = float(brake(ssb, trigger))
+        advised, at_b_lim = settings.f_msy * share, options.reaching("next_ssb", settings.b_lim_tonnes)
         if options.at(advised).next_ssb < settings.b_lim_tonnes:
             advised = float(np.nan_to_num(at_b_lim))
         fs: dict[str, float | None] = {"MSY rule": advised, "Fmsy": settings.f_msy}
         for end, f in zip(("lower", "upper"), settings.f_msy_range or (), strict=False):
-            fs |= {f"Fmsy {end}": f, f"Fmsy {end} x SSB / MSY Btrigger": f * brake if brake < 1 else None}
+            fs |= {f"Fmsy {end}": f, f"Fmsy {end} x SSB / MSY Btrigger": f * share if share < 1 else None}
         current = float(np.median(fbar(self.model, outlook.f_current, settings.fbar_ages)))
         fs |= {
             "F = 0": 0.0,
@@ -174,16 +175,27 @@ class Ices(Rule):
             columns |= {f"Low_{name}": low, name: median, f"High_{name}": high}
         return pd.DataFrame(columns)
 
+    def _selectivity(self, reference: Reference) -> np.ndarray:
+        shape = np.median(basis_of(self.model, reference.draws).selectivity, axis=0)
+        return shape / fbar(self.model, shape, self.settings.fbar_ages)
+
+    def long_run_tables(self, reference: Reference, run: Callable[[], LongRun]) -> dict[str, pd.DataFrame]:
+        settings, levels = self.settings, reference.thresholds
+        found = IcesPoints(run(), self._selectivity(reference), levels.limit, levels.target).estimates()
+        stated = {name: getattr(settings, name) for name in ("f_msy", "f_pa", "f_lim")}
+        stated |= dict(zip(("f_msy_lower", "f_msy_upper"), settings.f_msy_range or (), strict=False))
+        table = pd.DataFrame({"adopted": pd.Series(stated, dtype=float), "estimate": found}, found.index)
+        return {"ices_reference_points": table.rename_axis("quantity").reset_index()}
+
     def plan(self, outlook: Outlook) -> Plan:
-        shape = np.median(basis_of(self.model, outlook.reference.draws).selectivity, axis=0)
-        selectivity = shape / fbar(self.model, shape, self.settings.fbar_ages)
+        selectivity = self._selectivity(outlook.reference)
         f_msy, table, by_year = (
             self.settings.f_msy * selectivity,
             self._catch_scenarios(outlook, selectivity),
             self.limits.beta_by_year,
         )
         rule = Scenario(
-            "msy_rule", f_msy, lambda s: by_year.get(s.year, 1) * np.minimum(s.ssb / s.thresholds.target, 1)
+            "msy_rule", f_msy, lambda s: by_year.get(s.year, 1) * brake(s.ssb, s.thresholds.target)
         )
         others = [
             Scenario("f_msy", f_msy, constant(1.0, by_year)),

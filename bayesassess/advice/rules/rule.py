@@ -88,6 +88,15 @@ class Outlook:
     taking: Callable[[float, np.ndarray], Taken]  # the same, with one tonnage taken on that selectivity
 
 
+class LongRun(NamedTuple):
+    """A projection that is long enough to forget its start."""
+
+    years: np.ndarray
+    replicates: int
+    seed: int
+    ssb_and_catch: Callable[[Scenario], tuple[np.ndarray, np.ndarray]]  # of its last years, by replicate
+
+
 class Plan(NamedTuple):
     scenarios: list[Scenario]
     advised: list[Scenario]  # those with a row in the ABC table
@@ -144,6 +153,10 @@ class Rule(ABC):
     def recruitment(self, draws: xr.Dataset, past: xr.Dataset) -> xr.Dataset:
         """The draws, with the recruitment that this rule projects."""
         return draws
+
+    def long_run_tables(self, reference: Reference, run: Callable[[], LongRun]) -> dict[str, pd.DataFrame]:
+        """Further results that take long, by file name. They are worked out only when asked for."""
+        return {}
 
     def projects_noise(self, fit: Fit) -> bool:
         return True

@@ -114,7 +114,7 @@ class Sections:
         reference_f = advice.reference_f[~advice.reference_f["reference"].str.contains("rps")]
         part.items += [
             self.make.table(self.t("t_reference_f"), "reference_f", reference_f),
-            *self.stored("recovery"),
+            *self.stored("ices_reference_points", "recovery"),
         ]
         part.items.append(self.image("per_recruit", outlook.per_recruit))
         if has_curve(self.draws):
