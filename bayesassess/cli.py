@@ -13,7 +13,7 @@ import typer
 
 from .errors import InputError
 from .inputs.settings.section import Keys
-from .parallel import allow_forking, collect_seldom
+from .parallel import allow_forking, tune_process
 
 if TYPE_CHECKING:
     from .advice.comparison import Comparison
@@ -252,12 +252,12 @@ def diagnose(
 
     loaded, out = workflow.prepare(model, _parse(changes), out, quick)
     checks = [name for name in only.split(",") if name]
-    with executor_for(scheduler, workers) as executor:
-        found = workflow.check_fit(
-            loaded, out, seed, deterministic, quick, checks, executor, peels, self_tests
-        )
     language = workflow.language(lang, out)
-    _announce(workflow.deliver(workflow.advise(found.fit), out, language, found), out, language, found)
+    with executor_for(scheduler, workers) as executor:
+        result, found = workflow.check_fit(
+            loaded, out, seed, deterministic, quick, checks, executor, peels, self_tests, language
+        )
+    _announce(result, out, language, found)
 
 
 @command
@@ -301,6 +301,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
-    collect_seldom()
+    tune_process()
     allow_forking()
     app(prog_name="bayesassess")

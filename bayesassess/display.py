@@ -1,6 +1,6 @@
 """Results display themselves, but their words belong to `report`, which lies above them and registers here."""
 
-from functools import singledispatch
+from functools import cached_property, singledispatch
 from typing import NamedTuple
 
 
@@ -25,7 +25,7 @@ def warnings_for(result: object) -> tuple[Warned, ...]:
 
 
 class Displayed:
-    @property
+    @cached_property
     def warnings(self) -> tuple[Warned, ...]:
         """Reasons to distrust these results although the fit converged, each with a `code` and a `text`."""
         return warnings_for(self)

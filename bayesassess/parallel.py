@@ -5,6 +5,7 @@ that is ours alone, so the command line allows it and the library never does.
 """
 
 import atexit
+import ctypes
 import functools
 import gc
 import io
@@ -19,6 +20,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 
 MOST_CORES = 4
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's
 _cores = 1
 
 
@@ -28,24 +30,35 @@ def allow_forking() -> None:
         _cores = min(len(os.sched_getaffinity(0)), MOST_CORES)
 
 
-def collect_seldom() -> None:
-    """For a process of our own. Imports and graphs make millions of lasting objects, which need no scanning."""
+def tune_process() -> None:
+    """For a process of our own."""
+    # Imports and graphs make millions of lasting objects, which need no scanning.
     gc.set_threshold(1_000_000, 20, 50)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        # Else the memory of each temporary array goes back to the system, and is asked for again.
+        mallopt(M_TRIM_THRESHOLD, 2**28)
+        mallopt(M_MMAP_THRESHOLD, 2**25)
 
 
-def _child(work: Callable[[], object], known: Sequence[object], ours: Connection, theirs: Connection) -> None:
-    global _cores
-    _cores, positions = 1, {id(value): i for i, value in enumerate(known)}
-    theirs.close()  # so that sending fails if the parent is gone
+def _fork(job: Callable[[Connection], None]) -> Connection:
+    """Run `job` in a child, which fails in silence: the parent then does the work itself, and meets any fault there."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
 
-    class Pickler(pickle.Pickler):
-        def persistent_id(self, value: object) -> int | None:
-            return positions.get(id(value))
+    def child() -> None:
+        global _cores
+        _cores = 1
+        ours.close()  # so that the child notices if its parent is gone
+        with suppress(BaseException):
+            job(theirs)
 
-    with suppress(BaseException):  # the parent will do the work itself, and meet any fault there
-        Pickler(sent := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(work())
-        ours.send_bytes(sent.getbuffer())
+    gc.freeze()  # else a collection would copy every page
+    # Python warns of any other thread. Ours are idle, and a child uses nothing of theirs.
+    with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning), suppress(OSError):
+        context.Process(target=child, daemon=True).start()
+    return ours
 
 
 def begin[T](work: Callable[[], T], *known: object, urgent: bool = True) -> Callable[[], T]:
@@ -59,25 +72,50 @@ def begin[T](work: Callable[[], T], *known: object, urgent: bool = True) -> Call
         if urgent:
             once()
         return once
-    context = multiprocessing.get_context("fork")
-    reader, writer = context.Pipe(duplex=False)
-    process = context.Process(target=_child, args=(work, known, writer, reader), daemon=True)
-    gc.freeze()  # else a collection would copy every page
-    # Python warns of any other thread. Ours are idle, and a child uses nothing of theirs.
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning), suppress(OSError):
-        process.start()
-    writer.close()
+    positions = {id(value): i for i, value in enumerate(known) if value is not None}
+
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, value: object) -> int | None:
+            return positions.get(id(value))
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, position: int) -> object:
             return known[position]
 
+    def send(parent: Connection) -> None:
+        Pickler(sent := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(work())
+        parent.send_bytes(sent.getbuffer())
+
     def result() -> T:
-        with suppress(EOFError, OSError), reader:
-            return Unpickler(io.BytesIO(reader.recv_bytes())).load()
+        with suppress(EOFError, OSError), child:
+            return Unpickler(io.BytesIO(child.recv_bytes())).load()
         return work()
 
+    child = _fork(send)
     return functools.cache(result)
+
+
+class Helper:
+    """Calls functions that need something slow to prepare. With another core, that is prepared there at once."""
+
+    def __init__(self, prepare: Callable[[], object]) -> None:
+        def serve(parent: Connection) -> None:
+            prepare()
+            while True:
+                parent.send(parent.recv()())
+
+        self._prepare, self._child = prepare, _fork(serve) if _cores > 1 else None
+
+    def prepare(self) -> None:
+        if not self._child:
+            self._prepare()
+
+    def __call__[T](self, work: Callable[[], T]) -> T:
+        if self._child:
+            with suppress(EOFError, OSError):
+                self._child.send(work)
+                return self._child.recv()
+        return work()
 
 
 def each[T](works: Sequence[Callable[[], T]], *known: object) -> list[T]:
@@ -114,12 +152,10 @@ def contained() -> Iterator[None]:
 
 
 def threaded[A, T](work: Callable[[A], T], items: Iterable[A]) -> list[T]:
-    """For work in NumPy, which frees the interpreter for much of the time. Where processes fill the cores already,
-    threads would only wait for each other.
+    """For work in NumPy, which frees the interpreter for much of the time. A child process has busy siblings,
+    so its threads would only wait.
     """
-    if multiprocessing.parent_process() or (
-        _cores > 1 and len(multiprocessing.active_children()) >= _cores - 1
-    ):
+    if multiprocessing.parent_process():
         return list(map(work, items))
     with ThreadPoolExecutor(2) as threads:
         return list(threads.map(work, items))

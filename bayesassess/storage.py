@@ -101,6 +101,16 @@ def _from_json(stored: Mapping[str, Keys]) -> dict[str, pd.DataFrame]:
     return {name: pd.DataFrame(**parts) for name, parts in stored.items()}
 
 
+def _write_netcdf(tree: xr.DataTree, path: Path) -> None:
+    """As `to_netcdf`, which would import Dask wherever that is installed, and take twice as long."""
+    import h5netcdf
+
+    with h5netcdf.File(path, "w") as file:
+        for node in tree.subtree:
+            store = xr.backends.H5NetCDFStore(file, group=None if node.is_root else node.name, mode="w")
+            node.to_dataset(inherit=False).dump_to_store(store)
+
+
 def save_fit(fit: Fit, path: str | Path) -> None:
     """Write a file that `load_fit` and ArviZ both open. An existing file is replaced whole or not at all."""
     path, model = Path(path), fit.model
@@ -125,7 +135,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        tree.to_netcdf(partial, engine="h5netcdf")
+        _write_netcdf(tree, partial)
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)

@@ -4,7 +4,6 @@ import sys
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -16,7 +15,6 @@ from .advice.prospect import SOURCES
 from .advice.result import Advice
 from .deterministic.estimate import fit_deterministic, trusted_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
-from .display import warnings_for
 from .errors import InputError
 from .fit import Fit
 from .inputs.model import Model
@@ -24,6 +22,7 @@ from .inputs.settings.section import Keys
 from .loading import load_fit, load_model
 from .posterior import sample
 from .report.folder import check_writable, earlier_record, recover
+from .report.text import advice_in
 from .report.words import LANGUAGES
 from .statespace.interface import Modelled, parameters
 from .storage import fingerprint, save_fit
@@ -95,15 +94,12 @@ def run(
     if not deterministic and isinstance(model.life_cycle, Modelled):
         return _run_posterior(model, out, seed, quick, lang)
 
-    estimate = fit(model, seed, True, quick, bootstrap)
-
     def advised() -> Advice:
-        advice = advise(estimate)
-        advice.tables  # noqa: B018 (worked out here, and kept)
-        return advice
+        return _keeping(advise(fit(model, seed, True, quick, bootstrap)), "tables")
 
-    advice = parallel.begin(advised, estimate, model)
-    _results().point_tables(estimate)
+    advice, results = parallel.begin(advised, model), _results()
+    if not bootstrap:
+        results.m_refits(model)
     return deliver(advice(), out, lang)
 
 
@@ -144,44 +140,61 @@ def check_fit(
     executor: Executor,
     peels: int,
     self_tests: int,
-) -> Diagnostics:
+    lang: str,
+) -> tuple[Advice | Comparison, Diagnostics]:
     """Every fit, the first included, is kept under `out` until it is asked for again."""
     checks, folder = chosen_checks(only), out / "refits"
-    saved = folder / f"{fingerprint(model, 'whole', seed, deterministic, quick)}.nc"
-    check = partial(
-        diagnose, only=checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests
-    )
+    path = folder / f"{fingerprint(model, 'whole', seed, deterministic, quick)}.nc"
     try:
-        base = replace(load_fit(saved), model=model)  # whose settings for advice may have changed
+        base, fresh = replace(load_fit(path), model=model), None  # whose settings for advice may have changed
     except InputError:
-        base = fit(model, seed, deterministic, quick)
-    else:
-        return check(base)
-    saving = parallel.begin(lambda: save_fit(base, saved))
+        base, fresh = fit(model, seed, deterministic, quick), path
+    saving = parallel.begin(lambda: save_fit(base, fresh) if fresh else None)
+    advised = parallel.begin(lambda: _compared(advise(base)), base, base.model, urgent=False)
     try:
-        return check(base)
+        found = diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
     finally:
         saving()
+    _results().write_folder(advised(), out, found, lang, fresh)
+    return advised(), found
 
 
-def _compared(advice: Advice, point: Advice | None) -> Advice | Comparison:
-    """With the deterministic method wherever that can run. The tables that it does not need are made meanwhile."""
-    made = parallel.begin(lambda: {"evaluation": advice.evaluation, "tables": advice.tables}, advice.fit)
-    result: Advice | Comparison
-    try:
-        result = compare(advice, point)
-    except InputError as reason:
-        note = f"There is no comparison with the deterministic method. {reason}"
-        result = advice = replace(advice, notes=(*advice.notes, note))
-    warnings_for(result)
-    _results()
-    vars(advice).update(made())
+def _keeping[T](result: T, *properties: str) -> T:
+    """With these cached properties worked out, so that they are sent along with it."""
+    for name in properties:
+        getattr(result, name)
     return result
 
 
-def deliver(
-    advice: Advice, out: Path, lang: str, diagnostics: Diagnostics | None = None, saved: Path | None = None
-) -> Advice | Comparison:
-    result = _compared(advice, None) if advice.fit.method in ("bayesian", "mixture") else advice
-    _results().write_folder(result, out, diagnostics, lang, saved)
+def _compared(advice: Advice, point: Advice | None = None) -> Advice | Comparison:
+    """A posterior beside the deterministic method, wherever that can run. `point` is its advice, if that is in hand."""
+    if advice.fit.method not in ("bayesian", "mixture"):
+        return advice
+
+    def comparison() -> Advice | Comparison:
+        try:
+            return _keeping(compare(advice, point), "warnings")
+        except InputError as reason:
+            note = f"There is no comparison with the deterministic method. {reason}"
+            return _keeping(replace(advice, notes=(*advice.notes, note)), "warnings")
+
+    known = (
+        advice,
+        advice.fit,
+        advice.model,
+        advice._prospect,
+        advice.trajectories,
+        point,
+        point and point.fit,
+    )
+    made = parallel.begin(lambda: {"evaluation": advice.evaluation, "tables": advice.tables}, *known)
+    compared = parallel.begin(comparison, *known)
+    _results()
+    vars(advice_in(compared())).update(made())
+    return compared()
+
+
+def deliver(advice: Advice, out: Path, lang: str, saved: Path | None = None) -> Advice | Comparison:
+    result = _compared(advice)
+    _results().write_folder(result, out, None, lang, saved)
     return result

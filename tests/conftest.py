@@ -5,10 +5,10 @@ import pytest
 from helpers import outside
 
 import bayesassess as ba
-from bayesassess.parallel import collect_seldom
+from bayesassess.parallel import tune_process
 
 matplotlib.use("Agg")
-collect_seldom()
+tune_process()
 
 
 @pytest.fixture(scope="session")

@@ -44,6 +44,17 @@ def test_a_fault_is_raised_in_the_caller_and_printed_nowhere(forking, capfd):
     assert capfd.readouterr().err == ""
 
 
+def test_a_helper_prepares_elsewhere_and_its_loss_is_survived(forking):
+    earlier, prepared = set(multiprocessing.active_children()), []
+    helper = parallel.Helper(lambda: prepared.append(1))
+    helper.prepare()
+    (child,) = set(multiprocessing.active_children()) - earlier
+    assert helper(os.getpid) == child.pid and not prepared
+    child.kill()
+    child.join()
+    assert helper(os.getpid) == os.getpid()
+
+
 def test_nothing_outlives_its_container(forking):
     earlier = set(multiprocessing.active_children())
     with pytest.raises(KeyError), parallel.contained():

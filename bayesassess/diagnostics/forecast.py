@@ -8,7 +8,6 @@ from itertools import chain
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp, softmax
 
 from ..advice.advise import advise
 from ..advice.mixture import mix
@@ -109,6 +108,8 @@ def hindcast(study: Study) -> None:
 
 def _log_score(model: Model, peel: Fit, seed: int) -> float:
     """The sum of each next observation's log predictive density."""
+    from scipy.special import logsumexp
+
     numbers, f = run_on(peel, seed)
     forecasts = [next_indices(model, peel, numbers, f)] if model.settings.index else []
     n_years = len(peel.model.stock.years) + 1
@@ -127,6 +128,8 @@ def _log_score(model: Model, peel: Fit, seed: int) -> float:
 
 
 def curves(study: Study) -> None:
+    from scipy.special import softmax
+
     if not all(has_curve(fit.draws) for fit in study.fits.values()):
         raise NotApplicable("this stock has no stock-recruit curve")
     base, seed = study.posterior, study.refit.seed

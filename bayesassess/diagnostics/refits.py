@@ -14,7 +14,7 @@ from ..deterministic.estimate import fit_deterministic
 from ..errors import InputError
 from ..fit import Fit, thin
 from ..inputs.model import Model
-from ..parallel import collect_seldom
+from ..parallel import tune_process
 from ..posterior import sample
 from ..storage import fingerprint, read_fit, save_fit
 
@@ -52,7 +52,7 @@ def executor_for(scheduler: str | None = None, workers: int | None = None) -> It
         # Unlike multiprocessing, loky needs no `__main__` guard in a user's script, and keeps its workers warm.
         import loky
 
-        pool = loky.get_reusable_executor(workers, timeout=120, initializer=collect_seldom)
+        pool = loky.get_reusable_executor(workers, timeout=120, initializer=tune_process)
         try:
             yield pool
         except BaseException:

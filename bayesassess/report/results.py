@@ -12,10 +12,11 @@ from ..advice.evaluation import Evaluation
 from ..advice.reference.curve_table import curve_table
 from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
-from ..diagnostics.refits import fit_or_fail
+from ..diagnostics.refits import Refit, fit_or_fail
 from ..diagnostics.sensitivity import histories, m_cases
 from ..draws import has_curve
 from ..fit import Fit
+from ..inputs.model import Model
 from ..storage import save_fit
 from ..summaries import interval
 from ..timing import Stopwatch
@@ -40,19 +41,10 @@ IN_WORKBOOK = (
 EVALUATION_FILES = {"evaluation.csv", "evaluation_summary.csv", "evaluation.html"}
 
 
-def point_tables(fit: Fit) -> dict[str, pd.DataFrame]:
-    """A point estimate's candidate curves and refits. They need no advice, so they can be made while it is."""
-    if not (fit.method == "deterministic" and fit.converged and has_curve(fit.draws)):
-        return {}
-    return _point_tables(fit)
-
-
 @functools.lru_cache(1)
-def _point_tables(fit: Fit) -> dict[str, pd.DataFrame]:
-    refits = {
-        case: fit_or_fail(model, "deterministic", 0, False) for case, model in m_cases(fit.model).items()
-    }
-    return {"stock_recruit": curve_table(fit)} | ({"m_sensitivity": histories(fit, refits)} if refits else {})
+def m_refits(model: Model) -> dict[str, Refit]:
+    """The deterministic method under each other M. It needs no fit, so it can be done while one is made."""
+    return {case: fit_or_fail(other, "deterministic", 0, False) for case, other in m_cases(model).items()}
 
 
 def _tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -79,7 +71,10 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
             for name in ("catchability", "exponent", "index_sd", "index_correlation")
             if name in fit.draws
         )
-    tables |= point_tables(fit)
+    if fit.method == "deterministic" and fit.converged and has_curve(fit.draws):
+        tables["stock_recruit"] = curve_table(fit)
+        if refits := m_refits(fit.model):
+            tables["m_sensitivity"] = histories(fit, refits)
     if isinstance(result, Comparison):
         tables |= {
             f"comparison_{k}": getattr(result, k)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..convergence import FINAL, Convergence, Standard
+from ..parallel import Helper
 from .engine import Chains, Engine
-from .gate import arviz_statistics, judge
+from .gate import judge
 
 
 class Effort(NamedTuple):
@@ -39,7 +40,13 @@ def _pilot(engine: Engine, tune: int, seed: int, **options: object) -> None:
 
 
 def until_converged(
-    engine: Engine, plan: Effort, most_draws: int, seed: int, say: Callable[[str], None], **options: object
+    engine: Engine,
+    plan: Effort,
+    most_draws: int,
+    seed: int,
+    say: Callable[[str], None],
+    arviz: Helper,
+    **options: object,
 ) -> tuple[Chains, Convergence]:
     tune, total, accept = plan.tune, plan.draws, plan.target_accept
     kept, in_hand = None, 0
@@ -57,13 +64,14 @@ def until_converged(
             draws=total - in_hand,
             target_accept=accept,
             seed=own_seed,
-            meanwhile=arviz_statistics,
+            meanwhile=arviz.prepare,
             **options,
         )
         chains = kept.then(chains) if kept else chains
         free, watched = (engine.evaluate(group, chains.position) for group in ("free", "watched"))
         verdict = replace(
-            judge(free, chains.statistics["diverging"], total, watched, plan.standard), attempts=attempt
+            judge(free, chains.statistics["diverging"], total, watched, plan.standard, arviz),
+            attempts=attempt,
         )
         if verdict.converged or attempt == plan.max_attempts:
             break

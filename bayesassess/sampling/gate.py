@@ -1,6 +1,8 @@
 """The convergence gate."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from .screen import suspects
 
 
 def arviz_statistics() -> Any:
-    """Slow to import, so that is left until the chains are running."""
+    """Slow to import, so that is done on another core, or while the chains run."""
     from arviz_stats.base import array_stats
 
     return array_stats
@@ -43,14 +45,18 @@ def judge(
     expected_draws: int,
     watched: Mapping[str, np.ndarray] | None = None,
     standard: Standard = FINAL,
+    call: Callable[[Callable[[], Any]], Any] = operator.call,
 ) -> Convergence:
-    """Check draws that start with chain and draw: the bulk of the free variables, and the tails of `watched`."""
+    """Check draws that start with chain and draw: the bulk of the free variables, and the tails of `watched`.
+
+    `call` runs the parts that need ArviZ.
+    """
     (names, values), divergences, (most, least, _) = _by_variable(free), int(diverging.sum()), standard
     if values.shape[2] != expected_draws or not np.isfinite(values).all():
         return Convergence(("some draws are missing",), divergences=divergences)
     worst = suspects(values)
-    names, (rhat, ess) = names[worst], _diagnostics(values[worst])
-    result, tail = _least_tail_ess(watched or {})
+    names, (rhat, ess) = names[worst], call(partial(_diagnostics, values[worst]))
+    result, tail = call(partial(_least_tail_ess, watched or {}))
     checks = {
         f"R-hat of {names[rhat.argmax()]} is {rhat.max():.3f}, over {most}": rhat.max() > most,
         f"bulk ESS of {names[ess.argmin()]} is {ess.min():.0f}, under {least}": ess.min() < least,

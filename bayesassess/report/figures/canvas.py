@@ -154,6 +154,12 @@ def fit_margins(figure: Figure) -> None:
     """Room for the legend and the tick labels. A layout engine would find it by drawing everything twice."""
     ax, legend = figure.axes[0], figure.axes[0].get_legend()
     rows = -(-len(legend.get_texts()) // getattr(legend, "_ncols", 1)) if legend else 0
+    for axis in (ax.xaxis, ax.yaxis):  # ticks beyond the axes cost as much as those on them
+        (low, high), at = sorted(axis.get_view_interval()), np.asarray(axis.get_majorticklocs())
+        if not isinstance(axis.get_major_locator(), ticker.FixedLocator):
+            axis.set_major_locator(
+                ticker.FixedLocator(list(at[np.abs(at - (low + high) / 2) <= (high - low) * 0.5000001]))
+            )
     ticks = max(
         (
             len(text) + sum(char > "\u3000" for char in text)

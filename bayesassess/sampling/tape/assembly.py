@@ -39,10 +39,11 @@ class Tape:
 
     def under(self, metric: Metric) -> Self:
         """The same function of the metric's coordinates."""
-        single = metric.directions.astype(np.float32).ravel()
-        floats = [metric.centre, metric.scale, metric.gains, np.pad(single, (0, len(single) % 2))]
+        more, wider = -len(metric.gains) % 4, -len(metric.centre) % machine.LANES
+        single = np.pad(metric.directions.astype(np.float32), ((0, more), (0, wider))).ravel()
+        floats = [metric.centre, metric.scale, gains := np.pad(metric.gains, (0, more)), single]
         words = np.concatenate(
-            [self.words, [np.uint64(len(metric.gains))], *(part.view(np.uint64) for part in floats)]
+            [self.words, [np.uint64(len(gains))], *(part.view(np.uint64) for part in floats)]
         )
         words[[N_WORDS, METRIC]] = len(words), len(self.words)
         return replace(self, words=words)

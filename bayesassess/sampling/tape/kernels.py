@@ -70,3 +70,21 @@ def weighted_squares(weight: np.ndarray, x: np.ndarray) -> float:
 def add_scaled(out: np.ndarray, factor: float, x: np.ndarray) -> None:
     for i in range(len(x)):
         out[i] += factor * x[i]
+
+
+@jit(fastmath={"contract", "reassoc"})
+def stretch_along_four(directions: np.ndarray, gains: np.ndarray, x: np.ndarray, out: np.ndarray) -> None:
+    """Add gain u u'x for the first four directions u. Four at a time share their reads of `x` and `out`."""
+    n = len(x)
+    u, v, w, z = directions[:n], directions[n : 2 * n], directions[2 * n : 3 * n], directions[3 * n : 4 * n]
+    a = b = c = d = np.float32(0)
+    for i in range(n):
+        a, b, c, d = a + u[i] * x[i], b + v[i] * x[i], c + w[i] * x[i], d + z[i] * x[i]
+    a, b, c, d = (
+        np.float32(a * gains[0]),
+        np.float32(b * gains[1]),
+        np.float32(c * gains[2]),
+        np.float32(d * gains[3]),
+    )
+    for i in range(n):
+        out[i] += a * u[i] + b * v[i] + c * w[i] + d * z[i]

@@ -29,18 +29,27 @@ from .operations import (
     forward,
 )
 
+LANES = 32  # directions are padded to a multiple of this, so that no loop ends one value at a time
+
+
+@jit
+def _room(n: int) -> int:
+    """For two padded copies of the inputs."""
+    return 2 * ((int64(n) + LANES - 1) // LANES * LANES)
+
 
 @jit
 def _stretch(tape: np.ndarray, floats: np.ndarray, values: np.ndarray, single: np.ndarray) -> None:
-    """Apply the metric's stretches, which are symmetric. `single` is room for two copies in single precision."""
-    n, at = int64(len(values)), int64(tape[METRIC])
-    count, given, change = int64(tape[at]), single[:n], single[n:]
+    """Apply the metric's stretches, which are symmetric. `single` is room to work in single precision."""
+    n, at, width = int64(len(values)), int64(tape[METRIC]), len(single) // 2
+    count, given, change = int64(tape[at]), single[:width], single[width:]
     gains, directions = floats[at + 1 + 2 * n :], floats[at + 1 + 2 * n + count :].view(np.float32)
+    for i in range(len(single)):
+        single[i] = 0
     for i in range(n):
-        given[i], change[i] = values[i], 0
-    for k in range(count):
-        direction = directions[k * n : (k + 1) * n]
-        kernels.add_scaled(change, np.float32(gains[k] * kernels.dot(direction, given)), direction)
+        given[i] = values[i]
+    for k in range(0, count, 4):
+        kernels.stretch_along_four(directions[k * width :], gains[k:], given, change)
     for i in range(n):
         values[i] += change[i]
 
@@ -77,7 +86,7 @@ def _logp(n: int, x: CPointer, gradient: CPointer, logp: CPointer, address: CPoi
     floats, found = tape.view(np.float64), numba.carray(gradient, int64(n))
     first, n_slots, at = tape[N_CONSTANTS], tape[N_SLOTS], tape[METRIC]
     # Chains call this from several threads, so each call has its own workspace.
-    room = np.empty(2 * int64(n_slots) + int64(n))
+    room = np.empty(2 * int64(n_slots) + _room(n) // 2)
     w, d, single = room[:n_slots], room[n_slots:], room[TWO * n_slots :].view(np.float32)
     for i in range(first, n_slots):
         d[i] = 0.0
@@ -101,13 +110,13 @@ def _store(n: int, _n_out: int, x: CPointer, out: CPointer, address: CPointer) -
         tape.view(np.float64),
         numba.carray(x, size),
         numba.carray(out, size),
-        np.empty(2 * size, np.float32),
+        np.empty(_room(size), np.float32),
     )
     return 0
 
 
 def _evaluate(tape: np.ndarray, points: np.ndarray, wanted: np.ndarray, values: np.ndarray) -> None:
-    w, single = np.empty(int64(tape[N_SLOTS])), np.empty(2 * points.shape[1], np.float32)
+    w, single = np.empty(int64(tape[N_SLOTS])), np.empty(_room(points.shape[1]), np.float32)
     for row in range(len(points)):
         _run(tape, tape.view(np.float64), points[row], w, single)
         for i in range(len(wanted)):

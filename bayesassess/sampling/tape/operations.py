@@ -52,8 +52,8 @@ def forward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray) -> None:
         elif code == LINEAR:  # a sparse matrix: row ends at `a`, then columns; coefficients at `b`
             j = ZERO
             for i in range(n):
-                total = 0.0
-                while j < tape[a + i]:
+                total, end = 0.0, tape[a + i]
+                while j < end:
                     total += floats[b + j] * w[tape[a + n + j]]
                     j += ONE
                 w[out + i] = total
@@ -131,8 +131,8 @@ def backward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray, d: np.ndarray)
         elif code == LINEAR:
             j = ZERO
             for i in range(n):
-                result = d[out + i]
-                while j < tape[a + i]:
+                result, end = d[out + i], tape[a + i]
+                while j < end:
                     d[tape[a + n + j]] += floats[b + j] * result
                     j += ONE
         elif code == DENSE:
