@@ -98,7 +98,7 @@ def run(
         return _keeping(advise(fit(model, seed, True, quick, bootstrap)), "tables")
 
     advice, results = parallel.begin(advised, model), _results()
-    if not bootstrap:
+    if isinstance(model.life_cycle, Modelled) and not bootstrap:
         results.m_refits(model)
     return deliver(advice(), out, lang)
 

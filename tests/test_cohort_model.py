@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
+from helpers import ROOT
 
 import bayesassess as ba
-from bayesassess.life_cycles.moulting.cohort_model import CohortModel
+from bayesassess.life_cycles.moulting.cohort_model import CohortModel, cohort_model_tables
 from bayesassess.population import solve
 
 
@@ -39,6 +41,20 @@ def test_without_a_bootstrap_there_are_no_limits(crab):
     assert len(ba.plot.cohort_model(advice, "male_11").get_lines()) == 2
     with pytest.raises(ba.InputError, match="male_11_terminal"):
         ba.plot.cohort_model(advice, "male_99")
+
+
+def test_gaps_in_the_survey_and_the_catch_are_bridged(crab):
+    def biomass(model):
+        table = cohort_model_tables(model, 1)["cohort_model"]
+        assert table["converged"].all()
+        return table.query("quantity == 'biomass_tonnes'")["estimate"].to_numpy()
+
+    survey, catch = (
+        pd.read_csv(ROOT / "data" / "snow_crab" / f"{name}.csv")
+        for name in ("survey_numbers", "catch_by_category")
+    )
+    gaps = {"survey_numbers": survey.query("year != 2005"), "catch_by_category": catch.query("year != 2010")}
+    assert biomass(crab.update(data=gaps)) == pytest.approx(biomass(crab), rel=0.15)
 
 
 def test_only_a_terminal_stage_can_be_left_out():

@@ -11,7 +11,7 @@ from .priors import first_instars
 from .stages import moults_from, stage_cycle, surviving_to_season
 from .stock import instars, stage_stock, stages_of
 
-BATCH = 50  # of bootstrap refits, to stay in the processor's cache
+BATCH = 125  # of bootstrap refits, to stay in the processor's cache
 LEAST_SURVIVAL = 1e-6
 
 
@@ -38,9 +38,10 @@ class CohortModel:
         self.sex, self.sexes = pd.factorize(self.survey.columns.str.replace(r"_\d.*", "", regex=True))
 
         # A growing stage's rate absorbs its catch. Landings are shared among terminal stages as the survey found them.
-        taken = (stock.catch / cycle.biomass(rough))[:, list(cycle.fished_as)] * surviving_to_season(
-            model.settings, cycle
+        exploited = (
+            pd.DataFrame(stock.catch / cycle.biomass(rough)).interpolate(limit_direction="both").to_numpy()
         )
+        taken = exploited[:, list(cycle.fished_as)] * surviving_to_season(model.settings, cycle)
         landed = np.isin(np.arange(len(cycle.stages)), self.terminal) & (
             np.array(cycle.fished_as) != UNFISHED
         )

@@ -160,20 +160,15 @@ def _stage_faults(settings: Settings, stock: StageStock) -> Iterator[Fault]:
     if stages.net_change_year and not stock.years[0] < stages.net_change_year:
         yield "stages.net_change_year", "is not after the first survey", "Remove it"
     if stages.cohort_model:
-        yield from _cohort_model_faults(settings, stock, stages.cohort_model.leave_out)
+        yield from _cohort_model_faults(settings, stages.cohort_model.leave_out)
 
 
-def _cohort_model_faults(
-    settings: Settings, stock: StageStock, leave_out: tuple[str, ...]
-) -> Iterator[Fault]:
+def _cohort_model_faults(settings: Settings, leave_out: tuple[str, ...]) -> Iterator[Fault]:
     stages = stages_of(settings)
     cycle = stage_cycle(settings, dict.fromkeys(stages.recruit_instar, stages.first_instar))
     terminal = [cycle.stages[i] for i in terminal_stages(cycle.steps)]
     for stage in set(leave_out) - set(terminal):
         yield "stages.cohort_model.leave_out", f"{stage} is not a terminal stage", choices(stage, terminal)
-    if (unreported := np.isnan(stock.landings[:-1])).any():
-        problem = f"needs the catch of {spans(stock.years[:-1][unreported])}"
-        yield "stages.cohort_model", problem, "Add it, or remove this table"
 
 
 class MoultingData(Readable):

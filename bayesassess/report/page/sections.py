@@ -91,7 +91,7 @@ class Sections:
         )
         if "prob_kobe_green_percent" in self.advice.status:
             part.items.append(self.image("kobe", outlook.kobe))
-        else:
+        if "level" in self.advice.status or "prob_kobe_green_percent" not in self.advice.status:
             part.items.append(self.image("f_against_biomass", past.f_against_biomass))
         if (cases := self.tables.get("m_sensitivity")) is not None:
             own = cases.query("quantity == 'ssb_tonnes' and method == @self.advice.fit.method").pivot_table(
