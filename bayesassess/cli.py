@@ -14,6 +14,7 @@ import typer
 from .errors import InputError
 from .inputs.settings.section import Keys
 from .parallel import allow_forking, tune_process
+from .sampling.statistics import arviz_helper
 
 if TYPE_CHECKING:
     from .advice.comparison import Comparison
@@ -149,6 +150,8 @@ def run(
     changes: Changes = None,
 ) -> None:
     """Assess a stock and write its advice."""
+    if not (deterministic or bootstrap):
+        arviz_helper()
     from . import workflow
 
     loaded, out = workflow.prepare(model, _parse(changes), out, quick)
@@ -247,6 +250,8 @@ def diagnose(
     The checks are retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves,
     curve_fit and self_test.
     """
+    if not deterministic:
+        arviz_helper()
     from . import workflow
     from .diagnostics.refits import executor_for
 

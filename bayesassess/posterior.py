@@ -8,7 +8,6 @@ from .errors import MethodError
 from .fit import Fit, by_draw
 from .inputs.limits import MAX_DRAWN_VALUES
 from .inputs.model import Model
-from .parallel import Helper
 from .statespace.interface import Modelled
 from .timing import Stopwatch
 
@@ -58,9 +57,6 @@ def sample(
     notes = life_cycle.assumptions(model) + ([] if pymc_model is None else [CHANGED_GRAPH])
     say("Compiling the model")
     with watch("import"):
-        from .sampling.gate import arviz_statistics
-
-        arviz = Helper(arviz_statistics)
         from .sampling.attempts import Effort, until_converged
         from .sampling.engines import engine_for
         from .sampling.results import datatree
@@ -71,7 +67,7 @@ def sample(
         effort = Effort(**plan.model_dump(), standard=DRAFT if quick else FINAL)
         try:
             chains, verdict = until_converged(
-                engine, effort, most_draws, seed, say, arviz, cores=cores, progress_bar=progress
+                engine, effort, most_draws, seed, say, cores=cores, progress_bar=progress
             )
         except RuntimeError as error:
             problem = f"the sampler failed ({str(error).splitlines()[0]})"

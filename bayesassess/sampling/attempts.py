@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..convergence import FINAL, Convergence, Standard
-from ..parallel import Helper
 from .engine import Chains, Engine
 from .gate import judge
+from .statistics import arviz_helper
 
 
 class Effort(NamedTuple):
@@ -45,7 +45,6 @@ def until_converged(
     most_draws: int,
     seed: int,
     say: Callable[[str], None],
-    arviz: Helper,
     **options: object,
 ) -> tuple[Chains, Convergence]:
     tune, total, accept = plan.tune, plan.draws, plan.target_accept
@@ -64,13 +63,13 @@ def until_converged(
             draws=total - in_hand,
             target_accept=accept,
             seed=own_seed,
-            meanwhile=arviz.prepare,
+            meanwhile=arviz_helper().prepare,
             **options,
         )
         chains = kept.then(chains) if kept else chains
         free, watched = (engine.evaluate(group, chains.position) for group in ("free", "watched"))
         verdict = replace(
-            judge(free, chains.statistics["diverging"], total, watched, plan.standard, arviz),
+            judge(free, chains.statistics["diverging"], total, watched, plan.standard),
             attempts=attempt,
         )
         if verdict.converged or attempt == plan.max_attempts:

@@ -1,21 +1,13 @@
 """The convergence gate."""
 
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ..convergence import FINAL, Convergence, Standard
 from .screen import suspects
-
-
-def arviz_statistics() -> Any:
-    """Slow to import, so that is done on another core, or while the chains run."""
-    from arviz_stats.base import array_stats
-
-    return array_stats
+from .statistics import arviz_helper, arviz_statistics
 
 
 def _diagnostics(values: np.ndarray) -> np.ndarray:
@@ -45,16 +37,12 @@ def judge(
     expected_draws: int,
     watched: Mapping[str, np.ndarray] | None = None,
     standard: Standard = FINAL,
-    call: Callable[[Callable[[], Any]], Any] = operator.call,
 ) -> Convergence:
-    """Check draws that start with chain and draw: the bulk of the free variables, and the tails of `watched`.
-
-    `call` runs the parts that need ArviZ.
-    """
+    """Check draws that start with chain and draw: the bulk of the free variables, and the tails of `watched`."""
     (names, values), divergences, (most, least, _) = _by_variable(free), int(diverging.sum()), standard
     if values.shape[2] != expected_draws or not np.isfinite(values).all():
         return Convergence(("some draws are missing",), divergences=divergences)
-    worst = suspects(values)
+    worst, call = suspects(values), arviz_helper()
     names, (rhat, ess) = names[worst], call(partial(_diagnostics, values[worst]))
     result, tail = call(partial(_least_tail_ess, watched or {}))
     checks = {

@@ -13,7 +13,6 @@ import pytest
 
 import bayesassess as ba
 from bayesassess.inputs.settings.estimation import Sampler
-from bayesassess.parallel import Helper
 from bayesassess.sampling.attempts import Effort, until_converged
 from bayesassess.sampling.engine import Chains
 from bayesassess.sampling.engines import CompiledEngine, engine_for
@@ -53,9 +52,7 @@ def attempts(diverges, plan):
         return {"x": position[..., 0]} if group == "free" else {}
 
     engine = SimpleNamespace(run=run, evaluate=evaluate, learns=False)
-    return calls, until_converged(
-        engine, Effort(**plan.model_dump()), 10_000, 1, lambda _: None, Helper(int)
-    )[1]
+    return calls, until_converged(engine, Effort(**plan.model_dump()), 10_000, 1, lambda _: None)[1]
 
 
 def test_divergences_bring_smaller_steps_within_a_bound():

@@ -87,6 +87,7 @@ def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterato
         ax = figure.subplots() if figure else ax
         assert ax is not None
         ax.yaxis.set_major_formatter(_ticks)
+        ax.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
         ax.xaxis.set_major_locator(ticker.MaxNLocator(7 if years else 5, integer=years, steps=[1, 2, 5, 10]))
         if years:
             ax.set_xlabel(t("year"))

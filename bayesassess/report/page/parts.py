@@ -49,11 +49,11 @@ class Maker:
         def svg() -> str:
             # A fixed salt and no date: the same results give the same page.
             with mpl.rc_context(style() | {"svg.hashsalt": "bayesassess", "axes.titley": 1.0}):
-                figure, out = Figure(SIZE), io.BytesIO()
+                figure, out = Figure(SIZE), io.StringIO()
                 draw(*args, ax=figure.subplots(), lang=self.t.lang)
                 fit_margins(figure)
                 figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
-            return base64.b64encode(out.getvalue()).decode()
+            return base64.b64encode(out.getvalue().encode()).decode()
 
         return Image(caption, svg)
 
