@@ -10,7 +10,7 @@ run: $(READY)
 
 # Two processes fill two cores, so each keeps to one thread.
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist loadgroup
 
 # The quicker tests, on the oldest versions that pyproject.toml allows.
 test-lowest: $(READY)

@@ -6,6 +6,7 @@ from helpers import outside
 
 import bayesassess as ba
 from bayesassess.parallel import tune_process
+from bayesassess.report.page.parts import Image, Maker
 
 matplotlib.use("Agg")
 tune_process()
@@ -48,3 +49,18 @@ def cod():
         ba.load_model({"name": "North Sea cod", "data": {"ices": outside("ices_north_sea_cod")}}),
         progress=False,
     )
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For tests of files and folders, which would spend most of their time drawing."""
+    monkeypatch.setattr(Maker, "image", lambda self, caption, *_: Image(caption, str))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a posterior run in one process, and the quick ones come last to even out the load."""
+    for item in items:
+        for fixture in {"posterior", "cod"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group(fixture))
+    items.sort(key=lambda item: not item.get_closest_marker("sampling"))

@@ -120,6 +120,7 @@ def test_bad_arguments_are_status_2(arguments):
 
 
 @pytest.mark.parametrize("fault", [KeyboardInterrupt(), PermissionError(13, "open in Excel")])
+@pytest.mark.usefixtures("blank_figures")
 def test_a_failure_while_replacing_puts_everything_back(results, monkeypatch, fault):
     before, replace, calls = contents(results), os.replace, []
 
@@ -134,6 +135,7 @@ def test_a_failure_while_replacing_puts_everything_back(results, monkeypatch, fa
     assert contents(results) == before
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_new_run_clears_stale_results_and_keeps_the_users_files(results):
     (results / "notes.txt").write_text("mine")
     (results / "recovery.csv").write_text("mine too")
@@ -146,6 +148,7 @@ def test_a_new_run_clears_stale_results_and_keeps_the_users_files(results):
     ]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_saved_fit_projects_alone(finished, tmp_path):
     shutil.copy(finished / "fit.nc", tmp_path)
     assert cli("project", tmp_path).exit_code == 0

@@ -24,6 +24,7 @@ def interrupt(*_, **__):
     ("module", "stage"),
     [(workflow, "advise"), (workflow, "compare"), (results, "write_workbook"), (results, "report_html")],
 )
+@pytest.mark.usefixtures("blank_figures")
 def test_a_finished_fit_outlives_any_later_stage(posterior, tmp_path, monkeypatch, module, stage):
     (tmp_path / "abc.csv").write_text("earlier")
     monkeypatch.setattr(workflow, "sample", lambda *_, **__: posterior("flying_squid"))

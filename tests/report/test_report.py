@@ -134,6 +134,7 @@ def test_names_stay_text_everywhere(vpa, tmp_path, name):
     }
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_workbook_has_fras_layout(vpa, tmp_path):
     advice = ba.advise(vpa)
     ba.write_results(advice, tmp_path)
