@@ -107,13 +107,15 @@ def parts():
     yield "Refit in one kernel: all else, s", sum(refit.values()) - refit["sample"], None
 
     def projecting(replicates):
-        return min(
-            ba.advise(fit, projection={"years": 51, "replicates": replicates}).seconds["projection"]
-            for _ in range(2)
-        )
+        return ba.advise(fit, projection={"years": 51, "replicates": replicates}).seconds["projection"]
 
-    yield "12 scenarios x 10,000 replicates x 51 years, s", (usual := projecting(10_000)), 3
-    yield "Ten times the replicates, cost ratio", projecting(100_000) / usual, 12
+    # Each long run lies between two short ones, so that a slow spell of the machine slows both.
+    short, long = [projecting(10_000)], []
+    for _ in range(3):
+        long.append(projecting(100_000))
+        short.append(projecting(10_000))
+    yield "12 scenarios x 10,000 replicates x 51 years, s", median(short), 3
+    yield "Ten times the replicates, cost ratio", median(long) / median(short), 12
     advice = ba.advise(fit)
     yield (
         "The rule's tables under the shortcut manager, s",
