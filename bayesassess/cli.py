@@ -13,7 +13,7 @@ import typer
 
 from .errors import InputError
 from .inputs.settings.section import Keys
-from .parallel import allow_forking, tune_process
+from .parallel import allow_forking, keep_freed_memory, tune_process
 from .sampling.statistics import arviz_helper
 
 if TYPE_CHECKING:
@@ -307,5 +307,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
     tune_process()
+    keep_freed_memory()
     allow_forking()
     app(prog_name="bayesassess")

@@ -36,8 +36,14 @@ def tune_process() -> None:
     gc.set_threshold(1_000_000, 20, 50)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin
+
+
+def keep_freed_memory() -> None:
+    """Else the memory of each temporary array goes back to the system, and is asked for again.
+
+    Not for a worker that lives long, where loky would take it for a leak.
+    """
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        # Else the memory of each temporary array goes back to the system, and is asked for again.
         mallopt(M_TRIM_THRESHOLD, 2**28)
         mallopt(M_MMAP_THRESHOLD, 2**25)
 
