@@ -124,7 +124,7 @@ class Helper:
         return work()
 
 
-def each[T](works: Sequence[Callable[[], T]], *known: object) -> list[T]:
+def each[T](works: Sequence[Callable[[], T]]) -> list[T]:
     """The results in order. Each core takes the next work when it is free."""
     if (count := min(_cores, len(works))) < 2:
         return [work() for work in works]
@@ -137,7 +137,7 @@ def each[T](works: Sequence[Callable[[], T]], *known: object) -> list[T]:
         return {(i := int.from_bytes(taken)): works[i]() for taken in iter(lambda: os.read(queue, 2), b"")}
 
     try:
-        others, done = [begin(take, *known) for _ in range(count - 1)], take()
+        others, done = [begin(take) for _ in range(count - 1)], take()
         for other in others:
             done |= other()
     finally:

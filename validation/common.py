@@ -25,18 +25,6 @@ def growth(stock, advice):
     return Figure("Length at age, mm", top * -np.expm1(-rate * (time[:, None] - start)), lengths, 0.5)
 
 
-def parts_add_up(advice, title, tonnes, outside=(), since=0):
-    """The printed parts of the catch against the assessed landings, which come from numbers and weights."""
-    parts, stock = (
-        shown(advice, title).drop(columns=list(outside)).sum(axis=1).loc[since:],
-        advice.model.stock,
-    )
-    assessed = np.isin(stock.years, parts.index)
-    return Figure(
-        f"{title.split(',')[0]}, summed", parts[stock.years[assessed]], stock.landings[assessed], tonnes, "t"
-    )
-
-
 def ssb_trend(advice, word):
     return Figure(
         f"Trend of SSB ({TRENDS[word]:+} is {word})", TRENDS[word], TRENDS[advice.status["ssb_trend"]], 0

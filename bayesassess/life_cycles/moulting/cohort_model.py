@@ -35,7 +35,8 @@ class CohortModel:
         self.rough = rough = bridged(self.survey.to_numpy())
         self.modelled = ~self.survey.columns.isin(settings.leave_out)
         self.seen = (self.survey > 0).to_numpy() & self.modelled
-        self.sex, self.sexes = pd.factorize(self.survey.columns.str.replace(r"_\d.*", "", regex=True))
+        sex, self.sexes = pd.factorize(self.survey.columns.str.replace(r"_\d.*", "", regex=True))
+        self.sex_seen = sex[np.nonzero(self.seen)[1]]
 
         # A growing stage's rate absorbs its catch. Landings are shared among terminal stages as the survey found them.
         exploited = (
@@ -93,7 +94,7 @@ class CohortModel:
 
     def sd(self, residuals: np.ndarray) -> np.ndarray:
         """By sex, from the residuals of the cells that were seen."""
-        member = np.eye(len(self.sexes))[self.sex[np.nonzero(self.seen)[1]]]
+        member = np.eye(len(self.sexes))[self.sex_seen]
         return np.sqrt(residuals**2 @ member / member.sum(axis=0)) + 1e-9
 
     def log_seen(self, x: np.ndarray) -> np.ndarray:
@@ -104,7 +105,7 @@ class CohortModel:
 
         def weighted(x: np.ndarray, which: np.ndarray) -> np.ndarray:
             residuals = log_survey[which] - self.log_seen(x)
-            return residuals / self.sd(residuals[0])[:, self.sex[np.nonzero(self.seen)[1]]]
+            return residuals / self.sd(residuals[0])[:, self.sex_seen]
 
         lowest = np.repeat([-np.inf, LEAST_SURVIVAL], [sum(self.sizes[:-1]), self.sizes[-1]])
         with np.errstate(all="ignore"):  # wild trials are judged by their results
@@ -132,9 +133,7 @@ def cohort_model_tables(model: Model, seed: int) -> dict[str, pd.DataFrame]:
     log_survey = np.log(survey.to_numpy()[seen])
     (best,), (converged,) = cohorts.fit(log_survey[None], cohorts.start)
     sd = cohorts.sd(log_survey - cohorts.log_seen(best))
-    made = rng.normal(
-        cohorts.log_seen(best), sd[cohorts.sex[np.nonzero(seen)[1]]], (settings.bootstrap, seen.sum())
-    )
+    made = rng.normal(cohorts.log_seen(best), sd[cohorts.sex_seen], (settings.bootstrap, seen.sum()))
     x = np.vstack([best, *(cohorts.fit(made[i : i + BATCH], best)[0] for i in range(0, len(made), BATCH))])
     numbers = np.where(cohorts.modelled, cohorts.numbers(x), cohorts.rough)
 
