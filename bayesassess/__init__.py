@@ -15,9 +15,12 @@ if TYPE_CHECKING:
     from .advice.comparison import compare
     from .advice.mixture import mix
     from .advice.reference.curve_table import curve_table
+    from .advice.result import Advice
     from .deterministic.estimate import fit_deterministic
     from .diagnostics.diagnose import diagnose
     from .errors import InputError
+    from .fit import Fit
+    from .inputs.model import Model
     from .loading import load_fit, load_model
     from .posterior import build_pymc, sample
     from .report.results import write_results
@@ -26,7 +29,10 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `--help` and `check` start at once.
 _HOMES = {
+    "Advice": "advice.result",
+    "Fit": "fit",
     "InputError": "errors",
+    "Model": "inputs.model",
     "advise": "advice.advise",
     "build_pymc": "posterior",
     "compare": "advice.comparison",
@@ -43,7 +49,10 @@ _HOMES = {
     "write_results": "report.results",
 }
 __all__ = [
+    "Advice",
+    "Fit",
     "InputError",
+    "Model",
     "advise",
     "build_pymc",
     "compare",

@@ -13,8 +13,7 @@ import typer
 
 from .errors import InputError
 from .inputs.settings.section import Keys
-from .parallel import allow_forking, keep_freed_memory, tune_process
-from .sampling.statistics import arviz_helper
+from .parallel import tune_process
 
 if TYPE_CHECKING:
     from .advice.comparison import Comparison
@@ -150,8 +149,6 @@ def run(
     changes: Changes = None,
 ) -> None:
     """Assess a stock and write its advice."""
-    if not (deterministic or bootstrap):
-        arviz_helper()
     from . import workflow
 
     loaded, out = workflow.prepare(model, _parse(changes), out, quick)
@@ -250,8 +247,6 @@ def diagnose(
     The checks are retrospective, hindcast, leave_one_out, residuals, predictive, priors, mortality, curves,
     curve_fit and self_test.
     """
-    if not deterministic:
-        arviz_helper()
     from . import workflow
     from .diagnostics.refits import executor_for
 
@@ -269,10 +264,10 @@ def diagnose(
 def check(model: ModelName, changes: Changes = None) -> None:
     """Read and validate a model, and print what was understood."""
     from .loading import load_model
-    from .statespace.interface import Modelled, prior_table
+    from .statespace.interface import prior_table
 
     loaded = load_model(model, **_parse(changes))
-    if not isinstance(loaded.life_cycle, Modelled):
+    if not loaded.life_cycle.has_population_model:
         print(loaded)
         return
     priors = prior_table(loaded)
@@ -307,6 +302,4 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
     tune_process()
-    keep_freed_memory()
-    allow_forking()
     app(prog_name="bayesassess")

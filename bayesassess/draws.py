@@ -1,6 +1,5 @@
 """The variables of `Fit.draws`, and the quantities that follow from them directly."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -81,24 +80,9 @@ class Totals(NamedTuple):
     mean_F: np.ndarray
 
 
-class Summable(ABC):
-    """What the draws need of a life cycle."""
-
-    @abstractmethod
-    def totals(self, model: Model, draws: xr.Dataset) -> Totals: ...
-
-    @abstractmethod
-    def by_group(self, model: Model, draws: xr.Dataset) -> dict[str, xr.DataArray]:
-        """Further quantities by draw, year, and age, stage or category."""
-
-    @abstractmethod
-    def groups(self, model: Model, values: xr.DataArray) -> tuple[list[str], np.ndarray]:
-        """For `numbers` or `F`: the name of each age, stage or category, and the years in which it exists."""
-
-
 def history(model: Model, draws: xr.Dataset) -> xr.Dataset:
     """SSB, biomass, recruits, catch and mean F by draw and year."""
-    totals = model.role(Summable).totals(model, draws)._asdict()
+    totals = model.life_cycle.totals(model, draws)._asdict()
     return xr.Dataset(
         {name: (("draw", "year"), values) for name, values in totals.items()}, {"year": draws["year"]}
     )

@@ -2,15 +2,40 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Self
+
+from .messages import Message, message
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place and the remedy."""
+    """Bad input. The message names the file, the place and the remedy.
+
+    Attributes
+    ----------
+    message : str
+        The English sentence. It also has a `code` and `values`, from which the command line words it in Japanese.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> try:
+    ...     ba.load_model("no_such_stock")
+    ... except ba.InputError as error:
+    ...     print(str(error).split(":")[0])
+    no_such_stock
+    """
+
+    @property
+    def message(self) -> str:
+        return self.args[0] if self.args and isinstance(self.args[0], Message) else str(self)
 
     @classmethod
-    def at(cls, source: object, place: str, problem: str, remedy: str) -> "InputError":
-        where = f"{source}, {place}" if place else f"{source}"
-        return cls(f"{where}: {problem}. {remedy}.")
+    def at(cls, source: object, place: str, problem: str, remedy: str = "") -> Self:
+        """Return the error for a place in a file. One message may state both the problem and its remedy."""
+        fault = message("problem_and_remedy", problem=problem, remedy=remedy) if remedy else problem
+        if place:
+            return cls(message("error_at_place", source=source, place=place, fault=fault))
+        return cls(message("error_in_source", source=source, fault=fault))
 
 
 class MethodError(InputError):
@@ -18,7 +43,7 @@ class MethodError(InputError):
 
 
 def spans(years: Iterable[int]) -> str:
-    """Years for a message, as in 1990-1993, 1998."""
+    """Return years as text for a message, as in 1990-1993, 1998."""
     runs: list[list[int]] = []
     for year in sorted(set(years)):
         if runs and year == runs[-1][-1] + 1:
@@ -28,6 +53,13 @@ def spans(years: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
-def choices(given: str, allowed: list[str]) -> str:
-    close = difflib.get_close_matches(given, allowed, n=1)
-    return (f"Did you mean {close[0]}? " if close else "") + f"Choose from: {', '.join(allowed)}"
+def at_key(key: str) -> Message:
+    """Return the place of a fault that lies in one key of the model file."""
+    return message("place_key", key=key)
+
+
+def choices(given: str, allowed: list[str]) -> Message:
+    """Return the remedy for a name that is not among those allowed, without its closing full stop."""
+    if nearest := difflib.get_close_matches(given, allowed, n=1):
+        return message("did_you_mean", nearest=nearest[0], allowed=allowed)
+    return message("choose_from", allowed=allowed)

@@ -13,12 +13,12 @@ from .fit import Fit
 from .inputs import consistency
 from .inputs.files.text import read_bytes
 from .inputs.files.workbooks import WORKBOOKS
-from .inputs.life_cycle import IndexEntry
 from .inputs.model import Model
 from .inputs.settings.estimation import Index
 from .inputs.settings.model_file import find_model, read_toml, validate, with_changes
 from .inputs.settings.section import Keys
 from .inputs.stock.sources import FRAME, Sources
+from .life_cycle import IndexEntry
 from .life_cycles import LIFE_CYCLES
 from .report import display
 from .storage import read_fit

@@ -8,7 +8,6 @@ from .errors import MethodError
 from .fit import Fit, by_draw
 from .inputs.limits import MAX_DRAWN_VALUES
 from .inputs.model import Model
-from .statespace.interface import Modelled
 from .timing import Stopwatch
 
 if TYPE_CHECKING:
@@ -21,7 +20,7 @@ QUICK = {"tune": 250, "draws": 250, "max_attempts": 2}
 
 def build_pymc(model: Model) -> "pm.Model":
     """The PyMC model itself: to read, to draw predictions from, or to add to and pass to `sample`."""
-    return model.role(Modelled).build(model)
+    return model.life_cycle.build(model)
 
 
 def sample(
@@ -53,7 +52,7 @@ def sample(
         model = model.update(
             sampler={k: min(v, getattr(model.settings.sampler, k)) for k, v in QUICK.items()}
         )
-    watch, plan, life_cycle = Stopwatch(), model.settings.sampler, model.role(Modelled)
+    watch, plan, life_cycle = Stopwatch(), model.settings.sampler, model.life_cycle
     notes = life_cycle.assumptions(model) + ([] if pymc_model is None else [CHANGED_GRAPH])
     say("Compiling the model")
     with watch("import"):

@@ -17,14 +17,14 @@ import xarray as xr
 from .convergence import Convergence
 from .errors import InputError
 from .fit import Fit, by_draw
-from .inputs.life_cycle import Readable
 from .inputs.model import Model
 from .inputs.settings.model_file import validate
 from .inputs.settings.section import Keys
-from .statespace.interface import Modelled
+from .life_cycle import LifeCycle
+from .messages import from_json, to_json
 
 # Raise this when the layout changes, and add a migration in `read_fit` with a test on tests/fixtures.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FITTING_KEYS = {
     "life_cycle",
     "data",
@@ -118,13 +118,14 @@ def save_fit(fit: Fit, path: str | Path) -> None:
     tree = xr.DataTree.from_dict(groups | {"stock": model.stock.to_dataset(), "draws": _without_copies(fit)})
     about = {
         "settings": model.settings.model_dump(mode="json", exclude_none=True),
-        "data_notes": model.data_notes,
+        "data_notes": to_json(model.data_notes),
+        "notes": to_json(fit.notes),
         "input_hashes": dict(model.input_hashes),
-        "convergence": asdict(fit.convergence),
+        "convergence": asdict(fit.convergence) | {"problems": to_json(fit.convergence.problems)},
         "seconds": dict(fit.seconds),
         "tables": _as_json(fit.tables),
         "shown": _as_json(model.shown),
-    } | {name: getattr(fit, name) for name in ("method", "notes", "seed", "draft")}
+    } | {name: getattr(fit, name) for name in ("method", "seed", "draft")}
     tree.attrs = {
         "format_version": FORMAT_VERSION,
         "bayesassess_version": version("bayesassess"),
@@ -141,7 +142,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         partial.unlink(missing_ok=True)
 
 
-def read_fit(path: str | Path, life_cycles: Mapping[str, Readable]) -> Fit:
+def read_fit(path: str | Path, life_cycles: Mapping[str, LifeCycle]) -> Fit:
     path = Path(path) / "fit.nc" if Path(path).is_dir() else Path(path)
     if not path.is_file():
         raise InputError.at(path, "", "no such file", "Give the folder that `bayesassess run` wrote")
@@ -158,19 +159,19 @@ def read_fit(path: str | Path, life_cycles: Mapping[str, Readable]) -> Fit:
             settings,
             stock,
             life_cycle,
-            tuple(about["data_notes"]),
+            tuple(from_json(about["data_notes"])),
             about["input_hashes"],
             str(path),
             shown=_from_json(about.get("shown", {})),
         )
         if found == 1 and about["method"] in ("bayesian", "mixture"):
-            model = model.role(Modelled).as_in_format_1(model)
+            model = model.life_cycle.as_in_format_1(model)
         convergence = Convergence(
-            **about["convergence"] | {"problems": tuple(about["convergence"]["problems"])}
+            **about["convergence"] | {"problems": tuple(from_json(about["convergence"]["problems"]))}
         )
         sampled = {name: node.to_dataset() for name, node in tree.children.items() if name not in _OWN_GROUPS}
         idata, draws = xr.DataTree.from_dict(sampled) if sampled else None, _with_copies(tree)
-        notes = tuple(about["notes"])
+        notes = tuple(from_json(about["notes"]))
         return Fit(
             model,
             about["method"],

@@ -2,44 +2,35 @@
 
 import sys
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 
-from . import parallel
 from .advice.advise import advise, check_sources
 from .advice.comparison import Comparison, compare
 from .advice.prospect import SOURCES
 from .advice.result import Advice
-from .deterministic.estimate import fit_deterministic, trusted_deterministic
+from .deterministic.estimate import fit_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
 from .errors import InputError
 from .fit import Fit
 from .inputs.model import Model
 from .inputs.settings.section import Keys
 from .loading import load_fit, load_model
+from .messages import LANGUAGES
 from .posterior import sample
 from .report.folder import check_writable, earlier_record, recover
-from .report.text import advice_in
-from .report.words import LANGUAGES
-from .statespace.interface import Modelled, parameters
+from .report.results import write_folder
+from .statespace.interface import parameters
 from .storage import fingerprint, save_fit
 
 QUICK_REPLICATES = 2000
 NEW_FIT = "new_fit.nc"  # a posterior whose results are not yet written
 
 
-def _results() -> ModuleType:
-    """Slow to import, so that is done while another core is busy."""
-    return import_module(".report.results", __package__)
-
-
 def prepare(name: str, changes: Keys, out: Path | None, quick: bool) -> tuple[Model, Path]:
     """Find every fault in the input before anything slow begins."""
     model = load_model(name, **changes)
-    if isinstance(model.life_cycle, Modelled):
+    if model.life_cycle.has_population_model:
         parameters(model)
         if quick:
             sections = {key: getattr(model.settings, key) for key in ("projection", "reference_points")}
@@ -59,29 +50,19 @@ def language(given: str | None, folder: Path) -> str:
 
 
 def fit(model: Model, seed: int, deterministic: bool, quick: bool, bootstrap: int = 0) -> Fit:
-    if deterministic or not isinstance(model.life_cycle, Modelled):
+    if deterministic or not model.life_cycle.has_population_model:
         return replace(fit_deterministic(model, bootstrap=bootstrap, seed=seed), draft=quick)
     return sample(model, seed, quick=quick)
 
 
-def _point_advice(model: Model, seed: int) -> Advice | None:
-    """None if there is none, and `compare` then says why."""
-    with suppress(InputError):
-        return advise(trusted_deterministic(model), seed=seed)
-    return None
-
-
 def _run_posterior(model: Model, out: Path, seed: int, quick: bool, lang: str) -> Advice | Comparison:
-    point = parallel.begin(lambda: _point_advice(model, seed), model, urgent=False)  # while PyMC is imported
-    posterior, saved = sample(model, seed, quick=quick), out / NEW_FIT
-    # Saved at once, so that nothing which goes wrong before its results are written can lose it.
-    saving = parallel.begin(lambda: save_fit(posterior, saved))
+    posterior = sample(model, seed, quick=quick)
+    # It is saved at once, so that nothing which goes wrong before its results are written can lose it.
+    saved = out / NEW_FIT
+    save_fit(posterior, saved)
     try:
-        result = _compared(advise(posterior), point())
-        saving()
-        _results().write_folder(result, out, None, lang, saved)
+        result = deliver(advise(posterior), out, lang, saved)
     except BaseException as error:
-        saving()
         error.add_note(f'The fit is saved. To go on without sampling again: bayesassess project "{saved}"')
         raise
     saved.unlink()
@@ -91,16 +72,9 @@ def _run_posterior(model: Model, out: Path, seed: int, quick: bool, lang: str) -
 def run(
     model: Model, out: Path, seed: int, deterministic: bool, quick: bool, bootstrap: int, lang: str
 ) -> Advice | Comparison:
-    if not deterministic and isinstance(model.life_cycle, Modelled):
+    if not deterministic and model.life_cycle.has_population_model:
         return _run_posterior(model, out, seed, quick, lang)
-
-    def advised() -> Advice:
-        return _keeping(advise(fit(model, seed, True, quick, bootstrap)), "tables")
-
-    advice, results = parallel.begin(advised, model), _results()
-    if isinstance(model.life_cycle, Modelled) and not bootstrap:
-        results.m_refits(model)
-    return deliver(advice(), out, lang)
+    return deliver(advise(fit(model, seed, True, quick, bootstrap)), out, lang)
 
 
 def saved_fit(source: Path) -> Path:
@@ -149,52 +123,26 @@ def check_fit(
         base, fresh = replace(load_fit(path), model=model), None  # whose settings for advice may have changed
     except InputError:
         base, fresh = fit(model, seed, deterministic, quick), path
-    saving = parallel.begin(lambda: save_fit(base, fresh) if fresh else None)
-    advised = parallel.begin(lambda: _compared(advise(base)), base, base.model, urgent=False)
-    try:
-        found = diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
-    finally:
-        saving()
-    _results().write_folder(advised(), out, found, lang, fresh)
-    return advised(), found
+    if fresh:
+        save_fit(base, fresh)
+    found = diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
+    result = _compared(advise(base))
+    write_folder(result, out, found, lang, fresh)
+    return result, found
 
 
-def _keeping[T](result: T, *properties: str) -> T:
-    """With these cached properties worked out, so that they are sent along with it."""
-    for name in properties:
-        getattr(result, name)
-    return result
-
-
-def _compared(advice: Advice, point: Advice | None = None) -> Advice | Comparison:
-    """A posterior beside the deterministic method, wherever that can run. `point` is its advice, if that is in hand."""
+def _compared(advice: Advice) -> Advice | Comparison:
+    """Put a posterior beside the deterministic method, wherever that can run."""
     if advice.fit.method not in ("bayesian", "mixture"):
         return advice
-
-    def comparison() -> Advice | Comparison:
-        try:
-            return _keeping(compare(advice, point), "warnings")
-        except InputError as reason:
-            note = f"There is no comparison with the deterministic method. {reason}"
-            return _keeping(replace(advice, notes=(*advice.notes, note)), "warnings")
-
-    known = (
-        advice,
-        advice.fit,
-        advice.model,
-        advice._prospect,
-        advice.trajectories,
-        point,
-        point and point.fit,
-    )
-    made = parallel.begin(lambda: {"evaluation": advice.evaluation, "tables": advice.tables}, *known)
-    compared = parallel.begin(comparison, *known)
-    _results()
-    vars(advice_in(compared())).update(made())
-    return compared()
+    try:
+        return compare(advice)
+    except InputError as reason:
+        note = f"There is no comparison with the deterministic method. {reason}"
+        return replace(advice, notes=(*advice.notes, note))
 
 
 def deliver(advice: Advice, out: Path, lang: str, saved: Path | None = None) -> Advice | Comparison:
     result = _compared(advice)
-    _results().write_folder(result, out, None, lang, saved)
+    write_folder(result, out, None, lang, saved)
     return result

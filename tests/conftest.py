@@ -5,12 +5,11 @@ import pytest
 from helpers import outside
 
 import bayesassess as ba
-from bayesassess.parallel import keep_freed_memory, tune_process
+from bayesassess.parallel import tune_process
 from bayesassess.report.page.parts import Image, Maker
 
 matplotlib.use("Agg")
 tune_process()
-keep_freed_memory()
 
 
 @pytest.fixture(scope="session")

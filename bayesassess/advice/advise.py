@@ -14,7 +14,7 @@ from ..summaries import summary_table
 from ..timing import Stopwatch
 from .notes import projection_notes
 from .prospect import SOURCES, Prospect
-from .reference.points import Referable, Reference, Thresholds
+from .reference.points import Reference, Thresholds
 from .reference.status import status_of
 from .result import Advice
 from .rules.choice import rule_of
@@ -131,7 +131,7 @@ def advise_on(
         projection=projection,
         abc=pd.DataFrame(abcs),
         risk=pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields}),
-        recovery=model.role(Referable).recovery(model, reference, seed),
+        recovery=model.life_cycle.recovery(model, reference, seed),
         decision=decision,
         unseen_share=_unseen_share(prospect),
         trajectories=_trajectories(prospect, scenarios, paths, numbers),

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError, MethodError, choices
 from ..fit import Fit
+from ..life_cycle import require_population_model
 from .advise import with_advice_keys
 from .evaluation import Evaluation, evaluated
 from .managers.index_rule import index_procedure
@@ -18,7 +19,6 @@ from .managers.own import OwnManager, Procedure
 from .managers.perfect import Perfect
 from .managers.shortcut import Shortcut
 from .managers.vpa import VpaManager
-from .projection.future import Projectable
 from .projection.policy import Manager
 from .prospect import Prospect
 from .result import Advice
@@ -96,7 +96,7 @@ def evaluate(
         As for `advise`.
     """
     fit = with_advice_keys(fit.fit if isinstance(fit, Advice) else fit, changes)
-    fit.model.role(Projectable)
+    require_population_model(fit.model)
     given = (
         MANAGERS
         if managers is None

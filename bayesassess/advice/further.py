@@ -4,13 +4,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..draws import Summable
 from ..fit import Fit, thin
 from ..summaries import interval
 from .prospect import Prospect
 from .reevaluation import reevaluation
 from .reference.basis import basis_of
-from .reference.points import Referable
 from .rules.harvest_control import rule_as_catch
 
 PAST_YEARS, FUTURE_YEARS = 5, 2
@@ -19,7 +17,7 @@ PAST_YEARS, FUTURE_YEARS = 5, 2
 def by_group(fit: Fit) -> pd.DataFrame:
     """at_age.csv"""
     model, draws, parts = fit.model, thin(fit.draws, 500), []
-    life_cycle, group = model.role(Summable), fit.draws["numbers"].dims[-1]
+    life_cycle, group = model.life_cycle, fit.draws["numbers"].dims[-1]
     for quantity, values in (
         {"numbers_thousands": draws["numbers"], "F": draws["F"]} | life_cycle.by_group(model, draws)
     ).items():
@@ -121,7 +119,7 @@ def further_tables(
         **prospect.plan.tables,
         **prospect.rule.long_run_tables(reference, prospect.long_run),
     }
-    tables |= model.role(Referable).tables(model, reference, prospect.future.seed)
+    tables |= model.life_cycle.tables(model, reference, prospect.future.seed)
     if prospect.plan.at_beta:
         tables["rule_as_catch"] = rule_as_catch(model, reference, thin(reference.draws, 100))
     if prospect.future.sexes:

@@ -37,7 +37,6 @@ class Prospect:
             fit.model.settings.projection,
             fit.model.settings.harvest_rule,
         )
-        self._given = fit, reference, seed, uncertainty
         self.past = history(model, fit.draws)
         draws = self.rule.recruitment(in_regime(model, fit.draws), self.past)
         self.draws = with_central(draws, "state" not in uncertainty, "curve" not in uncertainty)
@@ -73,21 +72,14 @@ class Prospect:
             scenario for scenario in self.plan.scenarios if scenario.label == self.rule.headline
         )
 
-    def __getstate__(self) -> dict[str, object]:
-        """Scenarios hold functions, which cannot be pickled, so a copy plans again."""
-        return {"given": self._given}
-
-    def __setstate__(self, state: dict[str, tuple[Fit, Reference, int, Collection[str]]]) -> None:
-        vars(self).update(vars(Prospect(*state["given"])))
-
     @cached_property
-    def _calm(self) -> Future:
+    def _without_noise(self) -> Future:
         return future_of(self.model, thin(self.draws, REFERENCE_DRAWS), self.future.seed, noise=False)
 
     def _calm_ssb(self, multiple: float) -> np.ndarray:
-        trial = Scenario("", self._calm.f_current, constant(multiple, {}), managed=False)
+        trial = Scenario("", self._without_noise.f_current, constant(multiple, {}), managed=False)
         return project(
-            self._calm, Policy(trial, self.reference.thresholds, self.limits), self.convention
+            self._without_noise, Policy(trial, self.reference.thresholds, self.limits), self.convention
         ).ssb[-1]
 
     def long_run(self) -> LongRun:

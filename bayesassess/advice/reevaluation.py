@@ -10,7 +10,6 @@ from ..summaries import interval
 from .projection.future import future_of
 from .prospect import Prospect
 from .reference.per_recruit import spr_name
-from .reference.points import Referable
 
 
 def _earlier_f(entry: EarlierAdvice, prospect: Prospect) -> np.ndarray:
@@ -36,7 +35,7 @@ def _taken(prospect: Prospect, year: int, f: np.ndarray) -> tuple[np.ndarray, np
     """By draw: the catch of each group, and the biomass. The year after the data has the last year's biology."""
     model, draws = prospect.model, prospect.reference.draws
     if year in model.stock.years:
-        return model.role(Referable).catch_in(model, draws, year, f)
+        return model.life_cycle.catch_in(model, draws, year, f)
     latest = {
         "biology_years": 1,
         "weight_at_age": None,

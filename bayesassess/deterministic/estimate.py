@@ -1,9 +1,8 @@
 """Run the deterministic method that suits a stock's life cycle."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,26 +23,6 @@ class Estimate(NamedTuple):
     tables: Mapping[str, pd.DataFrame] = MappingProxyType({})
 
 
-class Deterministic(ABC):
-    """What the deterministic method needs of a life cycle."""
-
-    method_name: ClassVar[str] = "direct"
-
-    @abstractmethod
-    def estimate(self, model: Model) -> Estimate: ...
-
-    def bootstrap(self, model: Model, count: int, seed: int) -> Estimate:
-        raise MethodError.at(
-            model.origin, "", "a direct estimate has no residuals to resample", "Omit the bootstrap"
-        )
-
-    def refittable(self, model: Model) -> Model:
-        """The model as a manager refits it each year, with whatever was chosen from the data now held fixed."""
-        raise MethodError.at(
-            model.origin, "", "this stock has no catch at age, and so no VPA", "Choose another manager"
-        )
-
-
 def fit_deterministic(model: Model, *, bootstrap: int = 0, seed: int = 1) -> Fit:
     """FRA's point estimate: a VPA or, for an annual or moulting stock, the direct estimate.
 
@@ -54,7 +33,7 @@ def fit_deterministic(model: Model, *, bootstrap: int = 0, seed: int = 1) -> Fit
     """
     if not 0 <= bootstrap <= (most := MAX_DRAWN_VALUES // (5 * model.stock.catch.size)):
         raise InputError.at("bootstrap", "", f"{bootstrap} is out of range", f"Use 0 to {most:,} replicates")
-    watch, life_cycle = Stopwatch(), model.role(Deterministic)
+    watch, life_cycle = Stopwatch(), model.life_cycle
     with watch("deterministic"), np.errstate(all="ignore"):  # wild trials are judged by their results
         draws, notes, problems, tables = (
             life_cycle.bootstrap(model, bootstrap, seed) if bootstrap else life_cycle.estimate(model)

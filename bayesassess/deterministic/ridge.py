@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pandas as pd
 
-from ..draws import Summable, make_draws
+from ..draws import make_draws
 from ..errors import MethodError
 from ..inputs.model import Model
 from ..inputs.variants import peeled, variant, with_exponents
@@ -17,7 +17,7 @@ PEELS = 5
 
 def _series(vpa: Vpa, solution: Solution) -> np.ndarray:
     numbers, f = vpa.history(solution.terminal_f)
-    past = vpa.model.role(Summable).totals(vpa.model, make_draws(vpa.model, {}, numbers=numbers, F=f))
+    past = vpa.model.life_cycle.totals(vpa.model, make_draws(vpa.model, {}, numbers=numbers, F=f))
     return {
         "ssb": past.ssb_tonnes,
         "biomass": past.biomass_tonnes,

@@ -12,9 +12,9 @@ from ..deterministic.estimate import trusted_deterministic
 from ..display import Displayed
 from ..errors import InputError, MethodError, choices
 from ..fit import Fit
+from ..life_cycle import require_population_model
 from ..posterior import CHANGED_GRAPH
 from .curve_fit import curve_fit
-from .fitted import Checkable
 from .forecast import curves, hindcast
 from .priors import priors
 from .refits import Method, Refitter, executor_for
@@ -101,7 +101,7 @@ def diagnose(
         Where finished refits are kept, so that a second call resumes.
     """
     names = chosen_checks(only)
-    fit.model.role(Checkable)
+    require_population_model(fit.model)
     if fit.method not in ("bayesian", "deterministic"):
         raise InputError.at(
             "diagnose", "", f"a {fit.method} cannot be refitted", "Pass a fit that it was made from"

@@ -1,7 +1,6 @@
 """A fit's expectation of each observation, on the log scale."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from ..draws import with_m_of
-from ..fit import Fit
 from ..inputs.catch_design import composition_groups, observed_catch
 from ..inputs.index_design import index_design
 from ..inputs.model import Model
-from ..inputs.stock.base import Stock
 from ..population.catch import caught_share
 from ..population.cohorts import pool
 from ..population.errors import KnownVariance, chained
@@ -119,36 +116,8 @@ def composition_fit(model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.
     return Fitted(cells.points, cells.mean, cells.sd, pd.factorize(cells.points["year"])[0])
 
 
-class Checkable(ABC):
-    """What the checks need of a life cycle."""
-
-    @abstractmethod
-    def fitted(self, model: Model, draws: xr.Dataset) -> dict[str, Callable[[], Fitted]]:
-        """By kind of data, whatever the estimator treats as uncertain. A VPA takes its catches as exact."""
-
-    @abstractmethod
-    def with_observations(self, model: Model, made: Mapping[str, pd.DataFrame]) -> Stock:
-        """The stock with simulated values at the points of `fitted`."""
-
-    def has_index(self, model: Model) -> bool:
-        return bool(model.settings.index)
-
-    @abstractmethod
-    def hindcasts(self, model: Model, peel: Fit, seed: int) -> pd.DataFrame | None:
-        """series, year, observed, predicted, and the previous observation as the naive forecast."""
-
-    @abstractmethod
-    def with_m_times(self, model: Model, multiplier: float) -> Model: ...
-
-    @abstractmethod
-    def why_m_is_fixed(self, model: Model) -> str | None:
-        """A sentence that says why M cannot be estimated; None if it can."""
-
-
 def fitted(model: Model, draws: xr.Dataset, kinds: Collection[str] = KINDS) -> dict[str, Fitted]:
-    return {
-        kind: work() for kind, work in model.role(Checkable).fitted(model, draws).items() if kind in kinds
-    }
+    return {kind: work() for kind, work in model.life_cycle.fitted(model, draws).items() if kind in kinds}
 
 
 def overlaid(points: pd.DataFrame, years: np.ndarray, series: Sequence[str], real: np.ndarray) -> np.ndarray:

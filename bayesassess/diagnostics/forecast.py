@@ -19,7 +19,7 @@ from ..inputs.model import Model
 from ..inputs.settings.reference import ReferencePoints
 from ..inputs.variants import variant
 from ..population.curves import CURVES
-from .fitted import Checkable, Fitted, composition_fit, index_fit
+from .fitted import Fitted, composition_fit, index_fit
 from .refits import Refit
 from .retrospective import peel_fits
 from .study import NotApplicable, Study, unconverged
@@ -75,7 +75,7 @@ def next_indices(model: Model, peel: Fit, numbers: np.ndarray, f: np.ndarray) ->
 
 
 def hindcast(study: Study) -> None:
-    if not study.model.role(Checkable).has_index(study.model):
+    if not study.model.life_cycle.has_index(study.model):
         raise NotApplicable("the stock has no index")
     parts, flags = [], []
     for method in study.fits:
@@ -83,7 +83,7 @@ def hindcast(study: Study) -> None:
             flags.append(refit.converged)
             if (
                 isinstance(refit, Fit)
-                and (rows := study.model.role(Checkable).hindcasts(study.model, refit, study.refit.seed))
+                and (rows := study.model.life_cycle.hindcasts(study.model, refit, study.refit.seed))
                 is not None
             ):
                 parts.append(rows.assign(method=method, peel=peel, converged=refit.converged))

@@ -8,7 +8,7 @@ from ..draws import history
 from ..fit import thin
 from ..inputs.model import Model
 from ..inputs.variants import variant
-from .fitted import Checkable, fitted
+from .fitted import fitted
 from .study import QUANTITIES, Study, last_year, unconverged
 
 
@@ -18,7 +18,7 @@ def simulate(model: Model, draw: xr.Dataset, rng: np.random.Generator) -> Model:
         kind: found.points.assign(value=np.exp(found.replicate(rng)[0]))
         for kind, found in fitted(model, draw).items()
     }
-    return variant(model, model.role(Checkable).with_observations(model, made), simulated=True)
+    return variant(model, model.life_cycle.with_observations(model, made), simulated=True)
 
 
 def covered(table: pd.DataFrame) -> pd.Series:

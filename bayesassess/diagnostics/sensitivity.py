@@ -11,7 +11,6 @@ from ..fit import Fit
 from ..inputs.model import Model
 from ..inputs.variants import variant
 from ..summaries import interval, summary_table
-from .fitted import Checkable
 from .refits import Refit
 from .study import QUANTITIES, NotApplicable, Study, against_base, unconverged
 
@@ -49,7 +48,7 @@ def leave_one_out(study: Study) -> None:
 
 
 def with_m_times(model: Model, multiplier: float) -> Model:
-    return model.role(Checkable).with_m_times(model, multiplier)
+    return model.life_cycle.with_m_times(model, multiplier)
 
 
 def m_cases(model: Model) -> dict[str, Model]:
@@ -82,7 +81,7 @@ def mortality(study: Study) -> None:
         models = m_cases(model) or {
             f"M x {multiplier:.3g}": with_m_times(model, multiplier) for multiplier in study.m_multipliers
         }
-        if method == "bayesian" and (reason := model.role(Checkable).why_m_is_fixed(model)):
+        if method == "bayesian" and (reason := model.life_cycle.why_m_is_fixed(model)):
             study.findings.append(reason)
         elif method == "bayesian" and not model.settings.process.estimate_m:
             models["M estimated"] = variant(model, process={"estimate_m": True})

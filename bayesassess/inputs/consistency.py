@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from ..errors import InputError
-from .life_cycle import Fault, Readable
+from ..life_cycle import Fault, LifeCycle
 from .limits import MAX_DRAWN_VALUES, MAX_PROJECTED_VALUES
 from .settings.whole import Settings
 from .stock.base import Stock
 
 
-def check(life_cycle: Readable, settings: Settings, stock: Stock, origin: str) -> None:
+def check(life_cycle: LifeCycle, settings: Settings, stock: Stock, origin: str) -> None:
     for find in (life_cycle.faults, _advice_faults, _size_faults):
         for key, problem, remedy in find(settings, stock):
             raise InputError.at(origin, f"key {key}", problem, remedy)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, MethodError
+from ..errors import InputError
+from ..life_cycle import LifeCycle
 from ..population.per_recruit import Biology
 from . import consistency
-from .life_cycle import Readable
 from .settings.model_file import merge, validate, with_changes
 from .settings.section import Keys
 from .settings.whole import Settings
@@ -32,7 +32,7 @@ class Model:
 
     settings: Settings
     stock: Stock
-    life_cycle: Readable
+    life_cycle: LifeCycle
     data_notes: tuple[str, ...] = ()
     input_hashes: Mapping[str, str] = field(default_factory=dict)
     origin: str = "model"
@@ -79,17 +79,6 @@ class Model:
     def age_stock(self) -> AgeStock:
         assert isinstance(self.stock, AgeStock)
         return self.stock
-
-    def role[Role](self, role: type[Role]) -> Role:
-        """The life cycle, as the layer that states `role` needs it."""
-        if not isinstance(self.life_cycle, role):
-            raise MethodError.at(
-                self.origin,
-                "key life_cycle",
-                "this stock has no population model to do that with",
-                "Use `run`, or `advise(fit_deterministic(model))`",
-            )
-        return self.life_cycle
 
     @property
     def biology(self) -> Biology:

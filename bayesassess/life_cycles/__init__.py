@@ -1,12 +1,12 @@
-"""The life cycles. Each is one folder, and one object that plays every layer's role."""
+"""The life cycles. Each is one folder, and one object that follows the `LifeCycle` protocol."""
 
-from ..inputs.life_cycle import Readable
+from ..life_cycle import LifeCycle
 from .ages import Ages
 from .annual import Annual
 from .index import IndexOnly
 from .moulting import Moulting
 
-LIFE_CYCLES: dict[str, Readable] = {
+LIFE_CYCLES: dict[str, LifeCycle] = {
     "age": Ages(),
     "annual": Annual(),
     "moulting": Moulting(),

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..advice.comparison import Comparison
 from ..advice.managers.shortcut import error_sd
-from ..advice.reference.points import Referable
 from ..advice.result import Advice
 from ..inputs.settings.model_file import merge
 from ..inputs.settings.section import Keys
@@ -38,7 +37,7 @@ def _plain(value: object) -> object:
 def _of_advice(advice: Advice, settings: Keys) -> Keys:
     """Defaults that are worked out from the data are recorded as the values that they took."""
     model, prospect = advice.model, advice._prospect
-    taken = model.role(Referable).defaults(model, advice._reference.draws) | {
+    taken = model.life_cycle.defaults(model, advice._reference.draws) | {
         "harvest_rule": {"goal_year": advice.goal_year}
     }
     if advice.evaluation:

@@ -1,22 +1,19 @@
 """Write a results folder."""
 
-import functools
 import shutil
 from pathlib import Path
 
 import pandas as pd
 
-from .. import parallel
 from ..advice.comparison import Comparison
 from ..advice.evaluation import Evaluation
 from ..advice.reference.curve_table import curve_table
 from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
-from ..diagnostics.refits import Refit, fit_or_fail
+from ..diagnostics.refits import fit_or_fail
 from ..diagnostics.sensitivity import histories, m_cases
 from ..draws import has_curve
 from ..fit import Fit
-from ..inputs.model import Model
 from ..storage import save_fit
 from ..summaries import interval
 from ..timing import Stopwatch
@@ -39,12 +36,6 @@ IN_WORKBOOK = (
     "breakdown",
 )
 EVALUATION_FILES = {"evaluation.csv", "evaluation_summary.csv", "evaluation.html"}
-
-
-@functools.lru_cache(1)
-def m_refits(model: Model) -> dict[str, Refit]:
-    """The deterministic method under each other M. It needs no fit, so it can be done while one is made."""
-    return {case: fit_or_fail(other, "deterministic", 0, False) for case, other in m_cases(model).items()}
 
 
 def _tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -73,7 +64,8 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
         )
     if fit.method == "deterministic" and fit.converged and has_curve(fit.draws):
         tables["stock_recruit"] = curve_table(fit)
-        if refits := m_refits(fit.model):
+        if cases := m_cases(fit.model):
+            refits = {case: fit_or_fail(other, "deterministic", 0, False) for case, other in cases.items()}
             tables["m_sensitivity"] = histories(fit, refits)
     if isinstance(result, Comparison):
         tables |= {
@@ -153,8 +145,7 @@ def write_folder(
         else set()
     )
     in_place = saved is not None and saved.resolve() == (folder / "fit.nc").resolve()
-    with replacing(folder, checks | ({"fit.nc"} if in_place else set()), record) as new, parallel.contained():
-        stored = parallel.begin(lambda: None if in_place else _store(fit, saved, new / "fit.nc"))
+    with replacing(folder, checks | ({"fit.nc"} if in_place else set()), record) as new:
         with watch("tables"):
             tables = _tables(result)
             if diagnostics:
@@ -163,14 +154,14 @@ def write_folder(
                 record["diagnostics"] = {
                     k: getattr(diagnostics, k) for k in ("converged", "findings", "skipped")
                 }
-        written = parallel.begin(lambda: _write_tables(new, result, tables, t))
         with watch("report"):
             (new / "report.html").write_text(
                 report_html(result, tables, diagnostics, record, t), encoding="utf-8"
             )
         with watch("save"):
-            written()
-            stored()
+            _write_tables(new, result, tables, t)
+            if not in_place:
+                _store(fit, saved, new / "fit.nc")
         advised = {} if isinstance(result, IndexAdvice) else advice_in(result).seconds
         compared = {"comparison": result.seconds} if isinstance(result, Comparison) else {}
         record |= {

@@ -9,12 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..advice.rules.choice import rule_of
-from ..deterministic.estimate import Deterministic
 from ..errors import InputError
 from ..fit import Fit
 from ..inputs.model import Model
+from ..messages import LANGUAGES, Message, worded
 
-LANGUAGES = ("en", "ja")
 SNAKE_CASE = r"[a-z][a-z0-9.]*(?:_[a-z0-9.]*[a-z0-9])+"
 
 
@@ -85,8 +84,8 @@ class Words:
 
     def note(self, text: str) -> str:
         """Notes are stored in English. The parts that a pattern leaves open may be notes or names themselves."""
-        if self.lang == "en":
-            return text
+        if self.lang == "en" or isinstance(text, Message):
+            return worded(text, self.lang, self.own)
         if both := re.fullmatch(
             r"(.+\.) (\d+ of \d+ refits .+)", text
         ):  # a finding, and what it was based on
@@ -100,9 +99,7 @@ class Words:
         return self.own.get(text) or (self(text) if re.fullmatch(r"[a-z ]+", text) else text)
 
     def method(self, fit: Fit) -> str:
-        return self(
-            fit.model.role(Deterministic).method_name if fit.method == "deterministic" else fit.method
-        )
+        return self(fit.model.life_cycle.method_name if fit.method == "deterministic" else fit.method)
 
     def stock(self, fit: Fit) -> str:
         japanese = self.lang == "ja" and fit.model.settings.name_ja

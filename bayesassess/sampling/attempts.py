@@ -9,7 +9,6 @@ import numpy as np
 from ..convergence import FINAL, Convergence, Standard
 from .engine import Chains, Engine
 from .gate import judge
-from .statistics import arviz_helper
 
 
 class Effort(NamedTuple):
@@ -63,7 +62,6 @@ def until_converged(
             draws=total - in_hand,
             target_accept=accept,
             seed=own_seed,
-            meanwhile=arviz_helper().prepare,
             **options,
         )
         chains = kept.then(chains) if kept else chains

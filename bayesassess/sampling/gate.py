@@ -1,17 +1,15 @@
 """The convergence gate."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
+from arviz_stats.base import array_stats
 
 from ..convergence import FINAL, Convergence, Standard
 from .screen import suspects
-from .statistics import arviz_helper, arviz_statistics
 
 
 def _diagnostics(values: np.ndarray) -> np.ndarray:
-    array_stats = arviz_statistics()
     with np.errstate(all="ignore"):  # a chain that never moved has no R-hat, and must fail
         rhat = np.nan_to_num(array_stats.rhat(values), nan=999, posinf=999)
         return np.array([rhat, np.nan_to_num(array_stats.ess(values, method="bulk"))])
@@ -27,7 +25,7 @@ def _least_tail_ess(watched: Mapping[str, np.ndarray]) -> tuple[str, float | Non
     names, values = _by_variable(watched) if watched else (np.zeros(0), np.zeros((0, 1, 1)))
     if not (varies := np.ptp(values, axis=(1, 2)) > 0).any():
         return "", None
-    ess = np.nan_to_num(arviz_statistics().ess(values[varies], method="tail", prob=(0.05, 0.95)))
+    ess = np.nan_to_num(array_stats.ess(values[varies], method="tail", prob=(0.05, 0.95)))
     return names[varies][ess.argmin()], float(ess.min())
 
 
@@ -42,9 +40,10 @@ def judge(
     (names, values), divergences, (most, least, _) = _by_variable(free), int(diverging.sum()), standard
     if values.shape[2] != expected_draws or not np.isfinite(values).all():
         return Convergence(("some draws are missing",), divergences=divergences)
-    worst, call = suspects(values), arviz_helper()
-    names, (rhat, ess) = names[worst], call(partial(_diagnostics, values[worst]))
-    result, tail = call(partial(_least_tail_ess, watched or {}))
+    worst = suspects(values)
+    names = names[worst]
+    rhat, ess = _diagnostics(values[worst])
+    result, tail = _least_tail_ess(watched or {})
     checks = {
         f"R-hat of {names[rhat.argmax()]} is {rhat.max():.3f}, over {most}": rhat.max() > most,
         f"bulk ESS of {names[ess.argmin()]} is {ess.min():.0f}, under {least}": ess.min() < least,

@@ -1,51 +1,19 @@
 """Run nutpie, and read its draws as arrays."""
 
-import importlib
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from types import ModuleType
-from typing import Any
-
 import numpy as np
-
-
-class _Deferred(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(importlib.import_module(self.__name__), name)
-
-
-@contextmanager
-def _deferring(name: str) -> Iterator[None]:
-    """A module that is imported inside is loaded only when it is first used."""
-    stand_in = sys.modules.setdefault(name, _Deferred(name))
-    try:
-        yield
-    finally:
-        if isinstance(stand_in, _Deferred):
-            del sys.modules[name]
-
-
-# nutpie imports all of ArviZ, which takes longer than building a model, only to label a trace that we read raw.
-with _deferring("arviz"):
-    import nutpie
-    from nutpie import compile_pymc
+import nutpie
+import pyarrow
+from nutpie import compile_pymc
 
 
 def run_nutpie(
     compiled: compile_pymc.CompiledPyMCModel,
     names: tuple[str, ...],
-    meanwhile: Callable[[], object] = lambda: None,
     **options: object,
 ) -> dict[str, np.ndarray]:
     """The variables and statistics in `names`, by chain and draw after tuning."""
-    import pyarrow
-
     sampler = nutpie.sample(compiled, blocking=False, return_raw_trace=True, **options)
     try:
-        meanwhile()
         # nutpie's blocking call swallows Ctrl-C and returns part of a posterior.
         draws, statistics = sampler.wait().get_arrow_trace()
     except BaseException:

@@ -6,7 +6,7 @@ from typing import Protocol, cast
 
 import numpy as np
 
-from ...deterministic.estimate import Deterministic, trusted_deterministic
+from ...deterministic.estimate import trusted_deterministic
 from ...deterministic.refit import Refitted, refit
 from ...deterministic.vpa import Vpa
 from ...draws import history, in_regime, parents
@@ -37,7 +37,7 @@ class VpaManager(Observer):
     def __init__(self, monitoring: Monitoring, seed: int) -> None:
         super().__init__(monitoring)
         given = monitoring.model
-        self.model = model = given.role(Deterministic).refittable(given)
+        self.model = model = given.life_cycle.refittable(given)
         today = trusted_deterministic(model).draws
         self.draws = rule_of(model).recruitment(in_regime(model, today), history(model, today))
         count = len(monitoring.start.numbers)

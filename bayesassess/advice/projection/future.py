@@ -95,12 +95,5 @@ class Future(ABC):
         self.numbers, self.last_ssb = self.numbers * ratio[:, None], self.last_ssb * ratio
 
 
-class Projectable(ABC):
-    """What a projection needs of a life cycle."""
-
-    @abstractmethod
-    def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future: ...
-
-
 def future_of(model: Model, draws: xr.Dataset, seed: int, noise: bool = True) -> Future:
-    return model.role(Projectable).future(model, draws, seed, noise)
+    return model.life_cycle.future(model, draws, seed, noise)

@@ -1,6 +1,5 @@
 """A stock's reference points: those estimated from the draws, and the fixed ones that the rule uses."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,8 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...inputs.model import Model
-from ...inputs.settings.section import Keys
 from ...summaries import interval
 
 REFERENCE_DRAWS = 500
@@ -60,34 +57,3 @@ def points_table(
         for name in dict.fromkeys([*QUANTITIES, *estimates])
     )
     return table, Thresholds(*table["adopted"].fillna(table["estimate"])[:3])
-
-
-class Referable(ABC):
-    """What reference points need of a life cycle."""
-
-    @abstractmethod
-    def reference(
-        self, model: Model, draws: xr.Dataset, adopted: dict[str, float], points: xr.Dataset | None
-    ) -> Reference:
-        """`points` are the rule's long-run SSB, catch and F by draw, where it has any."""
-
-    @abstractmethod
-    def per_recruit(self, model: Model, draws: xr.Dataset) -> PerRecruit: ...
-
-    @abstractmethod
-    def catch_in(
-        self, model: Model, draws: xr.Dataset, year: int, f: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """By draw: what `f` would take from each group of an assessed year's stock, and that stock's biomass."""
-
-    def defaults(self, model: Model, draws: xr.Dataset) -> Keys:
-        """By table and key: the value that each default worked out from the data has taken."""
-        return {}
-
-    def tables(self, model: Model, reference: Reference, seed: int) -> dict[str, pd.DataFrame]:
-        """Further results, by file name."""
-        return {}
-
-    def recovery(self, model: Model, reference: Reference, seed: int) -> pd.DataFrame | None:
-        """How soon the stock comes back from its limit and ban levels, where FRA checks that."""
-        return None

@@ -15,7 +15,7 @@ from ...draws import has_curve, in_regime
 from ...fit import Fit, thin
 from ...inputs.model import Model
 from ..reference.msy import msy_points
-from ..reference.points import REFERENCE_DRAWS, Referable, Reference, Thresholds
+from ..reference.points import REFERENCE_DRAWS, Reference, Thresholds
 
 
 class Quota(NamedTuple):
@@ -134,7 +134,7 @@ class Rule(ABC):
 
     def reference(self, draws: xr.Dataset, seed: int) -> Reference:
         subset = self.settled(in_regime(self.model, thin(draws, REFERENCE_DRAWS)))
-        return self.model.role(Referable).reference(
+        return self.model.life_cycle.reference(
             self.model, subset, self.adopted(draws), self.long_run(subset, seed)
         )
 

@@ -1,7 +1,5 @@
 """Findings that make a converged fit untrustworthy. The gate judges the sampler; these judge the result."""
 
-from weakref import WeakKeyDictionary
-
 from ...advice.comparison import Comparison
 from ...advice.result import Advice
 from ...display import Warned
@@ -10,8 +8,6 @@ from .corner import corner_beyond_data
 from .cryptic import cryptic_biomass
 from .deterministic import far_from_deterministic
 from .exponent import exponent_contradicted
-
-_found: WeakKeyDictionary[Advice, tuple[Warned, ...]] = WeakKeyDictionary()
 
 
 def unseen_year_class(advice: Advice) -> str | None:
@@ -27,14 +23,12 @@ def warnings_of(result: Advice | Comparison) -> tuple[Warned, ...]:
     advice, other = (
         (result.posterior, result.deterministic) if isinstance(result, Comparison) else (result, None)
     )
-    if advice not in _found:
-        texts = {
-            "adopted_far_from_estimate": adopted_far_from_estimate(advice),
-            "cryptic_biomass": cryptic_biomass(advice),
-            "exponent_contradicted": exponent_contradicted(advice),
-            "far_from_deterministic": far_from_deterministic(advice, other),
-            "corner_beyond_data": corner_beyond_data(advice),
-            "unseen_year_class": unseen_year_class(advice),
-        }
-        _found[advice] = tuple(Warned(code, text) for code, text in texts.items() if text)
-    return _found[advice]
+    texts = {
+        "adopted_far_from_estimate": adopted_far_from_estimate(advice),
+        "cryptic_biomass": cryptic_biomass(advice),
+        "exponent_contradicted": exponent_contradicted(advice),
+        "far_from_deterministic": far_from_deterministic(advice, other),
+        "corner_beyond_data": corner_beyond_data(advice),
+        "unseen_year_class": unseen_year_class(advice),
+    }
+    return tuple(Warned(code, text) for code, text in texts.items() if text)

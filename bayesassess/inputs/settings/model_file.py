@@ -99,6 +99,7 @@ def validate(given: Mapping[str, object], source: object) -> Settings:
     except ValidationError as invalid:
         faults: dict[str, InputError] = {}
         for error in invalid.errors():
+            remedy: str
             key, allowed = _locate(error["loc"])
             if error["type"] == "extra_forbidden":
                 problem, remedy = "unknown key", choices(str(error["loc"][-1]), allowed)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, spans
+from ...life_cycle import IndexEntry
 from ..files.tables import ALL_YEARS, Table
-from ..life_cycle import IndexEntry
 from ..limits import MIN_YEARS
 from ..units import KILOGRAMS, THOUSANDS, TONNES
 from .ages import BIOLOGY, AgeStock, later_biology

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import choices, spans
-from ..life_cycle import IndexEntry
+from ...life_cycle import IndexEntry
 from ..limits import MIN_INDEX_YEARS
 from . import lowestoft
 from .ages import ALL_AGES

@@ -8,7 +8,6 @@ import pandas as pd
 import xarray as xr
 
 from ...diagnostics.fitted import (
-    Checkable,
     Fitted,
     composition_fit,
     fitted_cells,
@@ -24,6 +23,7 @@ from ...inputs.index_design import index_design
 from ...inputs.model import Model
 from ...inputs.stock.base import Stock
 from ...inputs.variants import variant
+from ...life_cycle import LifeCycle
 from ...population.cohorts import total
 
 
@@ -37,7 +37,7 @@ def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
     return fitted_cells(["landings"], stock.years, stock.landings[:, None], landed, sd)
 
 
-class AgeChecks(Checkable):
+class AgeChecks(LifeCycle):
     def fitted(self, model: Model, draws: xr.Dataset) -> dict[str, Callable[[], Fitted]]:
         found: dict[str, Callable[[], Fitted]] = {}
         if model.settings.index:

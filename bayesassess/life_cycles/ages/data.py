@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from ...errors import spans
-from ...inputs.life_cycle import Fault, IndexEntry, Readable
 from ...inputs.model import recruit_lag
 from ...inputs.settings.data import Data
 from ...inputs.settings.whole import Settings
@@ -11,6 +10,7 @@ from ...inputs.stock.age_data import read_age_stock
 from ...inputs.stock.ages import ALL_AGES, AgeStock
 from ...inputs.stock.base import Stock
 from ...inputs.stock.sources import Sources
+from ...life_cycle import Fault, IndexEntry, LifeCycle
 from .faults import age_faults
 from .notes import age_notes
 
@@ -39,7 +39,7 @@ def _indices(settings: Settings, stock: AgeStock) -> list[str]:
     return lines or ["Indices: none"]
 
 
-class AgeData(Readable):
+class AgeData(LifeCycle):
     stock_type = AgeStock
 
     def read(self, sources: Sources, settings: Settings) -> tuple[Stock, list[IndexEntry]]:

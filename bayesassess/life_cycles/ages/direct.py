@@ -5,12 +5,13 @@ import pandas as pd
 
 from ...deterministic.closure import tune_closed_years
 from ...deterministic.curve_draws import fitted_draws
-from ...deterministic.estimate import Deterministic, Estimate
+from ...deterministic.estimate import Estimate
 from ...deterministic.ridge import ridge_curve
 from ...deterministic.vpa import Solution, Vpa, share_at_bounds
 from ...errors import MethodError
 from ...inputs.model import Model
 from ...inputs.variants import variant
+from ...life_cycle import LifeCycle
 
 
 def _estimate(vpa: Vpa, solution: Solution, log_index: np.ndarray | None = None) -> Estimate:
@@ -26,7 +27,7 @@ def _estimate(vpa: Vpa, solution: Solution, log_index: np.ndarray | None = None)
     )
 
 
-class CohortMethod(Deterministic):
+class CohortMethod(LifeCycle):
     method_name = "vpa"
 
     def _with_ridge(self, model: Model) -> tuple[Model, dict[str, pd.DataFrame]]:

@@ -3,13 +3,14 @@
 import numpy as np
 import xarray as xr
 
-from ...draws import Summable, Totals, with_m_of
+from ...draws import Totals, with_m_of
 from ...inputs.model import Model
+from ...life_cycle import LifeCycle
 from ...population.catch import caught_share
 from ...population.cohorts import total
 
 
-class AgeDraws(Summable):
+class AgeDraws(LifeCycle):
     def totals(self, model: Model, draws: xr.Dataset) -> Totals:
         numbers, f = draws["numbers"].values, draws["F"].values
         biology, exists = with_m_of(model.biology, draws), model.age_stock.exists

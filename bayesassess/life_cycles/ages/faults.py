@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import choices
-from ...inputs.life_cycle import Fault
 from ...inputs.limits import MIN_INDEX_YEARS, MIN_YEARS
 from ...inputs.model import recruit_lag
 from ...inputs.settings.whole import Settings
 from ...inputs.stock.ages import ALL_AGES, AgeStock
+from ...life_cycle import Fault
 
 
 def _index_faults(settings: Settings, stock: AgeStock) -> Iterator[Fault]:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from ...advice.projection.future import Future, Projectable
+from ...advice.projection.future import Future
 from ...advice.projection.noise import RecruitNoise
 from ...advice.reference.basis import CURVE_VARIABLES, Curves, basis_of
 from ...advice.reference.cohorts import Cohorts, Pressure, by_age
@@ -16,6 +16,7 @@ from ...draws import with_m_of
 from ...inputs.index_design import index_design
 from ...inputs.model import Model
 from ...inputs.units import THOUSANDS
+from ...life_cycle import LifeCycle
 from ...population.cohorts import total
 from ...population.per_recruit import Biology
 
@@ -52,7 +53,7 @@ class AgeFuture(Future):
         if self.settings.forecast_error:
             self.forecast_noise = RecruitNoise(draws, pick, self.settings, self.rng(3), noise)
         self.survival_sd = draws["survival_sd"].values[pick, None] * (1.0 if noise else 0.0)
-        self.luck: dict[int, np.ndarray] = {}
+        self.survival_noise: dict[int, np.ndarray] = {}
         self.known_recruits = {year: number * unit for year, number in self.settings.recruits.items()}
         self.hatchery = self._hatchery(noise) * unit
         self.next_numbers = (
@@ -93,12 +94,12 @@ class AgeFuture(Future):
 
     def _survival_noise(self) -> np.ndarray:
         """This year's multipliers. Every scenario meets the same ones, so they are kept while memory allows."""
-        if (luck := self.luck.get(self.t)) is None:
+        if (noise := self.survival_noise.get(self.t)) is None:
             shock = self.rng(100 + self.t).standard_normal(self.f_current.shape)
-            luck = by_age(np.exp(self.survival_sd * shock - self.survival_sd**2 / 2))
-            if luck.size * len(self.years) <= KEPT_NOISE_VALUES:
-                self.luck[self.t] = luck
-        return luck
+            noise = by_age(np.exp(self.survival_sd * shock - self.survival_sd**2 / 2))
+            if noise.size * len(self.years) <= KEPT_NOISE_VALUES:
+                self.survival_noise[self.t] = noise
+        return noise
 
     def _advance(self, pressure: Pressure) -> None:
         self.before = copy.copy(self.cohorts), pressure
@@ -179,6 +180,6 @@ class AgeFuture(Future):
         return ~np.isin(born, [*(row - seen_age), *stated])
 
 
-class AgeProjection(Projectable):
+class AgeProjection(LifeCycle):
     def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future:
         return AgeFuture(model, draws, seed, noise)

@@ -11,10 +11,10 @@ from ...draws import REGIME_VARIABLES, make_draws, regime_draws
 from ...inputs.catch_design import share_f_from_age
 from ...inputs.index_design import correlated_surveys
 from ...inputs.model import Model
+from ...life_cycle import LifeCycle
 from ...population.cohorts import pool
 from ...population.curves import CORNER, CURVES
 from ...statespace.age_priors import age_priors, fixed_survival_sd
-from ...statespace.interface import Modelled
 from ...statespace.priors import SD_FLOOR, Priors
 from ...statespace.rough import extended, rough_history
 
@@ -34,7 +34,7 @@ def _curve_draws(model: Model, posterior: xr.Dataset) -> dict[str, ArrayLike]:
     return values | {"recruit_deviation": deviation[:, : len(model.stock.years)]}
 
 
-class AgeModel(Modelled):
+class AgeModel(LifeCycle):
     def priors(self, model: Model) -> Priors:
         return age_priors(model, rough_history(model))
 

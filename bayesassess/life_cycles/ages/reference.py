@@ -10,13 +10,14 @@ from ...advice.reference.basis import basis_of
 from ...advice.reference.equilibrium import equilibrium_table
 from ...advice.reference.msy import F_RANGE, equilibrium_years
 from ...advice.reference.per_recruit import reference_f_table, reference_multiples, yield_biology
-from ...advice.reference.points import PerRecruit, Referable, Reference, Thresholds, points_table
+from ...advice.reference.points import PerRecruit, Reference, Thresholds, points_table
 from ...deterministic.vpa import terminal_mode
 from ...draws import with_m_of
 from ...inputs.catch_design import share_f_from_age
 from ...inputs.model import Model
 from ...inputs.settings.section import Keys
 from ...inputs.stock.ages import AgeStock
+from ...life_cycle import LifeCycle
 from ...population.cohorts import total
 
 
@@ -45,7 +46,7 @@ def _hatchery_table(stock: AgeStock, draws: xr.Dataset) -> pd.DataFrame:
     return table[(stock.hatchery > 0) | (stock.releases > 0)]
 
 
-class AgeReference(Referable):
+class AgeReference(LifeCycle):
     def reference(
         self, model: Model, draws: xr.Dataset, adopted: dict[str, float], points: xr.Dataset | None
     ) -> Reference:

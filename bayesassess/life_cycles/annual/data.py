@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...inputs.life_cycle import Fault, IndexEntry
 from ...inputs.settings.data import Data
 from ...inputs.settings.whole import Settings
 from ...inputs.stock.age_data import catch_years, describe_catch, hatchery_numbers, yearly
@@ -14,6 +13,7 @@ from ...inputs.stock.biology_data import biology_table
 from ...inputs.stock.index_data import IndexData
 from ...inputs.stock.sources import Sources
 from ...inputs.units import KILOGRAMS, TONNES
+from ...life_cycle import Fault, IndexEntry
 from ..ages.data import AgeData
 
 

@@ -5,12 +5,13 @@ import xarray as xr
 
 from ...advice.reference.basis import Curves
 from ...deterministic.curve_draws import fitted_draws
-from ...deterministic.estimate import Deterministic, Estimate
+from ...deterministic.estimate import Estimate
 from ...deterministic.vpa import HIGHEST_F
 from ...draws import history
 from ...errors import MethodError, spans
 from ...inputs.index_design import index_design
 from ...inputs.model import Model
+from ...life_cycle import LifeCycle
 from ...population import solve
 from ...population.catch import caught_share
 from ...statespace.rough import extended
@@ -68,7 +69,7 @@ def _with_next_year(model: Model, draws: xr.Dataset) -> xr.Dataset:
     )
 
 
-class AnnualMethod(Deterministic):
+class AnnualMethod(LifeCycle):
     def estimate(self, model: Model) -> Estimate:
         numbers, f, note = direct_estimate(model)
         notes = [note]

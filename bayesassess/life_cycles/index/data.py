@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError, spans
-from ...inputs.life_cycle import Fault, IndexEntry, Readable
 from ...inputs.limits import MIN_INDEX_YEARS, MIN_YEARS
 from ...inputs.settings.data import Data
 from ...inputs.settings.whole import Settings
@@ -17,6 +16,7 @@ from ...inputs.stock.base import Stock
 from ...inputs.stock.index_data import IndexData
 from ...inputs.stock.sources import Sources
 from ...inputs.units import TONNES
+from ...life_cycle import Fault, IndexEntry, LifeCycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class IndexStock(Stock):
         return cls(saved["year"].values, saved["catch"].values[:, None], saved["index"].values)
 
 
-class IndexOnlyData(Readable):
+class IndexOnlyData(LifeCycle):
     stock_type = IndexStock
 
     def read(self, sources: Sources, settings: Settings) -> tuple[Stock, list[IndexEntry]]:

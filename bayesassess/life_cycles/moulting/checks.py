@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...diagnostics.fitted import Checkable, Fitted, fitted_cells, overlaid
+from ...diagnostics.fitted import Fitted, fitted_cells, overlaid
 from ...diagnostics.forecast import plain_future
 from ...fit import Fit
 from ...inputs.model import Model
 from ...inputs.stock.base import Stock
 from ...inputs.variants import variant
+from ...life_cycle import LifeCycle
 from ...population.catch import caught_share
 from .draws import cycle_of
 from .stock import stage_stock, stages_of
@@ -34,7 +35,7 @@ def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
     return fitted_cells(list(stock.categories), stock.years, stock.catch, landed, sd)
 
 
-class MoultingChecks(Checkable):
+class MoultingChecks(LifeCycle):
     def fitted(self, model: Model, draws: xr.Dataset) -> dict[str, Callable[[], Fitted]]:
         if "survey_sd" not in draws:
             return {}

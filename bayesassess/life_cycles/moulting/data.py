@@ -7,13 +7,13 @@ import pandas as pd
 
 from ...errors import InputError, choices, spans
 from ...inputs.files.records import read_records
-from ...inputs.life_cycle import Fault, IndexEntry, Readable
 from ...inputs.limits import MIN_YEARS
 from ...inputs.settings.whole import Settings
 from ...inputs.stock.base import Stock
 from ...inputs.stock.sources import Sources
 from ...inputs.units import THOUSANDS, TONNES
 from ...inputs.windows import current_f_years
+from ...life_cycle import Fault, IndexEntry, LifeCycle
 from ...population.stages import stage_name, terminal_stages
 from .stages import stage_cycle
 from .stock import StageStock, stages_of
@@ -171,7 +171,7 @@ def _cohort_model_faults(settings: Settings, leave_out: tuple[str, ...]) -> Iter
         yield "stages.cohort_model.leave_out", f"{stage} is not a terminal stage", choices(stage, terminal)
 
 
-class MoultingData(Readable):
+class MoultingData(LifeCycle):
     stock_type = StageStock
 
     def read(self, sources: Sources, settings: Settings) -> tuple[Stock, list[IndexEntry]]:

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...deterministic.estimate import Deterministic, Estimate
+from ...deterministic.estimate import Estimate
 from ...errors import MethodError, spans
 from ...inputs.model import Model
 from ...inputs.settings.stages import Moult
 from ...inputs.windows import current_f_years
+from ...life_cycle import LifeCycle
 from ...population.catch import pulse_f
 from ...population.stages import stage_name
 from .draws import cycle_of, stage_draws
@@ -140,6 +141,6 @@ def direct_estimate(model: Model) -> xr.Dataset:
     return with_interim_f(model, draws)
 
 
-class SurveyMethod(Deterministic):
+class SurveyMethod(LifeCycle):
     def estimate(self, model: Model) -> Estimate:
         return Estimate(direct_estimate(model))

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...draws import Summable, Totals, label_draws
+from ...draws import Totals, label_draws
 from ...inputs.model import Model
+from ...life_cycle import LifeCycle
 from ...population.catch import pulse_f
 from ...population.stages import UNFISHED, StageCycle
 from .stages import stage_cycle, surviving_to_season
@@ -40,7 +41,7 @@ def _landed(model: Model, cycle: StageCycle, biomass: np.ndarray, f: np.ndarray)
     return biomass * -np.expm1(-f) * np.where(np.isnan(model.stock.catch), cycle.catch_factor, 1)
 
 
-class MoultingDraws(Summable):
+class MoultingDraws(LifeCycle):
     def totals(self, model: Model, draws: xr.Dataset) -> Totals:
         cycle, f = cycle_of(model, draws), draws["F"].values
         by_category = cycle.biomass(draws["numbers"].values)

@@ -5,9 +5,10 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from ...advice.projection.future import Future, Projectable
+from ...advice.projection.future import Future
 from ...advice.reference.cohorts import by_age
 from ...inputs.model import Model
+from ...life_cycle import LifeCycle
 from ...population.arrays import Number
 from ...population.catch import caught_share, pulse_f
 from ...population.curves import lognormal_noise
@@ -103,6 +104,6 @@ class StageFuture(Future):
         return dict(zip(names, (*self.by_sex(tonnes), *tonnes), strict=True))
 
 
-class MoultingProjection(Projectable):
+class MoultingProjection(LifeCycle):
     def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future:
         return StageFuture(model, draws, seed, noise)

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ...inputs.model import Model
+from ...life_cycle import LifeCycle
 from ...population.curves import stationary_variance
-from ...statespace.interface import Modelled
 from ...statespace.priors import Priors
 from .direct import with_interim_f
 from .draws import stage_draws
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pymc as pm
 
 
-class MoultingModel(Modelled):
+class MoultingModel(LifeCycle):
     def priors(self, model: Model) -> Priors:
         return stage_priors(model)
 

@@ -8,9 +8,10 @@ import xarray as xr
 
 from ...advice.projection.future import future_of
 from ...advice.projection.loop import at_abc_year
-from ...advice.reference.points import PerRecruit, Referable, Reference, points_table
+from ...advice.reference.points import PerRecruit, Reference, points_table
 from ...inputs.model import Model
 from ...inputs.variants import variant
+from ...life_cycle import LifeCycle
 from ...population.catch import caught_share
 from ...summaries import interval
 from .cohort_model import cohort_model_tables
@@ -44,16 +45,16 @@ def _catch_regressions(model: Model, draws: xr.Dataset) -> Iterator[pd.DataFrame
             )
 
 
-class MoultingReference(Referable):
+class MoultingReference(LifeCycle):
     def reference(
         self, model: Model, draws: xr.Dataset, adopted: dict[str, float], points: xr.Dataset | None
     ) -> Reference:
         """A sex's current F is what the categories' current F come to on the stock of the ABC year."""
-        per_recruit, calm = (
+        per_recruit, without_noise = (
             StagePerRecruit(model),
             variant(model, projection={"replicates": draws.sizes["draw"]}),
         )
-        stock = at_abc_year(future_of(calm, draws, 0, noise=False), model.settings.harvest_rule)
+        stock = at_abc_year(future_of(without_noise, draws, 0, noise=False), model.settings.harvest_rule)
         columns = stock.f_columns(np.median(stock.f_current, axis=0))
         f_table = per_recruit.table({sex: columns[f"F_{sex}"] for sex in per_recruit.sexes})
         f_table.loc[len(f_table)] = pd.Series(

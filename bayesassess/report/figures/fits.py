@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 
 from ...diagnostics.diagnose import Diagnostics
 from ...diagnostics.fitted import Fitted, fitted, own_index_fit
-from ...draws import Summable
 from ...fit import thin
 from ..words import Words
 from .canvas import BLUE, VERMILION, Drawn, band, canvas, fit_of, need
@@ -82,7 +81,7 @@ def composition_residuals(result: Drawn, *, ax: Axes | None = None, lang: str = 
     need(found, "a posterior of a stock with ages or stages")
     rows = next(iter(found.values())).positive().residuals()
     group = str(fit.draws["numbers"].dims[-1])
-    labels = fit.model.role(Summable).groups(fit.model, fit.draws["numbers"])[0]
+    labels = fit.model.life_cycle.groups(fit.model, fit.draws["numbers"])[0]
     names = [f"age {name}" if group == "age" else name for name in fit.draws[group].values]
     with canvas(fit, ax, lang, years=True) as (ax, t):
         for key, own, face, edge in (

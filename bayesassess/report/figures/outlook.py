@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from ... import draws as derived
 from ...advice.comparison import Comparison
 from ...advice.reference.equilibrium import FARTHEST
-from ...advice.reference.points import Referable
 from ...advice.result import Advice
 from ...advice.rules.harvest_control import gamma
 from ...fit import evenly
@@ -95,9 +94,7 @@ def yield_curve(result: Advised, *, ax: Axes | None = None, lang: str = "en") ->
 def per_recruit(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """Yield per recruit, and %SPR on the right-hand axis."""
     advice = advice_of(result)
-    x_label, grid, yields, spr = advice.model.role(Referable).per_recruit(
-        advice.model, advice._reference.draws
-    )
+    x_label, grid, yields, spr = advice.model.life_cycle.per_recruit(advice.model, advice._reference.draws)
     with canvas(advice.fit, ax, lang) as (ax, t):
         for (sex, values), colour in zip(yields.items(), (BLUE, GREEN, SKY), strict=False):
             band(ax, grid, values, t, f"YPR ({t.name(sex)})" if sex else "YPR", colour)

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from ... import draws as derived
 from ...advice.comparison import Comparison
 from ...advice.tables import further_series
-from ...draws import Summable
 from ...fit import Fit, thin
 from ...summaries import quantiles
 from .canvas import VERMILION, Drawn, advice_of, band, canvas, fit_of, need, threshold_lines
@@ -57,7 +56,7 @@ def at_age(result: Drawn, quantity: str = "numbers", *, ax: Axes | None = None, 
     fit = fit_of(result)
     need(quantity in ("numbers", "F"), "numbers or F")
     values = thin(fit.draws, DRAWS)[quantity]
-    labels, exists = fit.model.role(Summable).groups(fit.model, values)
+    labels, exists = fit.model.life_cycle.groups(fit.model, values)
     with canvas(fit, ax, lang, years=True) as (ax, t):
         low, median, high = quantiles(values.values)
         colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(labels)))

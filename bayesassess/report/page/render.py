@@ -10,7 +10,6 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup, escape
 
-from ... import parallel
 from ...advice.evaluation import Evaluation
 from ...advice.rules.index_rule import IndexAdvice
 from ...diagnostics.diagnose import Diagnostics
@@ -69,7 +68,7 @@ def _render(fit: Fit, t: Words, parts: list[Part], **values: object) -> str:
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     environment.filters["prose"], environment.tests["image"] = _prose, lambda item: isinstance(item, Image)
     images = [item.svg for part in parts for item in part.items if isinstance(item, Image)]
-    environment.filters["drawn"] = dict(zip(images, parallel.each(images), strict=True)).get
+    environment.filters["drawn"] = {draw: draw() for draw in images}.get
     page = environment.get_template("page.html").render(
         t=t,
         name=t.stock(fit),
