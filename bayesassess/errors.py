@@ -63,3 +63,31 @@ def choices(given: str, allowed: list[str]) -> Message:
     if nearest := difflib.get_close_matches(given, allowed, n=1):
         return message("did_you_mean", nearest=nearest[0], allowed=allowed)
     return message("choose_from", allowed=allowed)
+
+
+# How a user comes by each kind of object, by the name of its class.
+_KINDS = {
+    "Model": "kind_model",
+    "Fit": "kind_fit",
+    "Advice": "kind_advice",
+    "Comparison": "kind_comparison",
+    "Diagnostics": "kind_diagnostics",
+    "Evaluation": "kind_evaluation",
+    "Bridge": "kind_bridge",
+    "PathLike": "kind_path",
+    "str": "kind_text",
+}
+
+
+def require(function: str, given: object, *kinds: type) -> None:
+    """Refuse an argument of a public function unless it is of one of these kinds, and say what is needed."""
+    if isinstance(given, kinds):
+        return
+    names = [kind.__name__ for kind in kinds]
+    if "PathLike" in names and "str" in names:
+        names.remove("str")
+    needed, *others = [message(_KINDS[name]) if name in _KINDS else name for name in names]
+    for other in others:
+        needed = message("one_kind_or_another", first=needed, second=other)
+    fault = message("wrong_kind_of_object", needed=needed, given=type(given).__name__)
+    raise InputError.at(function, "", fault)
