@@ -14,7 +14,7 @@ from ..population.catch import surviving_share
 from ..population.errors import KnownVariance
 from ..population.per_recruit import Biology
 from .model import Model
-from .settings.estimation import Index
+from .settings.index import Index
 from .stock.ages import ALL_AGES, AgeStock
 
 

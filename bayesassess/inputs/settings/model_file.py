@@ -1,16 +1,17 @@
-"""Find and parse a model file, and word its faults."""
+"""Find and parse a model file, and apply changes to its keys."""
 
 import re
 import tomllib
-import typing
 import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
-from ...errors import InputError, choices
+from ...errors import InputError
+from ...messages import message
 from ..files.text import read_text
+from .invalid import input_error
 from .section import Keys
 from .whole import Settings
 
@@ -30,7 +31,7 @@ def find_model(name: str | Path) -> Path:
         return bundled[str(name)]
     if (path / "model.toml").is_file():
         return path / "model.toml"
-    raise InputError.at(name, "", "no such model file", f"Give a TOML file or one of {', '.join(bundled)}")
+    raise InputError.at(name, "", message("no_such_model_file", bundled=list(bundled)))
 
 
 def _as_meant(found: re.Match[str]) -> str:
@@ -48,8 +49,7 @@ def read_toml(path: Path) -> Keys:
     try:
         return tomllib.loads(re.sub(tokens, _as_meant, read_text(path), flags=re.S))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        remedy = "Put text in straight quotes, write paths with /, and give each key once"
-        raise InputError.at(path, "", f"not valid TOML: {error}", remedy) from None
+        raise InputError.at(path, "", message("not_valid_toml", reason=error)) from None
 
 
 def merge(base: Mapping[str, object], changes: Mapping[str, object]) -> Keys:
@@ -66,55 +66,12 @@ def merge(base: Mapping[str, object], changes: Mapping[str, object]) -> Keys:
     return merged
 
 
-def _section_in(annotation: object) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_section_in, typing.get_args(annotation))), None)
-
-
-def _locate(location: tuple[int | str, ...]) -> tuple[str, list[str]]:
-    """The key as a user wrote it, without pydantic's union branches, and the keys allowed beside it."""
-    section: type[BaseModel] | None = Settings
-    parts: list[str] = []
-    allowed: list[str] = []
-    named_entry = False
-    for part in location:
-        if isinstance(part, int):
-            parts[-1] += f" (entry {part + 1})"
-        elif named_entry:
-            parts.append(part)
-            named_entry = False
-        elif section:
-            parts.append(part)
-            allowed = list(section.model_fields)
-            field = section.model_fields.get(part)
-            named_entry = bool(field and typing.get_origin(field.annotation) is dict)
-            section = _section_in(field.annotation) if field else None
-    return ".".join(parts), allowed
-
-
 def validate(given: Mapping[str, object], source: object) -> Settings:
+    """Return the settings that these keys give, or raise an error that lists what is wrong with them."""
     try:
         return Settings.model_validate(given)
     except ValidationError as invalid:
-        faults: dict[str, InputError] = {}
-        for error in invalid.errors():
-            remedy: str
-            key, allowed = _locate(error["loc"])
-            if error["type"] == "extra_forbidden":
-                problem, remedy = "unknown key", choices(str(error["loc"][-1]), allowed)
-            elif error["type"] == "missing":
-                problem, remedy = "missing", "Add it, as docs/model-file.md shows"
-            elif error["type"] == "tuple_type" and isinstance(error["input"], Mapping):
-                problem, remedy = "is one table", f"Write [[{key}]], with double brackets, for each entry"
-            elif error["type"] == "value_error":
-                problem, remedy = str(error["ctx"]["error"]), "Correct it, as docs/model-file.md shows"
-            else:
-                wanted = [e["msg"] for e in invalid.errors() if _locate(e["loc"])[0] == key]
-                problem = f"{error['input']!r:.60} is not allowed"
-                remedy = ", or ".join(wanted).replace(", or Input should be", ", or").replace("Input", "It")
-            faults.setdefault(key, InputError.at(source, f"key {key}", problem, remedy))
-        raise InputError("\n".join(map(str, list(faults.values())[:10]))) from None
+        raise input_error(invalid, source) from None
 
 
 def with_changes(given: Mapping[str, object], changes: Mapping[str, object]) -> Keys:

@@ -2,14 +2,23 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, NonNegativeFloat
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+)
 
+from ...messages import message
 from ..limits import MAX_YEARS
 
 
 def _not_boolean(value: object) -> object:
     if isinstance(value, bool):
-        raise ValueError("true or false is not a number")
+        raise ValueError(message("boolean_is_no_number"))
     return value
 
 
@@ -31,6 +40,15 @@ Source = Annotated[str | float | tuple[float, ...], BeforeValidator(_not_boolean
 
 Estimable = Annotated[NonNegativeFloat | Literal["estimate"], BeforeValidator(_not_boolean)]
 
+# The first age of each group. Younger ages than the first join that group.
+AgeGroups = Annotated[
+    tuple[NonNegativeInt, ...], Field(min_length=1), AfterValidator(lambda ages: tuple(sorted({*ages})))
+]
+
+Zeros = Literal["small", "missing"]
+
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    """A table of the model file. The docstring under each key is its entry in the manual."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)

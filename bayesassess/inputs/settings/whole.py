@@ -6,7 +6,8 @@ from pydantic import Field, PositiveFloat
 
 from .advice import HarvestRule, Projection
 from .data import Data
-from .estimation import Index, Process, Sampler
+from .estimation import Process, Sampler
+from .index import Index
 from .index_rule import IndexRule
 from .priors import Prior
 from .recruitment import Recruitment

@@ -1,0 +1,79 @@
+"""The [[index]] entries: what each index of abundance measures."""
+
+from typing import Literal, Self
+
+from pydantic import NonNegativeInt, PositiveFloat, model_validator
+
+from ...messages import message
+from .section import AgeGroups, Estimable, Section, Share, Zeros
+
+
+class Index(Section):
+    """One series of the indices file, or one survey by age."""
+
+    name: str
+    """The name is the series' label in the indices file."""
+
+    tracks: Literal["numbers", "biomass", "ssb", "exploitable"]
+    """The index measures `numbers` (thousands), `biomass` or `ssb` (tonnes), or `exploitable` biomass, which is
+    biomass as the fishery's selectivity sees it."""
+
+    min_age: NonNegativeInt | None = None
+    """This is the youngest age that the index covers. By default no age is too young."""
+
+    max_age: NonNegativeInt | None = None
+    """This is the oldest age that the index covers. By default no age is too old."""
+
+    timing: Share | None = None
+    """This fraction of the year has gone when the index is measured. The default is the start of the year, or the
+    time of spawning for an index of `ssb`."""
+
+    exponent: Estimable | Literal["near_one"] = 1.0
+    """The exponent is b in I = q X^b: a number, `"estimate"`, or `"near_one"`, which estimates it under a tight
+    prior. A VPA takes `"near_one"` as 1."""
+
+    catchability: PositiveFloat | None = None
+    """This is the median of a lognormal prior on q, in the units of `tracks`. An annual stock's direct estimate
+    divides the index by it. By default q has a vague prior."""
+
+    catchability_sd: PositiveFloat = 0.2
+    """This is the log sd of the prior around a stated `catchability`."""
+
+    zeros: Zeros = "small"
+    """A zero is taken as a value too `small` to detect, or as `missing`."""
+
+    known_variance: Literal["added", "whole", "relative"] = "added"
+    """An error given in `data.index_cv` or `data.index_variance` is `added` to the estimated one, is the `whole` of
+    it, or gives the `relative` weights of the years."""
+
+    plus_group: bool = False
+    """If true, a survey by age counts all older fish in its oldest age."""
+
+    correlated: bool = True
+    """If true, the errors of a survey by age are correlated between neighbouring ages within a year."""
+
+    catchability_groups: AgeGroups | None = None
+    """In a survey by age, these are the first ages of the groups that share a catchability. By default each age has
+    its own."""
+
+    sd_groups: AgeGroups | None = None
+    """In a survey by age, these are the first ages of the groups that share an error sd. By default the youngest age
+    has one, and the others share another."""
+
+    exponent_groups: AgeGroups | None = None
+    """In a survey by age, these are the first ages of the groups that share an estimated exponent. By default all
+    ages share one."""
+
+    @property
+    def estimates_exponent(self) -> bool:
+        return self.exponent in ("estimate", "near_one")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.exponent == 0:
+            raise ValueError(message("exponent_is_zero"))
+        if self.catchability and self.exponent != 1:
+            raise ValueError(message("catchability_needs_exponent_one"))
+        if self.exponent_groups and not self.estimates_exponent:
+            raise ValueError(message("exponent_groups_need_estimate"))
+        return self
