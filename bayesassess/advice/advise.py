@@ -13,7 +13,8 @@ from ..fit import Fit
 from ..summaries import summary_table
 from ..timing import Stopwatch
 from .notes import projection_notes
-from .prospect import SOURCES, Prospect
+from .projection.decision import catch_grid
+from .projector import SOURCES, Projector
 from .reference.points import Reference, Thresholds
 from .reference.status import status_of
 from .result import Advice
@@ -53,9 +54,9 @@ def with_advice_keys(fit: Fit, changes: Mapping[str, object]) -> Fit:
 
 
 def _trajectories(
-    prospect: Prospect, scenarios: list[Scenario], paths: np.ndarray, numbers: list[np.ndarray]
+    projector: Projector, scenarios: list[Scenario], paths: np.ndarray, numbers: list[np.ndarray]
 ) -> xr.Dataset:
-    group, sexes = str(prospect.draws["numbers"].dims[-1]), prospect.future.sexes
+    group, sexes = str(projector.draws["numbers"].dims[-1]), projector.future.sexes
     names = ("ssb", "catch", "biomass", *(f"catch_{sex}" for sex in sexes))
     return xr.Dataset(
         {
@@ -65,29 +66,28 @@ def _trajectories(
         | {"mean_numbers_thousands": (("scenario", "year", group), np.array(numbers))},
         {
             "scenario": [s.label for s in scenarios],
-            "year": prospect.future.years,
-            group: prospect.draws[group].values[: numbers[0].shape[1]],
+            "year": projector.future.years,
+            group: projector.draws[group].values[: numbers[0].shape[1]],
         },
     )
 
 
-def _decision(prospect: Prospect, fit: Fit) -> pd.DataFrame:
-    catches = [("abc", prospect.abc)]
-    if prospect.p_star_catch is not None:
-        catches.append(("p_star", prospect.p_star_catch))
+def _decision(projector: Projector, fit: Fit) -> pd.DataFrame:
+    catches = [("abc", projector.abc)]
+    if projector.p_star_catch is not None:
+        catches.append(("p_star", projector.p_star_catch))
     if fit.method == "deterministic":
-        catches.append(("deterministic_abc", prospect.abc))
-    return prospect.decision(
-        *catches, *(("grid", tonnes) for tonnes in prospect.choice.grid(prospect.abc, prospect.plan.limit_f))
-    )
+        catches.append(("deterministic_abc", projector.abc))
+    grid = catch_grid(projector.abc_year_stock, projector.abc, projector.plan.limit_f)
+    return projector.decision(*catches, *(("grid", tonnes) for tonnes in grid))
 
 
-def _unseen_share(prospect: Prospect) -> float:
-    stock = prospect.choice.stock
-    by_group = stock.fishable(prospect.headline.f if prospect.headline.f.any() else stock.f_current).mean(
+def _unseen_share(projector: Projector) -> float:
+    stock = projector.abc_year_stock
+    by_group = stock.fishable(projector.headline.f if projector.headline.f.any() else stock.f_current).mean(
         axis=0
     )
-    return float(by_group[stock.unseen(prospect.model)].sum() / by_group.sum())
+    return float(by_group[stock.unseen(projector.model)].sum() / by_group.sum())
 
 
 def advise_on(
@@ -96,19 +96,21 @@ def advise_on(
     """The advice for given reference points."""
     model, watch = fit.model, Stopwatch()
     with watch("projection"):
-        prospect = Prospect(fit, reference, seed, uncertainty)
-        plan, past = prospect.plan, prospect.past
+        projector = Projector(fit, reference, seed, uncertainty)
+        plan, past = projector.plan, projector.past
         scenarios = plan.scenarios + _own_scenarios(rules, plan.f, plan.scenarios)
         rows, risks, abcs, numbers, meets = [], [], [], [], {}
-        paths = np.empty((3 + len(prospect.future.sexes), len(scenarios), *prospect.future.shape), np.float32)
+        paths = np.empty(
+            (3 + len(projector.future.sexes), len(scenarios), *projector.future.shape), np.float32
+        )
         for i, scenario in enumerate(scenarios):
-            outcome = prospect.project(scenario)
-            rows.append(projection_rows(scenario, outcome, prospect))
-            risks.append(risk_row(scenario, outcome, prospect))
+            outcome = projector.project(scenario)
+            rows.append(projection_rows(scenario, outcome, projector))
+            risks.append(risk_row(scenario, outcome, projector))
             if scenario in plan.advised or scenario not in plan.scenarios:
-                abcs.append(abc_row(scenario, outcome, prospect))
+                abcs.append(abc_row(scenario, outcome, projector))
             if not np.isnan(scenario.beta):
-                meets[scenario.beta] = prospect.meets_goal(outcome)
+                meets[scenario.beta] = projector.meets_goal(outcome)
             paths[:, i] = (
                 outcome.ssb,
                 outcome.catch,
@@ -116,9 +118,9 @@ def advise_on(
                 *np.moveaxis(outcome.catch_by_sex, -1, 0),
             )
             numbers.append(outcome.numbers)
-        projection, largest_beta = pd.concat(rows, ignore_index=True), prospect.largest_beta(known=meets)
+        projection, largest_beta = pd.concat(rows, ignore_index=True), projector.largest_beta(known=meets)
     with watch("decision"):
-        decision = _decision(prospect, fit)
+        decision = _decision(projector, fit)
     series = (
         {str(name): values.values for name, values in past.items()}
         | reference.series
@@ -126,26 +128,28 @@ def advise_on(
     )
     return Advice(
         fit=fit,
-        status=status_of(model, past, reference, prospect.rule.status(fit.draws, past, reference.thresholds)),
+        status=status_of(
+            model, past, reference, projector.rule.status(fit.draws, past, reference.thresholds)
+        ),
         summary=summary_table(model.stock.years, series),
         projection=projection,
         abc=pd.DataFrame(abcs),
         risk=pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields}),
         recovery=model.life_cycle.recovery(model, reference, seed),
         decision=decision,
-        unseen_share=_unseen_share(prospect),
-        trajectories=_trajectories(prospect, scenarios, paths, numbers),
-        goal_year=prospect.goal_year,
+        unseen_share=_unseen_share(projector),
+        trajectories=_trajectories(projector, scenarios, paths, numbers),
+        goal_year=projector.goal_year,
         largest_beta=largest_beta,
         notes=(
             *reference.notes,
             *plan.notes,
-            *projection_notes(prospect, fit.method, projection, uncertainty),
+            *projection_notes(projector, fit.method, projection, uncertainty),
         ),
         uncertainty=tuple(uncertainty),
         seed=seed,
         seconds=dict(watch),
-        _prospect=prospect,
+        projector=projector,
     )
 
 

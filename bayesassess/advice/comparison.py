@@ -16,7 +16,7 @@ from ..parallel import threaded
 from ..summaries import percent_above, quantiles
 from .advise import advise, advise_on
 from .managers.shortcut import Shortcut
-from .prospect import SOURCES, Prospect
+from .projector import SOURCES, Projector
 from .reference.points import Reference
 from .result import Advice
 
@@ -50,7 +50,7 @@ class Comparison(Displayed):
         """The posterior's decision table, with the risk of the deterministic method's ABC."""
         own, theirs = (
             self.posterior.decision,
-            self.posterior._prospect.decision(("deterministic_abc", self.deterministic._prospect.abc)),
+            self.posterior.projector.decision(("deterministic_abc", self.deterministic.projector.abc)),
         )
         return pd.concat(
             [own[own["label"] != "grid"], theirs, own[own["label"] == "grid"]], ignore_index=True
@@ -86,17 +86,17 @@ class Comparison(Displayed):
         )
 
 
-def _row(prospect: Prospect, known: Advice | None) -> dict[str, float]:
+def _row(projector: Projector, known: Advice | None) -> dict[str, float]:
     """One step's headline scenario: under FRA's convention, then under a manager who estimates."""
-    levels, first, year = prospect.reference.thresholds, prospect.future.years[0], prospect.goal_year
-    ssb = prospect.project(prospect.headline).ssb
+    levels, first, year = projector.reference.thresholds, projector.future.years[0], projector.goal_year
+    ssb = projector.project(projector.headline).ssb
     row = {
         f"prob_above_{name}_percent": float(percent_above(ssb[year - first], getattr(levels, name)))
         for name in ("target", "limit")
     }
-    beta = known.largest_beta if known else prospect.largest_beta()
-    row |= {"largest_beta": np.nan if beta is None else beta, "abc_tonnes": prospect.abc}
-    for prefix, at in (("abc_year_ssb", prospect.choice.stock.year), ("ssb", year)):
+    beta = known.largest_beta if known else projector.largest_beta()
+    row |= {"largest_beta": np.nan if beta is None else beta, "abc_tonnes": projector.abc}
+    for prefix, at in (("abc_year_ssb", projector.abc_year), ("ssb", year)):
         row |= dict(
             zip(
                 (f"{prefix}_{part}_tonnes" for part in ("p05", "median", "p95")),
@@ -104,16 +104,16 @@ def _row(prospect: Prospect, known: Advice | None) -> dict[str, float]:
                 strict=True,
             )
         )
-    estimated = prospect.project(prospect.headline, Shortcut(prospect.future, prospect.convention), year).ssb[
-        -1
-    ]
+    estimated = projector.project(
+        projector.headline, Shortcut(projector.future, projector.convention), year
+    ).ssb[-1]
     return row | {
-        "prob_overfishing_percent": prospect.decision(("abc", prospect.abc))[
+        "prob_overfishing_percent": projector.decision(("abc", projector.abc))[
             "prob_overfishing_percent"
         ].item(),
-        "p_star_catch_tonnes": np.nan if prospect.p_star_catch is None else prospect.p_star_catch,
+        "p_star_catch_tonnes": np.nan if projector.p_star_catch is None else projector.p_star_catch,
         "prob_goal_when_estimated_percent": float(
-            percent_above(estimated, getattr(levels, prospect.rule.goal))
+            percent_above(estimated, getattr(levels, projector.rule.goal))
         ),
     }
 
@@ -149,7 +149,7 @@ def compare(posterior: Fit | Advice, deterministic: Fit | Advice | None = None) 
         known = next(
             (a for a in (own, full) if a._reference is levels and set(a.uncertainty) == set(sources)), None
         )
-        return _row(known._prospect if known else Prospect(fit, levels, seed, sources), known)
+        return _row(known.projector if known else Projector(fit, levels, seed, sources), known)
 
     rows = threaded(lambda step: row(*step), steps.values())
     breakdown = pd.DataFrame(

@@ -8,19 +8,19 @@ from ..draws import has_curve
 from ..errors import InputError, spans
 from ..inputs.settings.section import Section
 from .projection.catch import MAX_TAKE
-from .prospect import SOURCES, Prospect
+from .projector import SOURCES, Projector
 
 
 def _changed(section: Section, keys: Iterable[str]) -> list[str]:
     return [key for key in keys if getattr(section, key) != type(section).model_fields[key].default]
 
 
-def _idle_keys(prospect: Prospect, method: str) -> Iterator[tuple[str, str]]:
+def _idle_keys(projector: Projector, method: str) -> Iterator[tuple[str, str]]:
     """Each key that is set but changes nothing, with the reason."""
-    settings, rule, future = prospect.model.settings, prospect.limits, prospect.future
+    settings, rule, future = projector.model.settings, projector.harvest_rule, projector.future
     projection = settings.projection
     conditions = [
-        ("harvest_rule", rule, prospect.rule.unused, "this rule does not use it"),
+        ("harvest_rule", rule, projector.rule.unused, "this rule does not use it"),
         (
             "harvest_rule",
             rule,
@@ -36,7 +36,7 @@ def _idle_keys(prospect: Prospect, method: str) -> Iterator[tuple[str, str]]:
         (
             "harvest_rule",
             rule,
-            () if prospect.plan.limit_f is not None else ("p_star",),
+            () if projector.plan.limit_f is not None else ("p_star",),
             "there is no limit F",
         ),
         (
@@ -60,7 +60,7 @@ def _idle_keys(prospect: Prospect, method: str) -> Iterator[tuple[str, str]]:
         (
             "projection",
             projection,
-            () if has_curve(prospect.draws) else ("noise", "biology_years"),
+            () if has_curve(projector.draws) else ("noise", "biology_years"),
             "this stock has no curve or ages",
         ),
         (
@@ -78,15 +78,15 @@ def _idle_keys(prospect: Prospect, method: str) -> Iterator[tuple[str, str]]:
             f"{early[0]} is before the rule starts in {first}",
             "Use fixed_catch, or lower projection.interim_years",
         )
-        raise InputError.at(prospect.model.origin, "key harvest_rule.beta_by_year", problem, remedy)
+        raise InputError.at(projector.model.origin, "key harvest_rule.beta_by_year", problem, remedy)
     if both := set(rule.beta_by_year) & set(rule.fixed_catch):
         yield f"harvest_rule.beta_by_year {spans(both)}", "the catch is fixed then"
 
 
 def projection_notes(
-    prospect: Prospect, method: str, projection: pd.DataFrame, uncertainty: Collection[str]
+    projector: Projector, method: str, projection: pd.DataFrame, uncertainty: Collection[str]
 ) -> Iterator[str]:
-    rule, first = prospect.limits, prospect.future.years[0]
+    rule, first = projector.harvest_rule, projector.future.years[0]
     if (cut := projection["catch_cut_percent"]).any():
         yield (
             f"A set catch could not be taken in up to {cut.max():.3g}% of replicates. It was cut to "
@@ -94,7 +94,7 @@ def projection_notes(
         )
     if stale := [year for year in (*rule.fixed_catch, *rule.beta_by_year) if year < first]:
         yield f"The fixed catch or beta of {spans(stale)} is before the projection, so unused."
-    for key, why in _idle_keys(prospect, method):
+    for key, why in _idle_keys(projector, method):
         yield f"{key} has no effect: {why}."
     if omitted := [source for source in SOURCES if source not in uncertainty]:
         yield f"The projection leaves out this uncertainty: {', '.join(omitted)}."

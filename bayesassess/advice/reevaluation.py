@@ -8,18 +8,18 @@ from ..inputs.settings.series import EarlierAdvice
 from ..inputs.variants import variant
 from ..summaries import interval
 from .projection.future import future_of
-from .prospect import Prospect
+from .projector import Projector
 from .reference.per_recruit import spr_name
 
 
-def _earlier_f(entry: EarlierAdvice, prospect: Prospect) -> np.ndarray:
-    model, reference = prospect.model, prospect.reference
+def _earlier_f(entry: EarlierAdvice, projector: Projector) -> np.ndarray:
+    model, reference = projector.model, projector.reference
     if entry.f_years:
         return (
             reference.draws["F"]
             .sel(year=slice(*entry.f_years))
             .mean("year")
-            .values[:, : prospect.future.f_current.shape[1]]
+            .values[:, : projector.future.f_current.shape[1]]
         )
     if (name := entry.f or spr_name(entry.spr_percent or 0)) not in reference.vectors:
         raise InputError.at(
@@ -31,9 +31,9 @@ def _earlier_f(entry: EarlierAdvice, prospect: Prospect) -> np.ndarray:
     return reference.vectors[name]
 
 
-def _taken(prospect: Prospect, year: int, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _taken(projector: Projector, year: int, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """By draw: the catch of each group, and the biomass. The year after the data has the last year's biology."""
-    model, draws = prospect.model, prospect.reference.draws
+    model, draws = projector.model, projector.reference.draws
     if year in model.stock.years:
         return model.life_cycle.catch_in(model, draws, year, f)
     latest = {
@@ -43,19 +43,19 @@ def _taken(prospect: Prospect, year: int, f: np.ndarray) -> tuple[np.ndarray, np
         "forecast_error": None,
     }
     stock = future_of(
-        variant(model, projection=latest), prospect.rule.recruitment(draws, prospect.past), 0, noise=False
+        variant(model, projection=latest), projector.rule.recruitment(draws, projector.past), 0, noise=False
     )
     return stock.fishable(f), stock.biomass()
 
 
-def reevaluation(prospect: Prospect) -> pd.DataFrame:
-    model, future, rows = prospect.model, prospect.future, []
+def reevaluation(projector: Projector) -> pd.DataFrame:
+    model, future, rows = projector.model, projector.future, []
     landed = pd.Series(model.stock.landings, model.stock.years)
     levels = {"limit": 1.0, "target": rule.alpha} if (rule := model.settings.abc_rule) else {"abc": 1.0}
     for entry in model.settings.earlier_advice:
         for level, share in levels.items():
-            f = share * entry.f_multiple * _earlier_f(entry, prospect)
-            catch, biomass = _taken(prospect, entry.year, f)
+            f = share * entry.f_multiple * _earlier_f(entry, projector)
+            catch, biomass = _taken(projector, entry.year, f)
             abc, by_sex = interval(catch.sum(axis=1)), np.median(future.by_sex(catch), axis=0)
             rows.append(
                 {

@@ -13,7 +13,7 @@ from ..inputs.model import Model
 from .evaluation import Evaluation, evaluated
 from .further import further_tables
 from .managers.shortcut import Shortcut
-from .prospect import Prospect
+from .projector import Projector
 from .reference.points import Reference, Thresholds
 from .rules.choice import rule_of
 from .tables import in_fra_layout
@@ -50,37 +50,41 @@ class Advice(Displayed):
     uncertainty: tuple[str, ...]
     seed: int
     seconds: Mapping[str, float]
-    _prospect: Prospect
+    projector: Projector
+
+    @property
+    def _prospect(self) -> Projector:
+        return self.projector
 
     @property
     def _reference(self) -> Reference:
-        return self._prospect.reference
+        return self.projector.reference
 
     @property
     def rule(self) -> str:
         """harvest_control, earlier_abc, proxy, ices or short_forecast."""
-        return self._prospect.rule.name
+        return self.projector.rule.name
 
     @property
     def p_star_catch(self) -> float | None:
         """The largest catch whose probability of overfishing is at most `harvest_rule.p_star`."""
-        return self._prospect.p_star_catch
+        return self.projector.p_star_catch
 
     @cached_property
     def evaluation(self) -> Evaluation | None:
         """The same scenarios under the shortcut manager. A point estimate has no error to give that manager."""
-        prospect = self._prospect
+        projector = self.projector
         if self.fit.n_draws == 1:
             return None
         runs = [
             (
-                Shortcut(prospect.future, prospect.convention),
-                [s for s in prospect.plan.scenarios if s.managed],
+                Shortcut(projector.future, projector.convention),
+                [s for s in projector.plan.scenarios if s.managed],
             )
         ]
         return evaluated(
             self.fit,
-            prospect,
+            projector,
             runs,
             dict(zip(self.table().index, self.risk["mean_catch_tonnes"], strict=True)),
         )
@@ -122,4 +126,4 @@ class Advice(Displayed):
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Further results, by the name of their file."""
-        return further_tables(self.fit, self.summary, self.trajectories, self._prospect)
+        return further_tables(self.fit, self.summary, self.trajectories, self.projector)

@@ -11,7 +11,7 @@ from ..summaries import interval, percent_above
 from .measures import symmetric_aav
 from .projection.future import Future
 from .projection.loop import Outcome
-from .prospect import Prospect
+from .projector import Projector
 from .reference.points import Thresholds
 from .rules.rule import Scenario, scenario_label
 
@@ -26,21 +26,21 @@ def _present_ssb(outcome: Outcome, future: Future) -> np.ndarray:
     )
 
 
-def _own_targets(prospect: Prospect) -> np.ndarray:
+def _own_targets(projector: Projector) -> np.ndarray:
     """Each replicate's own SBmsy, NaN for draws where it was not computed."""
-    own, reference = pd.Series(np.nan, prospect.draws["draw"].values), prospect.reference
+    own, reference = pd.Series(np.nan, projector.draws["draw"].values), projector.reference
     if "sb_msy_tonnes" in reference.by_draw:
         own.loc[reference.draws["draw"].values] = reference.by_draw["sb_msy_tonnes"].values
-    return own.to_numpy()[prospect.future.of_draw]
+    return own.to_numpy()[projector.future.of_draw]
 
 
-def projection_rows(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> pd.DataFrame:
-    future, own_target, ssb, catch = prospect.future, _own_targets(prospect), outcome.ssb, outcome.catch
+def projection_rows(scenario: Scenario, outcome: Outcome, projector: Projector) -> pd.DataFrame:
+    future, own_target, ssb, catch = projector.future, _own_targets(projector), outcome.ssb, outcome.catch
     known = ~np.isnan(own_target)
     columns = {"scenario": scenario.name, "beta": scenario.beta, "year": future.years}
     columns |= {
         f"prob_above_{name}_percent": percent_above(ssb, level)
-        for name, level in prospect.reference.thresholds._asdict().items()
+        for name, level in projector.reference.thresholds._asdict().items()
     }
     columns |= {
         "mean_ssb_tonnes": ssb.mean(axis=1),
@@ -78,9 +78,9 @@ def in_fra_layout(projection: pd.DataFrame, quantity: str) -> pd.DataFrame:
     return pd.DataFrame(projection[column].to_numpy().reshape(len(labels), -1), labels, years)
 
 
-def risk_row(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> dict[str, object]:
+def risk_row(scenario: Scenario, outcome: Outcome, projector: Projector) -> dict[str, object]:
     """Risks over the years of the rule, and when each threshold first becomes likelier than not."""
-    future, thresholds = prospect.future, prospect.reference.thresholds
+    future, thresholds = projector.future, projector.reference.thresholds
     first, row = future.settings.interim_years, _labels(scenario)
     for name, level in thresholds._asdict().items():
         likely = future.years[percent_above(outcome.ssb, level) >= 50]
@@ -101,12 +101,12 @@ def risk_row(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> dict[s
     }
 
 
-def abc_row(scenario: Scenario, outcome: Outcome, prospect: Prospect) -> dict[str, object]:
+def abc_row(scenario: Scenario, outcome: Outcome, projector: Projector) -> dict[str, object]:
     """The rule's first year. The ABC is its mean catch, before any reserve."""
-    future, stock = prospect.future, prospect.choice.stock
+    future, stock = projector.future, projector.abc_year_stock
     t = future.settings.interim_years
     limits, catch = interval(outcome.catch[t]), outcome.catch[t].mean()
-    abc = prospect.abc if scenario is prospect.headline else outcome.abc[t]
+    abc = projector.abc if scenario is projector.headline else outcome.abc[t]
     row = {
         "year": future.years[t],
         "scenario": scenario.name,

@@ -64,6 +64,10 @@ class Future(ABC):
         return self.last_ssb
 
     @abstractmethod
+    def ssb_at(self, f: np.ndarray) -> np.ndarray:
+        """Return this year's SSB, in tonnes, if the year is fished at `f`."""
+
+    @abstractmethod
     def fish(self, f: np.ndarray) -> np.ndarray:
         """Fish the year and move on to the next. Returns the year's SSB."""
 

@@ -127,6 +127,9 @@ class AgeFuture(Future):
             else total(self.numbers, self.biology.spawning_weight(0.0))
         )
 
+    def ssb_at(self, f: np.ndarray) -> np.ndarray:
+        return total(self.numbers, self.biology.spawning_weight(f))
+
     def fish(self, f: np.ndarray) -> np.ndarray:
         biology, pressure = self.biology, Pressure.of(self.biology, f)
         self.last_ssb, self.t = self.cohorts.spawn(pressure), self.t + 1

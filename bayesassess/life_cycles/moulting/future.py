@@ -62,8 +62,11 @@ class StageFuture(Future):
     def biomass(self) -> np.ndarray:
         return self.cycle.biomass(self.numbers).sum(axis=-1)
 
+    def ssb_at(self, f: np.ndarray) -> np.ndarray:
+        return self.cycle.ssb(self.cycle.biomass(self.numbers), f)
+
     def fish(self, f: np.ndarray) -> np.ndarray:
-        self.last_ssb = self.cycle.ssb(self.cycle.biomass(self.numbers), f)
+        self.last_ssb = self.ssb_at(f)
         by_stage = f[:, self.cycle.fished_as] * self.feels_f
         self.numbers = next_survey(self.cycle, self.numbers, by_stage, self.rate, self.share)
         self.numbers *= self.survival[self.t, :, None]

@@ -1,0 +1,224 @@
+"""The projector: it holds a fit's draws and reference points, and projects any scenario under any manager."""
+
+import math
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import Any, Self, cast
+
+import numpy as np
+import pandas as pd
+
+from ..draws import history, in_regime
+from ..fit import Fit, thin
+from ..inputs.settings.advice import HarvestRule
+from ..inputs.variants import variant
+from .managers.forecast_error import Forecaster
+from .managers.perfect import Perfect
+from .projection.catch import f_for_catch
+from .projection.decision import decision_table, fished_at
+from .projection.future import Future, future_of
+from .projection.loop import Outcome, at_abc_year, project
+from .projection.policy import Manager, Policy
+from .reference.basis import basis_of, with_central
+from .reference.msy import equilibrium_years
+from .reference.points import REFERENCE_DRAWS, Reference
+from .rules.choice import rule_of
+from .rules.rule import LongRun, Scenario, Taken, constant
+
+SOURCES = ("noise", "state", "curve")
+YEARS_TO_GOAL = 10
+LONG_RUN_REPLICATES = 500
+LONG_RUN_YEARS = 50
+
+
+class Projector:
+    """A fit's future under its rule. Arrays are by replicate, and every projection meets the same random numbers.
+
+    Attributes
+    ----------
+    past
+        SSB, biomass, recruits, catch and mean F, by draw and assessed year.
+    draws
+        The draws that are projected: the fit's, with the rule's recruitment, and with the median of any source of
+        uncertainty that is left out.
+    future, abc_year_stock
+        The true stock at the start of the first projected year, and at the start of the ABC year.
+    convention
+        The manager of FRA's own tables, who knows the stock or forecasts it with a stated error.
+    plan, headline
+        The rule's scenarios, and the one that the ABC comes from.
+    """
+
+    def __init__(
+        self, fit: Fit, reference: Reference, seed: int, uncertainty: Collection[str] = SOURCES
+    ) -> None:
+        self.fit = fit
+        self.model = fit.model
+        self.reference = reference
+        self.seed = seed
+        self.uncertainty = tuple(uncertainty)
+        self.rule = rule_of(fit.model)
+        self.harvest_rule = fit.model.settings.harvest_rule
+        self.past = history(fit.model, fit.draws)
+
+        draws = self.rule.recruitment(in_regime(fit.model, fit.draws), self.past)
+        self.draws = with_central(draws, "state" not in uncertainty, "curve" not in uncertainty)
+        self.future = future_of(fit.model, self.draws, seed, "noise" in uncertainty)
+
+        settings = fit.model.settings.projection
+        self.convention: Manager = Perfect()
+        if settings.forecast_error:
+            self.convention = Forecaster(settings.forecast_error, self.future)
+        self.abc_year = int(self.future.years[settings.interim_years])
+        last_year = int(self.future.years[-1])
+        self.goal_year = self.harvest_rule.goal_year or min(self.abc_year + YEARS_TO_GOAL, last_year)
+
+        self.plan = self.rule.plan(cast(Any, self))
+        self.headline = next(each for each in self.plan.scenarios if each.label == self.rule.headline)
+
+    @property
+    def present_ssb(self) -> np.ndarray:
+        """The SSB of the last assessed year, in tonnes."""
+        return self.future.present_ssb
+
+    @property
+    def f_current(self) -> np.ndarray:
+        """Current F, by replicate and age or category."""
+        return self.future.f_current
+
+    # The projection
+
+    def project(
+        self, scenario: Scenario, manager: Manager | None = None, until: int | None = None
+    ) -> Outcome:
+        """Project a scenario to the end of the year `until`, by default the last, under a manager."""
+        policy = Policy(scenario, self.reference.thresholds, self.harvest_rule)
+        n_years = None if until is None else until - int(self.future.years[0]) + 1
+        return project(self.future, policy, manager or self.convention, n_years)
+
+    @cached_property
+    def abc(self) -> float:
+        """The headline scenario's ABC, in tonnes."""
+        if self.plan.abc is not None:
+            return self.plan.abc
+        return float(self.project(self.headline, until=self.abc_year).abc[-1])
+
+    def meets_goal(self, outcome: Outcome) -> bool:
+        """Return whether the SSB is likely enough to be above the target, and any limit, in their goal years."""
+        thresholds = self.reference.thresholds
+        goals = [(self.goal_year, thresholds.target), (self.harvest_rule.limit_goal_year, thresholds.limit)]
+        return all(
+            (outcome.ssb[year - self.future.years[0]] > level).mean() >= self.harvest_rule.goal_probability
+            for year, level in goals
+            if year
+        )
+
+    def largest_beta(
+        self, manager: Manager | None = None, known: Mapping[float, bool] | None = None
+    ) -> float | None:
+        """Return the largest beta that meets the goal, to `beta_step` and up to the greatest one tabled.
+
+        It is None if none does. `known` says whether some betas do, which shortens the bisection.
+        """
+        if not (at_beta := self.plan.at_beta):
+            return None
+        step = self.harvest_rule.beta_step
+        greatest = max(self.harvest_rule.betas)
+        until = max(self.goal_year, self.harvest_rule.limit_goal_year or 0)
+        known = {beta: meets for beta, meets in (known or {}).items() if beta <= greatest}
+
+        # In steps: `low` meets the goal and `high` does not.
+        low = max((math.floor(beta / step + 1e-9) for beta, meets in known.items() if meets), default=-1)
+        failing = [beta for beta, meets in known.items() if not meets and beta > low * step]
+        high = math.ceil(min(failing) / step - 1e-9) if failing else math.floor(greatest / step + 1e-9) + 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            if self.meets_goal(self.project(at_beta(round(middle * step, 9)), manager, until)):
+                low = middle
+            else:
+                high = middle
+        return round(low * step, 9) if low >= 0 else None
+
+    # The ABC year
+
+    @cached_property
+    def abc_year_stock(self) -> Future:
+        start = self.future
+        settings = self.model.settings.projection
+        if start.years[-1] == self.abc_year:  # a catch is judged by the year after it
+            longer = variant(self.model, projection={"years": settings.years + 1})
+            start = future_of(longer, self.draws, self.seed, "noise" in self.uncertainty)
+        return at_abc_year(start, self.harvest_rule)
+
+    def fished_at(self, f: np.ndarray) -> Taken:
+        """Return the catch and SSB of the ABC year at this F, and the next year's SSB if the F goes on."""
+        return fished_at(self.abc_year_stock, f)
+
+    def taking(self, tonnes: float, selectivity: np.ndarray) -> Taken:
+        """Return the same as `fished_at`, for the F at which each replicate yields this one tonnage."""
+        f, _ = f_for_catch(self.abc_year_stock.catch, selectivity, tonnes)
+        return self.fished_at(f)
+
+    @cached_property
+    def p_star_catch(self) -> float | None:
+        """The largest tonnage whose probability of overfishing is at most `harvest_rule.p_star`."""
+        if self.plan.limit_f is None:
+            return None
+        overfishing_limits = np.sort(self.abc_year_stock.catch(self.plan.limit_f))
+        return float(overfishing_limits[int(self.harvest_rule.p_star * len(overfishing_limits))])
+
+    def decision(self, *catches: tuple[str, float]) -> pd.DataFrame:
+        """Return the rows of decision.csv for these labelled tonnages."""
+        return decision_table(self.abc_year_stock, catches, self.plan.limit_f, self.reference.thresholds)
+
+    # Other futures, from which a rule sets its F
+
+    @cached_property
+    def _future_without_noise(self) -> Future:
+        return future_of(self.model, thin(self.draws, REFERENCE_DRAWS), self.seed, noise=False)
+
+    def final_ssb_without_noise(self, multiple: float) -> np.ndarray:
+        """Return the last projected year's SSB at a multiple of current F, with mean recruitment."""
+        future = self._future_without_noise
+        scenario = Scenario("", future.f_current, constant(multiple, {}), managed=False)
+        policy = Policy(scenario, self.reference.thresholds, self.harvest_rule)
+        return project(future, policy, self.convention).ssb[-1]
+
+    def long_run(self) -> LongRun:
+        """Return a projection that is long enough to forget its start.
+
+        It has lognormal recruitment, and none of the catches, caps or releases that are set for the coming years.
+        """
+        draws = thin(self.draws, LONG_RUN_REPLICATES)
+        years_to_settle, _ = equilibrium_years(self.model, basis_of(self.model, draws).biology)
+        settings = {
+            "years": years_to_settle + LONG_RUN_YEARS,
+            "replicates": LONG_RUN_REPLICATES,
+            "noise": "lognormal",
+            "recruits": {},
+            "releases": 0.0,
+            "forecast_error": None,
+        }
+        future = future_of(variant(self.model, projection=settings), draws, self.seed)
+
+        def ssb_and_catch(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
+            outcome = project(future, Policy(scenario, self.reference.thresholds, HarvestRule()), Perfect())
+            return outcome.ssb[-LONG_RUN_YEARS:], outcome.catch[-LONG_RUN_YEARS:]
+
+        return LongRun(future.years, LONG_RUN_REPLICATES, self.seed, ssb_and_catch)
+
+    # Aliases
+
+    calm_ssb = final_ssb_without_noise
+
+    @property
+    def choice(self) -> Self:
+        return self
+
+    @property
+    def stock(self) -> Future:
+        return self.abc_year_stock
+
+    @property
+    def limits(self) -> HarvestRule:
+        return self.harvest_rule
