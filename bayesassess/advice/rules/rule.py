@@ -31,6 +31,9 @@ class State:
     biomass: np.ndarray
     last_catch: np.ndarray
     thresholds: Thresholds
+    ssb_at: Callable[[np.ndarray], np.ndarray] | None = (
+        None  # this year's SSB, if it is fished at an F by age
+    )
 
     def quota(self, tonnes: ArrayLike) -> Quota:
         """Return this from a rule to set a catch instead of a multiple of F."""
@@ -56,6 +59,8 @@ class Scenario:
     beta: float = np.nan
     level: str = ""
     managed: bool = True  # whether forecast error, caps and carry-over apply
+    advised_tonnes: float | None = None  # the one catch that the rule sets for the ABC year, before any cap
+    goal_tonnes: float | None = None  # the SSB that a rebuilding scenario aims at
 
     @property
     def label(self) -> str:
