@@ -59,7 +59,7 @@ class Scenario:
     beta: float = np.nan
     level: str = ""
     managed: bool = True  # whether forecast error, caps and carry-over apply
-    advised_tonnes: float | None = None  # the one catch that the rule sets for the ABC year, before any cap
+    announced_tonnes: float | None = None  # the catch that was advised for the ABC year, within any cap
     goal_tonnes: float | None = None  # the SSB that a rebuilding scenario aims at
 
     @property
