@@ -14,6 +14,7 @@ from ..files.text import read_text
 from .invalid import input_error
 from .section import Keys
 from .whole import Settings
+from .years import UNKNOWN_LAST_YEAR
 
 
 def bundled_models() -> dict[str, Path]:
@@ -66,10 +67,10 @@ def merge(base: Mapping[str, object], changes: Mapping[str, object]) -> Keys:
     return merged
 
 
-def validate(given: Mapping[str, object], source: object) -> Settings:
+def validate(given: Mapping[str, object], source: object, last_year: int = UNKNOWN_LAST_YEAR) -> Settings:
     """Return the settings that these keys give, or raise an error that lists what is wrong with them."""
     try:
-        return Settings.model_validate(given)
+        return Settings.model_validate(given, context={"last_year": int(last_year)})
     except ValidationError as invalid:
         raise input_error(invalid, source) from None
 

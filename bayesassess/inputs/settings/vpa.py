@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from .section import ByAge, Section, Years
+from .years import Year
 
 
 class Vpa(Section):
@@ -21,4 +22,4 @@ class Vpa(Section):
     ridge_quantity: Literal["ssb", "biomass", "numbers", "recruits", "F"] = "ssb"
     oldest_f_ratio: PositiveFloat = 1.0
     start_f: tuple[PositiveFloat, ...] | None = None
-    recruits_per_spawner_years: tuple[int, int] | None = None
+    recruits_per_spawner_years: tuple[Year, Year] | None = None
