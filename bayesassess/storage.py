@@ -15,6 +15,7 @@ import pandas as pd
 import xarray as xr
 
 from .convergence import Convergence
+from .draws import given_biology
 from .errors import InputError
 from .fit import Fit, by_draw
 from .inputs.model import Model
@@ -71,19 +72,26 @@ def _from_posterior(posterior: xr.Dataset, draws: xr.Dataset, name: str) -> np.n
 
 
 def _without_copies(fit: Fit) -> xr.Dataset:
+    draws = fit.draws
+    if "age" in draws.dims:
+        given = given_biology(fit.model, draws["m_multiplier"].values)
+        draws = draws.drop_vars([k for k in given if k in draws and draws[k].variable.equals(given[k])])
     if fit.idata is None:
-        return fit.draws
+        return draws
     posterior = fit.idata["posterior"].to_dataset()
     copies = [k for k in _LARGE if np.array_equal(_from_posterior(posterior, fit.draws, k), fit.draws[k])]
-    kept = fit.draws.drop_vars(copies).copy()
+    kept = draws.drop_vars(copies).copy()
     for name in set(_LARGE) - set(copies):
         if np.array_equal(kept[name].values.astype(np.float32), kept[name]):
             kept[name].encoding["dtype"] = "float32"
     return kept
 
 
-def _with_copies(tree: xr.DataTree) -> xr.Dataset:
+def _with_copies(tree: xr.DataTree, model: Model) -> xr.Dataset:
     draws = tree["draws"].to_dataset()
+    if "age" in draws.dims:
+        given = given_biology(model, draws["m_multiplier"].values)
+        draws = draws.assign({name: values for name, values in given.items() if name not in draws})
     for name in _LARGE:
         if name in draws:
             draws[name] = draws[name].astype(float)
@@ -170,7 +178,7 @@ def read_fit(path: str | Path, life_cycles: Mapping[str, LifeCycle]) -> Fit:
             **about["convergence"] | {"problems": tuple(from_json(about["convergence"]["problems"]))}
         )
         sampled = {name: node.to_dataset() for name, node in tree.children.items() if name not in _OWN_GROUPS}
-        idata, draws = xr.DataTree.from_dict(sampled) if sampled else None, _with_copies(tree)
+        idata, draws = xr.DataTree.from_dict(sampled) if sampled else None, _with_copies(tree, model)
         notes = tuple(from_json(about["notes"]))
         return Fit(
             model,

@@ -55,8 +55,8 @@ def test_a_format_1_fit_is_diagnosed_with_the_model_that_it_was_fitted_with():
 def test_newer_and_damaged_files_are_refused(vpa, tmp_path):
     ba.save_fit(vpa, path := tmp_path / "fit.nc")
     with h5netcdf.File(path, "a") as file:
-        file.attrs["format_version"] = 3
-    with pytest.raises(ba.InputError, match="format version 3.*Upgrade"):
+        file.attrs["format_version"] = 4
+    with pytest.raises(ba.InputError, match="format version 4.*Upgrade"):
         ba.load_fit(path)
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(ba.InputError, match="damaged"):

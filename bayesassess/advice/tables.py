@@ -127,7 +127,7 @@ def further_series(model: Model, draws: xr.Dataset, past: xr.Dataset) -> dict[st
     """The exploitation rate and, by the year of recruitment, wild recruits per kg of their parents."""
     series = {"exploitation_percent": 100 * (past["catch_tonnes"] / past["biomass_tonnes"]).values}
     if has_curve(draws):
-        ssb, recruited = spawners_and_recruits(model, draws["numbers"].values, draws["F"].values)
+        ssb, recruited = spawners_and_recruits(model, draws)
         series["recruits_per_kg"] = np.pad(
             recruited / ssb, ((0, 0), (model.recruit_lag, 0)), constant_values=np.nan
         )

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..draws import make_draws, regime_draws, spawners_and_recruits
+from ..draws import make_draws, regime_draws, spawner_recruit_pairs
 from ..errors import MethodError, spans
 from ..inputs.model import Model
 from ..population.curves import CURVES, recruits
@@ -23,7 +23,7 @@ def fitted_years(model: Model) -> np.ndarray:
 
 def flat_recruitment(model: Model, numbers: np.ndarray, f: np.ndarray) -> dict[str, ArrayLike]:
     """The future of a stock with no curve: its geometric mean recruits, as a hockey stick that bends near zero."""
-    ssb = spawners_and_recruits(model, numbers, f)[0]
+    ssb = spawner_recruit_pairs(model, numbers, model.biology.spawning_weight(f))[0]
     chosen = model.settings.recruitment.on_curve(model.stock.years)
     log_wild = np.where(chosen, np.log(numbers[..., 0] - model.age_stock.hatchery), np.nan)
     level, corner = np.nanmean(log_wild, axis=1), FLAT_CORNER * ssb.min(axis=1)
@@ -37,7 +37,10 @@ def flat_recruitment(model: Model, numbers: np.ndarray, f: np.ndarray) -> dict[s
 
 
 def _recruitment(model: Model, numbers: np.ndarray, f: np.ndarray, notes: list[str]) -> dict[str, ArrayLike]:
-    settings, (ssb, recruited) = model.settings.recruitment, spawners_and_recruits(model, numbers, f)
+    settings, (ssb, recruited) = (
+        model.settings.recruitment,
+        spawner_recruit_pairs(model, numbers, model.biology.spawning_weight(f)),
+    )
     if (recruited <= 0).any():
         place = f"year {spans(model.stock.years[model.recruit_lag :][(recruited <= 0).any(axis=0)])}"
         raise MethodError.at(

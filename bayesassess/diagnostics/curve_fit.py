@@ -40,10 +40,7 @@ def curve_fit(study: Study) -> None:
     if not fit or not has_curve(fit.draws) or settings.curve == "random_walk" or settings.regimes:
         raise NotApplicable("it needs one curve that is fitted to point estimates")
     model, used, rng = fit.model, fitted_years(fit.model), np.random.default_rng(study.refit.seed)
-    ssb, recruited = (
-        values[0, used]
-        for values in spawners_and_recruits(model, fit.draws["numbers"].values, fit.draws["F"].values)
-    )
+    ssb, recruited = (values[0, used] for values in spawners_and_recruits(model, fit.draws))
     years, best = model.stock.years[model.recruit_lag :][used], fit_curve(ssb, recruited, settings)
     expected = recruits(settings.curve, ssb, best.a, best.b)
     residual = np.log(recruited / expected)

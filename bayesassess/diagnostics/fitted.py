@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..draws import with_m_of
+from ..draws import biology_of
 from ..inputs.catch_design import composition_groups, observed_catch
 from ..inputs.index_design import index_design
 from ..inputs.model import Model
@@ -67,7 +67,7 @@ def index_fit(
     """The fit to `rows`, and the abundance that each measures. `numbers` and `f` may run past the catch years."""
     design, m = (
         index_design(model, rows),
-        with_m_of(model.age_stock.continued(model.biology, f.shape[1]), draws).m,
+        biology_of(model, draws, f.shape[1]).m,
     )
     abundance = design.abundance(numbers, f, m)
     labels = design.series.index[design.observations["series"]]
@@ -109,7 +109,7 @@ def fitted_cells(
 
 
 def composition_fit(model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.ndarray) -> Fitted:
-    stock, biology = model.age_stock, with_m_of(model.biology, draws)
+    stock, biology = model.age_stock, biology_of(model, draws)
     catch = pool(numbers * caught_share(f, biology.m, biology.equation), stock.oldest)
     sd = draws["composition_sd"].values[:, composition_groups(model)[1]]
     cells = fitted_cells([f"age {age}" for age in stock.ages], stock.years, observed_catch(model), catch, sd)

@@ -72,7 +72,8 @@ class Biology:
         """Mean age of spawners under M alone. As in frasyr, a plus group adds 19 mature ages."""
         extra = 19 if self.plus_group else 0
         m = np.pad(self.m.reshape(-1, len(ages)).mean(axis=0), (0, extra), mode="edge")
-        spawners = np.exp(m - np.cumsum(m)) * np.pad(self.maturity, (0, extra), constant_values=1)
+        maturity = self.maturity.reshape(-1, len(ages)).mean(axis=0)
+        spawners = np.exp(m - np.cumsum(m)) * np.pad(maturity, (0, extra), constant_values=1)
         return float(np.average(ages[0] + np.arange(len(m)), weights=spawners))
 
 

@@ -5,13 +5,13 @@ import functools
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...draws import with_m_of
+from ...draws import given_biology
 from ...fit import thin
 from ...inputs.catch_design import composition_groups
 from ...inputs.index_design import IndexDesign, index_design
@@ -24,6 +24,9 @@ from ...population.errors import chained
 from ..projection.future import Future
 from ..projection.policy import Decision, Manager, Policy, Record, Year
 from ..reference.basis import basis_of
+
+if TYPE_CHECKING:
+    from ...life_cycles.ages.future import AgeFuture
 
 # In a closed year the age composition is still sampled, at an F too small to matter.
 SAMPLING_F = 1e-5
@@ -56,7 +59,7 @@ def continued_model(model: Model, draws: xr.Dataset, n_years: int) -> Model:
     """With later years, whose biology is the future's and whose catches and indices are placeholders."""
     stock, future = (
         model.age_stock,
-        basis_of(model, thin(draws, 1).assign(m_multiplier=("draw", [1.0]))).biology,
+        basis_of(model, thin(draws, 1).assign(given_biology(model))).biology,
     )
     rows, width = np.arange(len(stock.years) + n_years).clip(max=len(stock.years) - 1), len(stock.ages)
     tables = {name: getattr(stock, name)[rows] for name in BIOLOGY}
@@ -97,7 +100,6 @@ class Monitoring:
                 "index_sd",
                 "index_correlation",
                 "composition_sd",
-                "m_multiplier",
             )
             if name in draws
         ]
@@ -141,7 +143,7 @@ class Monitoring:
         if data.catch_at_age is None:
             return
         width = stock.numbers.shape[1]
-        biology = with_m_of(self.longer.biology.map(lambda table: table[row, :width]), self.draws)
+        biology = cast("AgeFuture", stock).biology
         f = np.where(year.f.any(axis=1, keepdims=True), year.f, SAMPLING_F * stock.f_current)
         true = seen = (stock.numbers * caught_share(f, biology.m, biology.equation)).clip(1e-30)
         if "composition_sd" in self.draws:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from ...draws import with_m_of
+from ...draws import biology_of
 from ...inputs.model import Model
 from ...inputs.units import KILOGRAMS
 from ...inputs.windows import biology_years, current_f_years
@@ -38,11 +38,11 @@ class Basis:
 def basis_of(model: Model, draws: xr.Dataset) -> Basis:
     settings, n_ages = model.settings.projection, model.age_stock.oldest[-1] + 1
     window, unit = biology_years(model.settings, model.stock), KILOGRAMS[model.settings.data.weight_unit]
-    future = recent = with_m_of(model.biology.map(lambda table: window.mean(table[:, :n_ages])), draws)
+    future = recent = biology_of(model, draws).map(lambda table: window.mean(table[..., :n_ages]))
     if settings.weight_at_age:
         weight = np.array(settings.weight_at_age) * unit
         # Catch weights that were given apart keep their recent ratio to the stock's.
-        ratio = np.divide(recent.catch_weight, recent.weight, out=np.zeros(n_ages), where=recent.weight > 0)
+        ratio = recent.catch_weight / np.where(recent.weight > 0, recent.weight, np.inf)
         future = replace(
             recent, weight=weight, catch_weight=np.where(ratio > 0, weight * ratio, recent.catch_weight)
         )
@@ -81,7 +81,7 @@ def with_central(draws: xr.Dataset, state: bool, curve: bool) -> xr.Dataset:
     of_curve = set(CURVE_VARIABLES + STAGE_RATES)
     central = {}
     for name, values in draws.data_vars.items():
-        if curve if name in of_curve else state:
+        if "draw" in values.dims and (curve if name in of_curve else state):
             # Parameters of different curves have no common median, so a mixture takes its likeliest curve's.
             pool = values.values
             if varying and name in of_curve:

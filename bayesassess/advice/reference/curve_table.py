@@ -31,7 +31,7 @@ def curve_table(fit: Fit) -> pd.DataFrame:
         raise MethodError.at(
             model.origin, "", "this stock has no stock-recruit curve", "Leave this table out"
         )
-    pairs = spawners_and_recruits(model, draws["numbers"].values, draws["F"].values)
+    pairs = spawners_and_recruits(model, draws)
     ssb, recruited = (np.median(values, axis=0)[fitted_years(model)] for values in pairs)
     unfished = float(np.median(basis_of(model, draws).biology.spr(0.0)))
     rows = []

@@ -15,7 +15,7 @@ from .basis import Basis
 
 def recruits_per_spawner(model: Model, draws: xr.Dataset) -> np.ndarray:
     """By draw and year. The earlier ABC rule takes recent years only, without the uncertain last."""
-    ssb, recruited = spawners_and_recruits(model, draws["numbers"].values, draws["F"].values)
+    ssb, recruited = spawners_and_recruits(model, draws)
     rule, ratio = model.settings.abc_rule, recruited / ssb
     if not rule:
         return ratio

@@ -114,7 +114,7 @@ class EarlierAbc(Rule):
     def _recruit_levels(self, outlook: Outlook) -> pd.DataFrame:
         """The top tenths of recruits and of recruits per spawner, whose lines cross near FRA's Blimit."""
         draws = outlook.reference.draws
-        ssb, recruited = spawners_and_recruits(self.model, draws["numbers"].values, draws["F"].values)
+        ssb, recruited = spawners_and_recruits(self.model, draws)
         many, thriving = (np.quantile(values, 0.9, axis=1) for values in (recruited, recruited / ssb))
         assumed = self.recruitment(draws, outlook.past)
         levels = {

@@ -50,7 +50,7 @@ def corner_beyond_data(advice: Advice) -> str | None:
         or adopted
     ):
         return None
-    largest = spawners_and_recruits(model, draws["numbers"].values, draws["F"].values)[0].max(axis=1)
+    largest = spawners_and_recruits(model, draws)[0].max(axis=1)
     hockey = draws["curve"].values == CURVES.index("hockey_stick")
     if (share := (hockey & (draws["curve_b"].values >= 0.999 * largest)).mean()) <= LEAST_SHARE:
         return None

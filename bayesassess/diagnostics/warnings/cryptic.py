@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...advice.result import Advice
-from ...draws import with_m_of
+from ...draws import biology_of
 from ...fit import thin
 from ...inputs.index_design import oldest_seen_age
 
@@ -24,7 +24,7 @@ def cryptic_biomass(advice: Advice) -> str | None:
     hidden = (stock.ages > max(oldest_seen_age(model) or 0, most_landed)) & (
         recent_f < LIGHT_FISHING * main_f
     )
-    spawners = (numbers * with_m_of(model.biology, draws).spawning_weight(f))[:, -1]
+    spawners = (numbers * biology_of(model, draws).spawning_weight(f))[:, -1]
     if (share := np.median(spawners[:, hidden].sum(axis=1) / spawners.sum(axis=1))) < LEAST_SHARE:
         return None
     return (

@@ -16,7 +16,7 @@ from ...diagnostics.fitted import (
     own_index_fit,
 )
 from ...diagnostics.forecast import next_indices, run_on
-from ...draws import with_m_of
+from ...draws import biology_of
 from ...fit import Fit
 from ...inputs.catch_design import landed_weight
 from ...inputs.index_design import index_design
@@ -30,7 +30,7 @@ from ...population.cohorts import total
 def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
     stock, biology = (
         model.age_stock,
-        replace(with_m_of(model.biology, draws), catch_weight=landed_weight(model.age_stock)),
+        replace(biology_of(model, draws), catch_weight=landed_weight(model.age_stock)),
     )
     landed = total(draws["numbers"].values, biology.yield_weight(draws["F"].values))[..., None]
     sd = np.array(model.settings.process.landings_sd)

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ...draws import Totals, with_m_of
+from ...draws import Totals, biology_of
 from ...inputs.model import Model
 from ...life_cycle import LifeCycle
 from ...population.catch import caught_share
@@ -13,13 +13,13 @@ from ...population.cohorts import total
 class AgeDraws(LifeCycle):
     def totals(self, model: Model, draws: xr.Dataset) -> Totals:
         numbers, f = draws["numbers"].values, draws["F"].values
-        biology, exists = with_m_of(model.biology, draws), model.age_stock.exists
+        biology, exists = biology_of(model, draws), model.age_stock.exists
         weights = (biology.spawning_weight(f), biology.weight, biology.yield_weight(f))
         ssb, biomass, catch = (total(numbers, weight) for weight in weights)
         return Totals(ssb, biomass, numbers[..., 0], catch, (f * exists).sum(axis=-1) / exists.sum(axis=-1))
 
     def by_group(self, model: Model, draws: xr.Dataset) -> dict[str, xr.DataArray]:
-        numbers, f, biology = draws["numbers"].values, draws["F"].values, with_m_of(model.biology, draws)
+        numbers, f, biology = draws["numbers"].values, draws["F"].values, biology_of(model, draws)
         caught = numbers * caught_share(f, biology.m, biology.equation)
         found = {
             "catch_thousands": caught,
@@ -29,8 +29,9 @@ class AgeDraws(LifeCycle):
             "selectivity": f / np.maximum(f.max(axis=-1, keepdims=True), 1e-300),
         }
         given = {"weight_kg": biology.weight, "maturity": biology.maturity}
+        given = {name: values.reshape(-1, *f.shape[1:]) for name, values in given.items()}
         return {name: draws["F"].copy(data=values) for name, values in found.items()} | {
-            name: draws["F"][:1].copy(data=values[None]) for name, values in given.items()
+            name: draws["F"][: len(values)].copy(data=values) for name, values in given.items()
         }
 
     def groups(self, model: Model, values: xr.DataArray) -> tuple[list[str], np.ndarray]:

@@ -12,7 +12,7 @@ from ...advice.projection.future import Future
 from ...advice.projection.noise import RecruitNoise
 from ...advice.reference.basis import CURVE_VARIABLES, Curves, basis_of
 from ...advice.reference.cohorts import Cohorts, Pressure, by_age
-from ...draws import with_m_of
+from ...draws import biology_of, later_biology_of
 from ...inputs.index_design import index_design
 from ...inputs.model import Model
 from ...inputs.units import THOUSANDS
@@ -23,13 +23,13 @@ from ...population.per_recruit import Biology
 KEPT_NOISE_VALUES = 30_000_000
 
 
-def _yearly_biology(model: Model, usual: Biology, draws: xr.Dataset) -> list[Biology]:
+def _yearly_biology(usual: Biology, draws: xr.Dataset) -> list[Biology]:
     """The first projected years have whatever the data give for them. The last entry serves the rest."""
-    found, later = [], model.age_stock.later_biology
-    for t in range(later.sizes["later_year"]):
-        given = {str(name): values.values[t, : usual.weight.shape[-1]] for name, values in later.items()}
-        if "m" in given:
-            given["m"] = np.multiply.outer(draws["m_multiplier"].values, given["m"])
+    later = later_biology_of(draws)
+    n_ages = usual.weight.shape[-1]
+    found = []
+    for t in range(draws.sizes.get("later_year", 0)):
+        given = {name: values[..., t, :n_ages] for name, values in later.items()}
         own = {
             name: np.where(np.isnan(values), getattr(usual, name), values) for name, values in given.items()
         }
@@ -44,7 +44,7 @@ class AgeFuture(Future):
         ages, unit = slice(stock.oldest[-1] + 1), THOUSANDS[model.settings.data.catch_unit]
         self.biologies = [
             biology.map(lambda table: by_age(table[pick]) if table.ndim > 1 else table)
-            for biology in _yearly_biology(model, basis.biology, draws)
+            for biology in _yearly_biology(basis.biology, draws)
         ]
         self.spawns_after_fishing = bool(basis.biology.f_before_spawning.any())
         self.f_current = self.f_interim = by_age(basis.f_current[pick])
@@ -67,7 +67,7 @@ class AgeFuture(Future):
         numbers, f = (draws[name].values[:, -1, ages] for name in ("numbers", "F"))
         self.cohorts = Cohorts(by_age(numbers[pick]), list(ssb.T[-lag - 1 :]), curves, lag, stock.plus_group)
         # The last assessed year has its own M, but the next year's spawners have the future's weights.
-        survival = Pressure.of(with_m_of(model.biology.map(lambda table: table[-1, ages]), draws), f).survival
+        survival = Pressure.of(biology_of(model, draws).map(lambda table: table[..., -1, ages]), f).survival
         self._advance(Pressure(by_age(survival[pick]), self.biology.spawning_weight(self.f_current)))
 
     @property

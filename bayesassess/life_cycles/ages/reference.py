@@ -12,7 +12,7 @@ from ...advice.reference.msy import F_RANGE, equilibrium_years
 from ...advice.reference.per_recruit import reference_f_table, reference_multiples, yield_biology
 from ...advice.reference.points import PerRecruit, Reference, Thresholds, points_table
 from ...deterministic.vpa import terminal_mode
-from ...draws import with_m_of
+from ...draws import biology_of
 from ...inputs.catch_design import share_f_from_age
 from ...inputs.model import Model
 from ...inputs.settings.section import Keys
@@ -50,7 +50,7 @@ class AgeReference(LifeCycle):
     def reference(
         self, model: Model, draws: xr.Dataset, adopted: dict[str, float], points: xr.Dataset | None
     ) -> Reference:
-        basis, past, f = basis_of(model, draws), with_m_of(model.biology, draws), draws["F"].values
+        basis, past, f = basis_of(model, draws), biology_of(model, draws), draws["F"].values
         vectors = {
             name: multiple[:, None] * basis.on_selectivity
             for name, multiple in reference_multiples(model, draws, basis).items()
@@ -107,7 +107,7 @@ class AgeReference(LifeCycle):
     ) -> tuple[np.ndarray, np.ndarray]:
         row, ages = year - model.stock.years[0], slice(f.shape[-1])
         biology, numbers = (
-            with_m_of(model.biology.map(lambda table: table[row, ages]), draws),
+            biology_of(model, draws).map(lambda table: table[..., row, ages]),
             draws["numbers"].values[:, row, ages],
         )
         return numbers * biology.yield_weight(f), total(numbers, biology.weight)
@@ -132,8 +132,7 @@ class AgeReference(LifeCycle):
         by_draw = {"natural_mortality": basis.biology.m, "f_current": basis.f_current}
         future = pd.DataFrame(
             {"age": model.age_stock.ages[: basis.f_current.shape[1]]}
-            | biology
-            | {k: np.median(np.atleast_2d(v), axis=0) for k, v in by_draw.items()}
+            | {k: np.median(np.atleast_2d(v), axis=0) for k, v in (biology | by_draw).items()}
         )
         tables = {"future_biology": future.assign(f_msy=reference.f_msy)}
         if model.age_stock.hatchery.any():

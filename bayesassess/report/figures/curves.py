@@ -19,7 +19,7 @@ from .past import DRAWS, mark_year
 def _pairs(ax: Axes, fit: Fit, t: Words) -> np.ndarray:
     """Draw each year's spawners and recruits. Returns a grid of SSB for a curve through them."""
     draws = thin(fit.draws, DRAWS)
-    pairs = spawners_and_recruits(fit.model, draws["numbers"].values, draws["F"].values)
+    pairs = spawners_and_recruits(fit.model, draws)
     (x_low, x, x_high), (y_low, y, y_high) = (quantiles(values) for values in pairs)
     ax.hlines(y, x_low, x_high, color="0.7", linewidth=0.6)
     ax.vlines(x, y_low, y_high, color="0.7", linewidth=0.6)
