@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
 from ..errors import InputError
 from ..life_cycle import LifeCycle
+from ..messages import message
 from ..population.per_recruit import Biology
 from . import consistency
-from .settings.model_file import merge, validate, with_changes
+from .settings.changes import merge, with_changes, with_relative_years
+from .settings.model_file import validate
 from .settings.section import Keys
 from .settings.whole import Settings
 from .stock.ages import AgeStock
@@ -20,14 +23,27 @@ from .stock.base import Stock
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """What `load_model` returns. It never changes: `update` gives a new one.
+    """A stock's validated data, with the settings of its assessment. `load_model` returns one.
+
+    A model never changes: `update` gives a new one.
 
     Attributes
     ----------
     settings
-        Every key of the model file, after defaults.
+        Every key of the model file, after defaults. Years are calendar years.
     stock
         The data, aligned by year and age, in thousands, kg and tonnes.
+    stated
+        The keys that the model file or `update` gave, as they were written.
+    input_hashes
+        The SHA-256 digest of each file that was read.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> model = ba.load_model("pointhead_flounder")
+    >>> model.settings.vpa.reference_years
+    3
     """
 
     settings: Settings
@@ -40,40 +56,66 @@ class Model:
     _frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     shown: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # by title: series down and years across
     places: Mapping[str, str] = field(default_factory=dict)  # by data key: where its table was found
+    stated: Keys = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # Where nothing records what was written, as in an older saved fit, it is whatever is no default.
+        stated = self.stated or self.settings.model_dump(exclude_defaults=True)
+        object.__setattr__(self, "stated", _plain(stated))
 
     def update(self, **changes: Any) -> "Model":
-        """A copy with some model-file keys changed, as in `update(recruitment={"curve": "ricker"})`.
+        """Return a copy with some keys of the model file changed.
 
-        Tables are merged key by key, and None restores a default. A change under `data` reads the files again.
+        Parameters
+        ----------
+        **changes
+            Keys as in the model file, with a dict for each table. Tables are merged key by key, and None restores a
+            default. An index is reached by its name. A change under `data` reads the files again.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import bayesassess as ba
+        >>> model = ba.load_model("pointhead_flounder")
+        >>> changed = model.update(vpa={"recruits_per_spawner_years": ["last-11", "last-2"]})
+        >>> first, last = changed.settings.vpa.recruits_per_spawner_years
+        >>> last - first
+        9
+        >>> name = model.settings.index[0].name
+        >>> model.update(index={name: {"timing": 0.5}}).settings.index[0].timing
+        0.5
         """
-        given = with_changes(self.settings.model_dump(exclude_none=True), changes)
+        keys = self.settings.model_dump(exclude_none=True)
+        stated = with_changes(self.stated, _plain(changes))
         if {"data", "life_cycle", "stages", "series"} & set(changes):
-            if self._reread is None:
-                raise InputError.at(
-                    self.origin, "", "a saved fit's data cannot change", "Load the model file instead"
-                )
-            frames = {k: v for k, v in self._frames.items() if k not in changes.get("data", {})}
-            reread = self._reread(merge(given, {"data": frames}))
-            own = {name: digest for name, digest in self.input_hashes.items() if name.endswith(".toml")}
-            return replace(reread, input_hashes=own | dict(reread.input_hashes))
-        settings = validate(given, self.origin)
+            keys = with_changes(with_relative_years(keys, self.stated), changes)
+            return replace(self._read_again(keys, changes.get("data") or {}), stated=stated)
+        settings = validate(with_changes(keys, changes), self.origin, self.stock.years[-1])
         consistency.check(self.life_cycle, settings, self.stock, self.origin)
-        return replace(self, settings=settings)
+        return replace(self, settings=settings, stated=stated)
+
+    def _read_again(self, keys: Keys, changed_data: Keys) -> "Model":
+        if self._reread is None:
+            raise InputError.at(self.origin, "", message("saved_data_cannot_change"))
+        frames = {key: frame for key, frame in self._frames.items() if key not in changed_data}
+        model = self._reread(merge(keys, {"data": frames}))
+        model_file = {name: digest for name, digest in self.input_hashes.items() if name.endswith(".toml")}
+        return replace(model, input_hashes=model_file | dict(model.input_hashes))
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was done about gaps and oddities in the data, and what was read or set but is not used."""
+        """The notes say what was done about gaps and oddities in the data, and what was read but is not used."""
         return tuple(dict.fromkeys([*self.data_notes, *self.life_cycle.notes(self.settings, self.stock)]))
 
     @property
     def name(self) -> str:
-        """The stock's name, marked if its data are simulated."""
+        """The stock's name is marked if its data are simulated."""
         name = self.settings.name
-        return (
-            f"{name} (simulated data)"
-            if self.settings.simulated and "simulated" not in name.lower()
-            else name
-        )
+        needs_mark = self.settings.simulated and "simulated" not in name.lower()
+        return f"{name} (simulated data)" if needs_mark else name
 
     @property
     def age_stock(self) -> AgeStock:
@@ -88,19 +130,47 @@ class Model:
     def recruit_lag(self) -> int:
         return recruit_lag(self.settings, self.age_stock)
 
-    def __repr__(self) -> str:
-        years, known = self.stock.years, ~np.isnan(self.stock.landings)
-        lines = [self.name, f"Years: {years[0]}-{years[-1]} ({len(years)})"]
-        if (landings := self.stock.landings[known]).size:
+    def describe(self) -> list[str]:
+        """Return what was understood of the files, in the lines that `bayesassess check` prints."""
+        years = self.stock.years
+        lines = [self.name, message("described_years", first=years[0], last=years[-1], count=len(years))]
+        known = ~np.isnan(self.stock.landings)
+        if known.any():
+            landings = self.stock.landings[known]
             lines.append(
-                f"Landings: {landings[-1]:,.0f} t in {years[known][-1]}; {landings.min():,.0f} to "
-                f"{landings.max():,.0f} t a year; {landings.sum():,.0f} t in total"
+                message(
+                    "described_landings",
+                    latest=landings[-1],
+                    year=years[known][-1],
+                    least=landings.min(),
+                    most=landings.max(),
+                    total=landings.sum(),
+                )
             )
         lines += self.life_cycle.describe(self.settings, self.stock)
-        lines += [f"{key} is from {place}" for key, place in self.places.items()]
-        return "\n".join(lines + [f"Note: {note}" for note in self.notes])
+        lines += [message("described_place", key=key, place=place) for key, place in self.places.items()]
+        return lines + [message("described_note", note=note) for note in self.notes]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.describe())
 
 
 def recruit_lag(settings: Settings, stock: AgeStock) -> int:
+    """Return the years from spawning to recruitment: `recruitment.lag`, or else the first age."""
     lag = settings.recruitment.lag
     return int(stock.ages[0]) if lag is None else lag
+
+
+def _plain(value: Any) -> Any:
+    """Return keys as JSON can hold them. A table of data that was given in Python leaves only its type's name."""
+    if isinstance(value, BaseModel):
+        return _plain(value.model_dump(exclude_defaults=True))
+    if isinstance(value, Mapping):
+        return {str(key): _plain(part) for key, part in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(part) for part in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return type(value).__name__

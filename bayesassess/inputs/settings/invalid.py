@@ -8,19 +8,20 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ...errors import InputError, at_key, choices
-from ...messages import message
+from ...messages import message, sentences
+from .section import Keys
 from .whole import Settings
 
 MOST_FAULTS_SHOWN = 10
 
 
-def input_error(invalid: ValidationError, source: object) -> InputError:
+def input_error(invalid: ValidationError, given: Keys, source: object) -> InputError:
     """Return one error with a line for each faulty key."""
     by_key: dict[str, list[ErrorDetails]] = {}
     for error in invalid.errors():
         key, _ = _locate(error["loc"])
         by_key.setdefault(key, []).append(error)
-    lines = [_fault(source, key, errors).message for key, errors in by_key.items()]
+    lines = [_fault(source, key, errors, given).message for key, errors in by_key.items()]
     joined = functools.reduce(
         lambda above, line: message("faults_on_lines", above=above, line=line), lines[:MOST_FAULTS_SHOWN]
     )
@@ -57,7 +58,7 @@ def _locate(location: tuple[int | str, ...]) -> tuple[str, list[str]]:
     return functools.reduce(lambda table, key: message("key_in_table", table=table, key=key), parts), allowed
 
 
-def _fault(source: object, key: str, errors: list[ErrorDetails]) -> InputError:
+def _fault(source: object, key: str, errors: list[ErrorDetails], given: Keys) -> InputError:
     """Return the error for one key. A key that takes several types has one of pydantic's errors for each."""
     first = errors[0]
     place = at_key(key)
@@ -65,7 +66,7 @@ def _fault(source: object, key: str, errors: list[ErrorDetails]) -> InputError:
         _, allowed = _locate(first["loc"])
         return InputError.at(source, place, message("unknown_key"), choices(str(first["loc"][-1]), allowed))
     if first["type"] == "missing":
-        return InputError.at(source, place, message("key_is_missing"))
+        return InputError.at(source, place, _missing(first, given))
     if first["type"] == "tuple_type" and isinstance(first["input"], Mapping):
         return InputError.at(source, place, message("key_needs_double_brackets", key=key))
     if first["type"] == "value_error":
@@ -73,6 +74,16 @@ def _fault(source: object, key: str, errors: list[ErrorDetails]) -> InputError:
         return InputError.at(source, place, problem, message("correct_the_key"))
     problem = message("value_not_allowed", value=f"{first['input']!r:.60}")
     return InputError.at(source, place, problem, _remedy(errors))
+
+
+def _missing(error: ErrorDetails, given: Keys) -> str:
+    """Return the fault of a missing key. An index that says only its name may be a misspelling of another."""
+    if error["loc"][0] == "index" and error["loc"][-1] == "tracks":
+        complete = [entry for entry in given["index"] if isinstance(entry, Mapping) and "tracks" in entry]
+        if names := [str(entry.get("name")) for entry in complete]:
+            hint = message("index_may_be_misspelt", name=error["input"].get("name"), others=names)
+            return sentences([message("key_is_missing"), hint])
+    return message("key_is_missing")
 
 
 def _remedy(errors: list[ErrorDetails]) -> str:

@@ -1,4 +1,4 @@
-"""Find and parse a model file, and apply changes to its keys."""
+"""Find, parse and validate a model file."""
 
 import re
 import tomllib
@@ -11,6 +11,8 @@ from pydantic import ValidationError
 from ...errors import InputError
 from ...messages import message
 from ..files.text import read_text
+from .changes import merge as merge
+from .changes import with_changes as with_changes
 from .invalid import input_error
 from .section import Keys
 from .whole import Settings
@@ -18,6 +20,7 @@ from .years import UNKNOWN_LAST_YEAR
 
 
 def bundled_models() -> dict[str, Path]:
+    """Return the model file of each stock that ships with the package, by name."""
     package = Path(__file__).parents[2]
     # A wheel carries the models inside the package; a checkout keeps them beside it.
     root = package / "bundled" if (package / "bundled").is_dir() else package.parent
@@ -25,7 +28,9 @@ def bundled_models() -> dict[str, Path]:
 
 
 def find_model(name: str | Path) -> Path:
-    path, bundled = Path(name), bundled_models()
+    """Return the model file that a path, a folder or a bundled stock's name stands for."""
+    path = Path(name)
+    bundled = bundled_models()
     if path.is_file():
         return path
     if str(name) in bundled:
@@ -36,7 +41,7 @@ def find_model(name: str | Path) -> Path:
 
 
 def _as_meant(found: re.Match[str]) -> str:
-    """A Windows path's backslashes are no escapes, and full-width characters outside quotes are ordinary ones."""
+    """Return a token as it was meant: a Windows path has no escapes, and a full-width sign is an ordinary one."""
     text = found[0]
     if text.startswith('"') and re.search(
         r"\.(csv|tsv|txt|dat|xls[xm]?)(#.*)?\"$|^\"(\.+|[A-Za-z]:)\\", text, re.I
@@ -46,6 +51,7 @@ def _as_meant(found: re.Match[str]) -> str:
 
 
 def read_toml(path: Path) -> Keys:
+    """Return the keys of a model file as they are written."""
     tokens = r"\"{3}.*?\"{3}|'{3}.*?'{3}|\"(?:[^\"\\\n]|\\[^\n])*\"|'[^'\n]*'|#[^\n]*|[\u3000\uff01-\uff5e]"
     try:
         return tomllib.loads(re.sub(tokens, _as_meant, read_text(path), flags=re.S))
@@ -53,35 +59,12 @@ def read_toml(path: Path) -> Keys:
         raise InputError.at(path, "", message("not_valid_toml", reason=error)) from None
 
 
-def merge(base: Mapping[str, object], changes: Mapping[str, object]) -> Keys:
-    """Tables are merged key by key, but a prior is replaced whole. None restores a default."""
-    merged: Keys = dict(base)
-    for key, value in changes.items():
-        if value is None:
-            merged.pop(key, None)
-        elif isinstance(value, Mapping) and "distribution" not in value:
-            known = merged.get(key)
-            merged[key] = merge(known if isinstance(known, Mapping) else {}, value)
-        else:
-            merged[key] = value
-    return merged
-
-
 def validate(given: Mapping[str, object], source: object, last_year: int = UNKNOWN_LAST_YEAR) -> Settings:
-    """Return the settings that these keys give, or raise an error that lists what is wrong with them."""
+    """Return the settings that these keys give, or raise an error that lists what is wrong with them.
+
+    A year such as "last-4" is counted from `last_year`.
+    """
     try:
         return Settings.model_validate(given, context={"last_year": int(last_year)})
     except ValidationError as invalid:
-        raise input_error(invalid, source) from None
-
-
-def with_changes(given: Mapping[str, object], changes: Mapping[str, object]) -> Keys:
-    """As `merge`, but another curve drops the adopted a and b, which would mean something else on it."""
-    old, new = (keys.get("recruitment") for keys in (given, changes))
-    if (
-        isinstance(old, Mapping)
-        and isinstance(new, Mapping)
-        and new.get("curve") not in (None, old.get("curve", "hockey_stick"))
-    ):
-        given = merge(given, {"recruitment": {"adopted": None}})
-    return merge(given, changes)
+        raise input_error(invalid, dict(given), source) from None
