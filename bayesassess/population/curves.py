@@ -29,9 +29,9 @@ def recruits(
     return a * ssb * (1 + (2 * b - ssb) / (xp.sqrt(b**2 + rounding) + xp.sqrt((ssb - b) ** 2 + rounding))) / 2
 
 
-def b_from_bend(curve: Curve, bend: Array) -> Array:
-    """The curve's b from the SSB where it bends: its corner, half-saturation point or peak."""
-    return bend if curve == "hockey_stick" else 1 / bend
+def b_from_breakpoint(curve: Curve, ssb: Array) -> Array:
+    """Return the curve's b from the SSB at its corner, half-saturation point or peak."""
+    return ssb if curve == "hockey_stick" else 1 / ssb
 
 
 def equilibrium_ssb(curve: Curve, a: float, b: float, ssb_per_recruit: float) -> float:

@@ -1,12 +1,13 @@
-"""What the Bayesian model needs of a life cycle. Nothing here imports PyMC."""
+"""A model's priors, as a table. Nothing here imports PyMC."""
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
+from ..errors import require
 from ..inputs.model import Model
 from ..inputs.settings.priors import lognormal
+from ..messages import message
 from .priors import Parameter
 
 if TYPE_CHECKING:
@@ -18,7 +19,25 @@ def parameters(model: Model) -> dict[str, Parameter]:
 
 
 def prior_table(model: Model) -> pd.DataFrame:
-    """Every prior of the Bayesian model. Change one under `priors`, in the model file or `Model.update`."""
+    """Return every prior of the Bayesian model. Change one under `priors`, in the model file or `Model.update`.
+
+    Parameters
+    ----------
+    model : Model
+        The result of `load_model`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By parameter: its `prior`, its `meaning`, and whether it was `set by` default or by the model file.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> ba.prior_table(ba.load_model("round_herring")).loc["recruit_sd", "prior"]
+    'lognormal(median=0.5, sd=0.5)'
+    """
+    require("prior_table", model, Model)
     rows = {
         name: (str(p.prior), p.meaning, "model file" if name in model.settings.priors else "default")
         for name, p in parameters(model).items()
@@ -26,7 +45,11 @@ def prior_table(model: Model) -> pd.DataFrame:
     for index in model.settings.index:
         if index.catchability:
             stated = lognormal(index.catchability, index.catchability_sd)
-            rows[f"catchability[{index.name}]"] = (str(stated), "replaces index_level", "model file")
-    return pd.DataFrame(
-        np.array(list(rows.values())), pd.Index(rows, name="parameter"), ["prior", "meaning", "set by"]
-    )
+            rows[f"catchability[{index.name}]"] = (
+                str(stated),
+                message("prior_stated_catchability"),
+                "model file",
+            )
+    # As objects, the meanings stay messages, which the report can word in Japanese.
+    names = pd.Index(rows, name="parameter")
+    return pd.DataFrame(list(rows.values()), names, ["prior", "meaning", "set by"], dtype=object)

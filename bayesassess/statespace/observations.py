@@ -1,82 +1,104 @@
-"""Lognormal observations."""
-
-from collections.abc import Iterable
-from typing import NamedTuple, Self
+"""What is observed: landings, their age composition, and indices. The numbers are equations of docs/model.md."""
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from ..population.errors import chained
+from ..inputs.catch_design import landed_weight
+from ..inputs.model import Model
+from ..population.catch import caught_share
+from .age_priors import AgePriors
 from .priors import SD_FLOOR, Parameter
-from .variables import Tensor, dimension, scored_by_year, variable
-
-# A zero is below detection, not missing: it counts as half the least positive value, with this extra error.
-ZERO_SD = 1.0
-
-
-class Observed(NamedTuple):
-    labels: list[str]
-    year: np.ndarray
-    log_value: np.ndarray
-    extra_variance: np.ndarray  # of the zeros
-
-    @classmethod
-    def of(cls, names: Iterable[object], year: np.ndarray, values: np.ndarray, series: np.ndarray) -> Self:
-        """`series` groups the values that share a detection limit."""
-        zero, positive = values == 0, values > 0
-        least = np.full(series.max() + 1, np.inf)
-        np.minimum.at(least, series[positive], values[positive])
-        limit = np.where(np.isfinite(least), least, least.min())[series] / 2
-        labels = [f"{name} {y}" for name, y in zip(names, year, strict=True)]
-        return cls(labels, year, np.log(np.where(zero, limit, values)), np.where(zero, ZERO_SD**2, 0))
-
-    def total_sd(self, sd: Tensor) -> Tensor:
-        return pt.sqrt(sd**2 + self.extra_variance) if self.extra_variance.any() else sd
+from .support.densities import observe_logs, observe_shares
+from .support.layout import Composition
+from .support.series import Indices
+from .support.variables import Tensor, dimension, starting, sum_by, variable
+from .support.walks import drift
 
 
 def error_sd(parameter: Parameter, dims: str) -> Tensor:
+    """Return an estimated sd of observation error, which cannot fall below `SD_FLOOR`."""
     return pt.sqrt(variable(parameter, dims) ** 2 + SD_FLOOR**2)
 
 
-def observe(kind: str, observed: Observed, log_expected: Tensor, sd: Tensor) -> None:
-    dims = dimension(f"log_{kind}_point", observed.labels)
-    made = pm.Normal(
-        f"log_{kind}", log_expected, observed.total_sd(sd), observed=observed.log_value, dims=dims
-    )
-    scored_by_year(made, observed.year, f"{kind}_year")
-
-
-def observe_correlated(
-    kind: str, observed: Observed, log_expected: Tensor, sd: Tensor, neighbour: np.ndarray, rho: Tensor
-) -> None:
-    """Each standardised error is z = rho z[neighbour] + Normal(0, sqrt(1 - rho²))."""
-
-    def logp(value: Tensor, mean: Tensor, sd: Tensor, rho: Tensor) -> Tensor:
-        return pm.logp(
-            pm.Normal.dist(mean + sd * rho * ((value - mean) / sd)[neighbour], sd * pt.sqrt(1 - rho**2)),
-            value,
-        )
-
-    def random(
-        mean: np.ndarray, sd: np.ndarray, rho: np.ndarray, rng: np.random.Generator, size: object = None
-    ) -> np.ndarray:
-        return mean + sd * chained(rng.standard_normal(np.broadcast(mean, sd, rho).shape), neighbour, rho)
-
-    dims = dimension(f"log_{kind}_point", observed.labels)
-    made = pm.CustomDist(
-        f"log_{kind}",
-        log_expected,
-        observed.total_sd(sd),
-        rho,
-        logp=logp,
-        random=random,
-        observed=observed.log_value,
-        dims=dims,
-    )
-    scored_by_year(made, observed.year, f"{kind}_year")
-
-
 def observe_landings(tonnes: np.ndarray, expected: Tensor, sd: float, dims: str) -> None:
-    """ln L = ln(expected) + Normal(0, landings_sd)"""
-    pm.Normal("log_landings", pt.log(expected), np.float64(sd), observed=np.log(tonnes), dims=dims)
+    """Observe the landings, with a lognormal error of known sd."""
+    pm.Normal("log_landings", pt.log(expected), np.float64(sd), observed=np.log(tonnes), dims=dims)  # (14)
+
+
+def observe_catch(model: Model, numbers: Tensor, f: Tensor, m: Tensor, priors: AgePriors) -> None:
+    """Observe each year's catch as its total weight and, apart from that, its shares at age."""
+    stock = model.age_stock
+    process = model.settings.process
+    catch = (numbers * caught_share(f, m, process.catch_equation, pt))[: len(stock.years)]  # (13)
+
+    fished = np.flatnonzero(stock.landings > 0)
+    landed = (catch * landed_weight(stock)).sum(axis=1)
+    years = dimension("landings_year", stock.years[fished])
+    observe_landings(stock.landings[fished], landed[fished], process.landings_sd, years)
+
+    if priors.composition_sd:
+        composition = Composition.of(model)
+        sd = error_sd(priors.composition_sd, dimension("age_group", composition.groups))
+        log_catch = pt.log(composition.cells_of(catch))
+        observe_shares("composition", composition.observed, log_catch, sd[composition.group])  # (15)
+
+
+def exponent(indices: Indices, priors: AgePriors) -> Tensor:
+    """Return b by series: fixed, estimated, or estimated under a prior that holds it near 1."""
+    b = pt.as_tensor(indices.fixed_exponent)
+    if priors.exponent:
+        b = indices.estimated(b, priors.exponent, indices.exponent_groups("estimate"), "estimated_index")
+    if priors.survey_exponent:
+        b = indices.estimated(
+            b, priors.survey_exponent, indices.exponent_groups("near_one"), "near_one_index"
+        )
+    return pm.Deterministic("series_exponent", b, dims="series")
+
+
+def log_catchability(indices: Indices, b: Tensor, prior: Parameter) -> Tensor:
+    """Return ln q by series: an estimated level, plus the ln q that would fit the reconstructed stock."""
+    mean, sd = indices.level_prior(prior)
+    level = starting(pm.Normal("index_level", mean, sd, dims=indices.catchability_dimension()), mean)
+    reconstructed = indices.mean_of_group(indices.mean_log_index - b * indices.mean_log_abundance)
+    log_q = (level + reconstructed)[indices.catchability_group]
+    pm.Deterministic("catchability", pt.exp(log_q), dims="series")
+    return log_q
+
+
+def catchability_drift(indices: Indices, priors: AgePriors) -> Tensor | float:
+    """Return how far each observation's ln q has drifted from its mean. A survey's ages drift together."""
+    if not indices.drifting:
+        return 0.0
+    dims = dimension("drifting_index", indices.drifting)
+    step_sd = pt.zeros(len(indices.drifting))
+    for kind, prior in (("survey", priors.survey_drift_sd), ("fishery", priors.fishery_drift_sd)):
+        if prior:
+            step_sd = indices.estimated(step_sd, prior, indices.drifting_as(kind), f"{kind}_index")
+    pm.Deterministic("catchability_drift_sd", step_sd, dims=dims)
+    walks = drift("catchability_drift", step_sd, indices.years_seen(), dims)  # (17)
+    return indices.at_observations(walks)
+
+
+def observe_indices(indices: Indices, numbers: Tensor, f: Tensor, m: Tensor, priors: AgePriors) -> None:
+    """Observe each index, and each age of a survey, as a power of the abundance that it measures."""
+    assert priors.index_level and priors.index_sd
+    terms = indices.design.terms
+    series = indices.series_of_observation
+    dimension("series", indices.design.series.index)
+
+    abundance = sum_by(terms.observation, terms.abundance(numbers.ravel(), f.ravel(), m.ravel(), pt))
+    b = exponent(indices, priors)
+    log_q = log_catchability(indices, b, priors.index_level)[series] + catchability_drift(indices, priors)
+    expected = log_q + b[series] * pt.log(abundance)  # (16)
+
+    sd = error_sd(priors.index_sd, dimension("index_group", indices.error_groups))[indices.error_group]
+    pm.Deterministic("series_sd", sd, dims="series")
+    correlation = None
+    if priors.index_rho:
+        rho = indices.estimated(pt.zeros_like(sd), priors.index_rho, indices.correlated, "correlated_index")
+        correlation = indices.between_ages(pm.Deterministic("series_correlation", rho, dims="series"))  # (18)
+    tail = variable(priors.index_tail) if priors.index_tail else None  # (19)
+    observe_logs(
+        "index", indices.observed, expected, indices.design.known.sd(sd[series], pt), correlation, tail
+    )

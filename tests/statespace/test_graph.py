@@ -14,7 +14,7 @@ import bayesassess as ba
 from bayesassess.sampling.tape import machine
 from bayesassess.sampling.tape.engine import TapeEngine
 from bayesassess.sampling.tape.translate import Unsupported
-from bayesassess.statespace.observations import Observed, observe_correlated
+from bayesassess.statespace.support.densities import Correlation, Observed, observe_logs
 
 UNCOMPILED = pytensor.compile.Mode(linker="py", optimizer=None)
 
@@ -163,7 +163,7 @@ def test_errors_correlated_between_ages_by_hand(kept, neighbour, rho, expected):
     observed = Observed.of(kept, np.full(len(kept), 2000), np.exp(residual), np.array(kept))
     with pm.Model() as graph:
         tensors = map(pt.as_tensor, (np.zeros(len(kept)), sd))
-        observe_correlated(
-            "index", observed, *tensors, np.array(neighbour), pt.as_tensor(np.array(rho, float))
+        observe_logs(
+            "index", observed, *tensors, Correlation(np.array(neighbour), pt.as_tensor(np.array(rho, float)))
         )
     assert evaluate(graph, graph.logp(), {}) == pytest.approx(expected, abs=1e-6)

@@ -39,6 +39,10 @@ class Index(Section):
     catchability_sd: PositiveFloat = 0.2
     """This is the log sd of the prior around a stated `catchability`."""
 
+    drift: Literal["survey", "fishery", "none"] | None = None
+    """Catchability drifts slowly, as a `survey`'s may; faster, as a `fishery`'s CPUE may; or not at all. By default an
+    index by age or of SSB is a survey, and any other a fishery's."""
+
     zeros: Zeros = "small"
     """A zero is taken as a value too `small` to detect, or as `missing`."""
 

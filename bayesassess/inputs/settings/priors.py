@@ -5,6 +5,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, PositiveFloat, model_validator
 
+from ...messages import message
+
 Family = Literal["normal", "lognormal", "half_normal", "gamma", "beta", "uniform"]
 PARAMETERS: dict[Family, tuple[str, ...]] = {
     "normal": ("mean", "sd"),
@@ -20,26 +22,47 @@ REAL, POSITIVE = (-math.inf, math.inf), (0.0, math.inf)
 class Prior(BaseModel):
     """A distribution and its parameters. A lognormal's `sd` is on the log scale."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
     distribution: Family
+    """This is the family of the prior. Each takes its own keys, and no others."""
+
     mean: float | None = None
+    """This is the mean of a `normal` prior."""
+
     median: PositiveFloat | None = None
+    """This is the median of a `lognormal` prior."""
+
     sd: PositiveFloat | None = None
+    """This is the sd of a `normal` or `half_normal` prior, or of the log of a `lognormal` one."""
+
     shape: PositiveFloat | None = None
+    """This is the shape of a `gamma` prior."""
+
     rate: PositiveFloat | None = None
+    """This is the rate of a `gamma` prior."""
+
     alpha: PositiveFloat | None = None
+    """This is the first shape of a `beta` prior."""
+
     beta: PositiveFloat | None = None
+    """This is the second shape of a `beta` prior."""
+
     lower: float | None = None
+    """This is the lower bound of a `uniform` prior."""
+
     upper: float | None = None
+    """This is the upper bound of a `uniform` prior."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         needed = PARAMETERS[self.distribution]
         if set(self.model_dump(exclude_none=True)) != {"distribution", *needed}:
-            raise ValueError(f"a {self.distribution} prior takes exactly {' and '.join(needed)}")
+            raise ValueError(
+                message("prior_takes_exactly", family=self.distribution, needed=" and ".join(needed))
+            )
         if self.support[0] >= self.support[1]:
-            raise ValueError("lower must be below upper")
+            raise ValueError(message("prior_bounds_reversed"))
         return self
 
     @property
@@ -74,6 +97,10 @@ def lognormal(median: float, sd: float) -> Prior:
 
 def normal(mean: float, sd: float) -> Prior:
     return Prior(distribution="normal", mean=mean, sd=sd)
+
+
+def half_normal(sd: float) -> Prior:
+    return Prior(distribution="half_normal", sd=sd)
 
 
 def uniform(lower: float, upper: float) -> Prior:

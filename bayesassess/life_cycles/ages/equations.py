@@ -1,36 +1,39 @@
-"""The PyMC model of a stock with ages. docs/model.md has the same equations."""
+"""The PyMC model of a stock with ages, from top to bottom. docs/model.md has the same steps in the same order."""
 
 import pymc as pm
 
 from ...inputs.model import Model
+from ...statespace import observations, process
 from ...statespace.age_priors import age_priors, fixed_survival_sd
-from ...statespace.catch import observe_catch
-from ...statespace.fishing import Fishery, fishing_mortality
-from ...statespace.indices import Indices, observe_indices
-from ...statespace.recruitment import recruits_of
-from ...statespace.rough import modelled_years, rough_history
-from ...statespace.survival import cohorts, first_year, natural_mortality, spawning_weight, total_mortality
-from ...statespace.variables import record_ssb
+from ...statespace.reconstruction import modelled_years, reconstruct
+from ...statespace.support.layout import Fishery, Recruits
+from ...statespace.support.series import Indices
+from ...statespace.support.variables import record_ssb
 
 
 def age_structured(model: Model) -> pm.Model:
-    stock, years, rough = model.age_stock, modelled_years(model), rough_history(model)
-    biology, priors = stock.continued(model.biology, len(years)), age_priors(model, rough)
-    recruits = recruits_of(model, rough, priors)
+    """Return the state-space model of a stock with ages, or of an annual stock."""
+    stock = model.age_stock
+    years = modelled_years(model)
+    biology = stock.continued(model.biology, len(years))
+    reconstruction = reconstruct(model)
+    priors = age_priors(model, reconstruction)
+    recruits = Recruits.of(model, reconstruction)
 
     # Transforms keep every parameter in its range, so run-time checks would only cost time.
     with pm.Model(coords={"year": years, "age": stock.ages}, check_bounds=False) as graph:
-        f = fishing_mortality(Fishery.of(model, rough), priors)
-        m = natural_mortality(biology.m, priors)
-        z = total_mortality(f, m, fixed_survival_sd(model), priors)
-        log_initial, weight = first_year(rough, stock.ages, priors), spawning_weight(f, m, biology)
+        f = process.fishing_mortality(Fishery.of(model, reconstruction), priors)
+        m = process.natural_mortality(biology.m, priors)
+        z = f + m - process.survival_noise(fixed_survival_sd(model), priors, len(years))
+        log_first = process.first_year(reconstruction.numbers[0], stock.ages, priors)
+        spawning_weight = process.spawning_weight(f, m, biology)
+        log_wild = process.wild_recruits(recruits, log_first, z, spawning_weight, priors)
 
-        log_wild = recruits.log_wild(log_initial, z, weight)
-        numbers = cohorts(recruits.with_hatchery(log_wild), log_initial, z, rough.f.shape, stock.plus_group)
-        record_ssb((numbers * weight).sum(axis=1), f, len(stock.years) - 1)
-        recruits.follow_curve(log_wild, numbers * weight)
+        numbers = process.cohorts(recruits, log_wild, log_first, z)
+        pm.Deterministic("numbers", numbers, dims=("year", "age"))
+        record_ssb((numbers * spawning_weight).sum(axis=1), f, last=len(stock.years) - 1)
 
-        observe_catch(model, numbers, f, m, priors)
+        observations.observe_catch(model, numbers, f, m, priors)
         if model.settings.index:
-            observe_indices(Indices.of(model, rough, biology.m), numbers, f, m, priors)
+            observations.observe_indices(Indices.of(model, reconstruction, biology.m), numbers, f, m, priors)
     return graph

@@ -12,11 +12,12 @@ from ...inputs.catch_design import share_f_from_age
 from ...inputs.index_design import correlated_surveys
 from ...inputs.model import Model
 from ...life_cycle import LifeCycle
+from ...messages import message
 from ...population.cohorts import pool
 from ...population.curves import CORNER, CURVES
 from ...statespace.age_priors import age_priors, fixed_survival_sd
 from ...statespace.priors import SD_FLOOR, Priors
-from ...statespace.rough import extended, rough_history
+from ...statespace.reconstruction import extended, reconstruct
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -36,7 +37,7 @@ def _curve_draws(model: Model, posterior: xr.Dataset) -> dict[str, ArrayLike]:
 
 class AgeModel(LifeCycle):
     def priors(self, model: Model) -> Priors:
-        return age_priors(model, rough_history(model))
+        return age_priors(model, reconstruct(model))
 
     def build(self, model: Model) -> "pm.Model":
         from .equations import age_structured
@@ -82,9 +83,7 @@ class AgeModel(LifeCycle):
     def assumptions(self, model: Model) -> list[str]:
         if model.settings.index:
             return []
-        return [
-            "There is no index, so recent years rest on the assumption about F: that it follows a random walk."
-        ]
+        return [message("assumes_f_walk")]
 
     def as_in_format_1(self, model: Model) -> Model:
         oldest = int(model.age_stock.ages[-1])

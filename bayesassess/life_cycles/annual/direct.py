@@ -14,7 +14,7 @@ from ...inputs.model import Model
 from ...life_cycle import LifeCycle
 from ...population import solve
 from ...population.catch import caught_share
-from ...statespace.rough import extended
+from ...statespace.reconstruction import extended
 
 
 def direct_estimate(model: Model) -> tuple[np.ndarray, np.ndarray, str]:

@@ -6,7 +6,7 @@ import pandas as pd
 from ...inputs.model import Model
 from ...population import solve
 from ...population.stages import UNFISHED, next_survey, terminal_stages
-from ...statespace.rough import bridged
+from ...statespace.reconstruction import bridged
 from .priors import first_instars
 from .stages import moults_from, stage_cycle, surviving_to_season
 from .stock import instars, stage_stock, stages_of

@@ -7,6 +7,7 @@ import xarray as xr
 
 from ...inputs.model import Model
 from ...life_cycle import LifeCycle
+from ...messages import message
 from ...population.curves import stationary_variance
 from ...statespace.priors import Priors
 from .direct import with_interim_f
@@ -50,9 +51,7 @@ class MoultingModel(LifeCycle):
         return with_interim_f(model, draws)
 
     def assumptions(self, model: Model) -> list[str]:
-        return [
-            "The stock's absolute size rests on the net efficiency by which the survey numbers were raised."
-        ]
+        return [message("assumes_net_efficiency")]
 
     def as_in_format_1(self, model: Model) -> Model:
         return model.update(process={"year_effects": False})

@@ -144,6 +144,19 @@ class _Translator:
     def broadcast(self, value: Value, *others: Value) -> Value:
         return self.do(ADD, value, np.zeros(np.broadcast_shapes(*map(shape_of, others))))
 
+    def log_gamma(self, x: Value) -> Value:
+        """Stirling's series at x + 10, where it is exact to 12 digits, less the logs of the ten steps up."""
+        do = self.do
+        result: Value = np.array(np.log(2 * np.pi) / 2)
+        for _ in range(10):
+            result = do(SUB, result, do(LOG, x))
+            x = do(ADD, x, _1)
+        series: Value = _0
+        for coefficient in (-1 / 1680, 1 / 1260, -1 / 360, 1 / 12):
+            series = do(ADD, do(DIV, series, do(MUL, x, x)), np.array(coefficient))
+        leading = do(SUB, do(MUL, do(SUB, x, np.array(0.5)), do(LOG, x)), x)
+        return do(ADD, result, do(ADD, leading, do(DIV, series, x)))
+
     def elementwise(self, scalar_op: ScalarOp, x: Value, *rest: Value) -> Value:
         name, do, y = type(scalar_op).__name__, self.do, rest[0] if rest else x
         if name in _DIRECT:
@@ -181,6 +194,8 @@ class _Translator:
                 return self.where(do(LESS, x, y), rest[0], x)
             case "Minimum":
                 return self.where(do(LESS, x, y), x, rest[0])
+            case "GammaLn":
+                return self.log_gamma(x)
             case "Sigmoid" | "Softplus":  # through exp(-|x|), which cannot overflow
                 below = do(LESS, x, _0)
                 small = do(EXP, self.where(below, x, do(SUB, _0, x)))

@@ -8,8 +8,8 @@ import pytensor.tensor as pt
 from numpy.typing import ArrayLike
 from pytensor.tensor import TensorVariable
 
-from ..inputs.settings.priors import Prior
-from .priors import Parameter
+from ...inputs.settings.priors import Prior
+from ..priors import Parameter
 
 type Tensor = TensorVariable
 
