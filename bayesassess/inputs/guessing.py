@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from .files.choosing import Found, find_tables, picks_for
+from .files.found import Found, find_tables, picks_for
 from .files.grid import Grid
 from .files.labels import heading
 from .files.reference import open_grid, read_grid, split_reference
@@ -62,8 +62,8 @@ def _in_grid(reference: str, name: str, grid: Grid) -> Iterator[Candidate]:
         tables = tables[:1]  # several series, which are read together
     for table, pick in zip(tables, picks_for(tables), strict=True):
         own = f"{reference}#{pick}" if tables[1:] else reference
-        if table.blocks[0].along.startswith("ages") or (
-            len(table.names) > 1 and all(entry.age for entry in table.entries if not entry.summary)
+        if table.blocks[0].layout.startswith("ages") or (
+            len(table.names) > 1 and all(entry.age for entry in table.entries if not entry.aside)
         ):
             yield from (
                 Candidate(

@@ -1,6 +1,7 @@
 """Bounds far beyond real use, so that a mistake is refused before it exhausts the machine."""
 
-MIN_YEARS, MIN_INDEX_YEARS = 5, 3
+MIN_YEARS = 5
+MIN_INDEX_YEARS = 3
 MAX_YEARS = 300
 MAX_AGES = 60
 MAX_FILE_BYTES = 50 * 2**20

@@ -1,10 +1,10 @@
-"""Factors to the units that everything is held in: thousands, kg and tonnes."""
+"""Factors to the units in which everything is held: thousands of fish, kg and tonnes."""
 
 TONNES = {"kg": 1e-3, "tonnes": 1.0, "kilotonnes": 1e3}
-
 THOUSANDS = {"ones": 1e-3, "thousands": 1.0, "millions": 1e3}
-
 KILOGRAMS = {"g": 1e-3, "kg": 1.0}
+
+# The key of the model file that gives the unit of each table.
 UNIT_KEYS = {
     "catch_at_age": "catch_unit",
     "hatchery_recruits": "catch_unit",
@@ -13,10 +13,17 @@ UNIT_KEYS = {
     "catch_weight_at_age": "weight_unit",
     "landings": "landings_unit",
 }
-_MASSES = {*TONNES, *KILOGRAMS, "ten thousand tonnes"}
-# What a table's title might state in place of each key's unit.
-COMPARABLE_UNITS = {
-    "catch_unit": {*THOUSANDS, "ten thousands", "hundred millions", "tonnes", "kilotonnes"},
-    "weight_unit": _MASSES,
-    "landings_unit": _MASSES,
+
+COUNTS = {
+    *THOUSANDS,
+    "hundreds",
+    "ten thousands",
+    "hundred thousands",
+    "ten millions",
+    "hundred millions",
+    "billions",
 }
+BULK_MASSES = {"tonnes", "hundred tonnes", "kilotonnes", "ten thousand tonnes", "million tonnes"}
+MASSES = {*KILOGRAMS, "mg", "pounds", *BULK_MASSES}
+# What a table might state in place of each key's unit. A catch in weight is not a catch in numbers.
+COMPARABLE_UNITS = {"catch_unit": COUNTS | MASSES, "weight_unit": MASSES, "landings_unit": MASSES}

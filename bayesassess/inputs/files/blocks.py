@@ -1,254 +1,181 @@
-"""Stage 2: every block of a sheet, each with its own header, and the title above it."""
+"""Stage 2 of reading a table: every block of a sheet, each with its own header and the title above it."""
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
 
-from .cells import Cell, as_typed, is_error, word
-from .grid import Grid
-from .labels import (
-    AGE_WORDS,
-    NAME_WORDS,
-    YEAR_WORDS,
-    Age,
-    heading,
-    is_summary,
-    is_unit,
-    parse_age,
-    parse_year,
-    runs_as_years,
+from .cells import Cell, word
+from .grid import Grid, Row
+from .labels import AGE_WORDS, NAME_WORDS, YEAR_WORDS, heading, parse_age, parse_year, runs_as_years, years_in
+from .numbers import is_number
+from .rows import (
+    Layout,
+    cell_at,
+    filled,
+    first_filled,
+    header_layout,
+    is_data,
+    is_data_of_a_year,
+    is_description_row,
+    is_footnote,
+    is_units_row,
 )
-from .numbers import is_missing, is_number
-
-Row = list[Cell]
-Along = Literal["years across", "years down", "ages across", "ages down"]
+from .stated_units import is_unit
 
 
 @dataclass
 class Block:
-    along: Along
+    """One header, with the rows that belong to it. Rows are kept by their line number."""
+
+    layout: Layout
     line: int  # of the header
     header: Row
     above: dict[int, Row]  # the rows of text before the header
-    under: list[Row] = field(default_factory=list)  # rows of units
+    unit_rows: list[Row] = field(default_factory=list)
+    descriptions: dict[int, Row] = field(default_factory=dict)  # rows that describe each column's index
     body: dict[int, Row] = field(default_factory=dict)
+    unit_footnotes: list[str] = field(default_factory=list)  # such as "Unit: g", just under the body
     columns: range = range(0)
 
     def cells(self, column: int) -> Row:
-        return [row[column] for row in self.body.values() if column < len(row) and row[column] != ""]
+        """Return the filled cells of one column of the body."""
+        return filled([cell_at(row, column) for row in self.body.values()])
+
+    def _texts(self, row: Row) -> list[str]:
+        """Return a row's texts. Where blocks stand side by side, each has those over its own columns."""
+        return [
+            cell for cell in row[self.columns.start : self.columns.stop] if isinstance(cell, str) and cell
+        ]
 
     def texts_above(self) -> list[str]:
-        """Nearest first. Where blocks stand side by side, each has those over its own columns."""
-        found = [
-            cell
-            for row in reversed(self.above.values())
-            for cell in row[self.columns.start : self.columns.stop]
-        ]
-        return list(dict.fromkeys(as_typed(cell) for cell in found if isinstance(cell, str) and cell))
+        """Return the texts above the header, the nearest first."""
+        return list(dict.fromkeys(text for row in reversed(self.above.values()) for text in self._texts(row)))
 
     @cached_property
     def title(self) -> str:
-        titles = (
-            text
-            for text in self.texts_above()
-            if heading(text) not in YEAR_WORDS | AGE_WORDS and not _is_note(text)
-        )
-        return next((text for text in titles if not is_unit(text) and not parse_year(text)), "")
+        """The nearest text above that is not a label, a unit, a footnote or the upper row of the header."""
+        for row in reversed(self.above.values()):
+            titles = [text for text in self._texts(row) if _could_be_title(text)]
+            is_merged_with_header = any(
+                upper == lower != "" for upper, lower in zip(row, self.header, strict=False)
+            )
+            if titles and not (is_merged_with_header and len(set(titles)) > 1):
+                return titles[0]
+        return ""
 
 
-def _is_note(text: Cell) -> bool:
-    return bool(re.match(r"[*※†]|注|備考|出典|資料|単位|notes?\b|source\b|units?\b", word(text)))
+def _could_be_title(text: str) -> bool:
+    is_label = heading(text) in YEAR_WORDS | AGE_WORDS or parse_year(text)
+    return not (is_label or is_footnote(text) or is_unit(text))
 
 
-def _filled(row: Row) -> Row:
-    return [cell for cell in row if cell != ""]
-
-
-def _first(row: Row) -> int:
-    return next(i for i, cell in enumerate(row) if cell != "")
-
-
-def _at(row: Row, column: int) -> Cell:
-    return row[column] if column < len(row) else ""
-
-
-def _column_of(row: Row, words: set[str]) -> int | None:
-    return next((i for i, cell in enumerate(row) if isinstance(cell, str) and heading(cell) in words), None)
-
-
-def _has_values(row: Row) -> bool:
-    filled = _filled(row)
-    return any(is_number(cell) or is_missing(cell) or is_error(cell) for cell in filled[1:] or filled)
-
-
-def _is_units_row(row: Row) -> bool:
-    return all(
-        map(is_unit, filter(lambda cell: heading(cell) not in YEAR_WORDS | AGE_WORDS, _filled(row)))
-    ) and any(map(is_unit, row))
-
-
-def _years_across(row: Row, following: Row, current: Block | None) -> bool:
-    years, first = [year for cell in _filled(row) if (year := parse_year(cell))], _first(row)
-    others = [cell for cell in _filled(row)[1:] if not parse_year(cell) and is_number(cell)]
-    if (
-        not years
-        or len(others) >= len(years)
-        or (not _has_values(following) and not parse_age(_filled(following)[0]))
-    ):
-        return False
-    year_column = _column_of(row, YEAR_WORDS)
-    under_label = parse_year(_at(following, first if year_column is None else year_column))
-    if under_label and (
-        parse_year(row[first])
-        or not any(parse_year(cell, False) for cell in row)
-        or runs_as_years(_years(following))
-    ):
-        return False
-    if current is None:
-        return len(years) >= 2 and not (
-            len(years) == 2 and not runs_as_years(years) and runs_as_years(_years(following))
-        )
-    # Among data, a header must be unmistakable: counts can look like years.
-    worded = year_column is not None or _column_of(row, AGE_WORDS) is not None
-    same_corner = (
-        current.along == "years across"
-        and _at(row, _first(current.header)) == current.header[_first(current.header)]
-    )
-    labelled = bool(parse_age(row[first]) or is_summary(row[first]))
-    return worded or (
-        not labelled
-        and (same_corner or (runs_as_years(years) and (len(years) > 2 or bool(parse_year(row[first])))))
-    )
-
-
-def _years(row: Row) -> list[int]:
-    return [year for cell in row if (year := parse_year(cell))]
-
-
-def _counts_up(row: Row) -> list[Age]:
-    """The row's ages, if they run up by one."""
-    ages = [age for cell in row if (age := parse_age(cell))]
-    return ages if len(ages) > 1 and all(b.age - a.age == 1 for a, b in itertools.pairwise(ages)) else []
-
-
-def _header(row: Row, following: Row, current: Block | None, apart: bool) -> Along | None:
-    """What kind of header the row is, if any. It is `apart` after an empty row or a title."""
-    if _years_across(row, following, current):
-        return "years across"
-    year, age, first = _column_of(row, YEAR_WORDS), _column_of(row, AGE_WORDS), _first(following)
-    wide = len(set(_filled(row))) > 1 or _at(row, first) == "" or len(following) == len(row) + 1
-    if not wide or _is_note(row[_first(row)]) or len(_filled(following)) < 1:
-        return None
-    ages = _counts_up(row)
-    fresh = current is None or (apart and (not _has_values(row) or bool(ages))) or row == current.header
-    if parse_year(_at(following, first if year is None else year)) and not parse_year(_at(row, first)):
-        return "years down" if (year is not None or fresh) and not _is_next_header(following) else None
-    if _years(following) and _is_next_header(following):
-        return None
-    if ages and _has_values(following) and (age is not None or ages[0].worded):
-        return "ages across"
-    if (
-        parse_age(_at(following, first if age is None else age))
-        and not parse_age(_at(row, first))
-        and not _has_values(row)
-    ):
-        return "ages down" if age is not None or (current is None and len(_filled(row)) <= 2) else None
-    return None
-
-
-def _is_next_header(row: Row) -> bool:
-    return len(years := _years(row)) > 2 and runs_as_years(years)
+def _label_kind(head: Cell) -> str:
+    """Return `year`, `age` or `name` if a heading is a word for that, and otherwise an empty text."""
+    kinds = {"year": YEAR_WORDS, "age": AGE_WORDS, "name": NAME_WORDS}
+    return next((kind for kind, words in kinds.items() if heading(head) in words), "")
 
 
 def _side_by_side(band: Block) -> Iterator[Block]:
-    """A block ends where its labels begin again: under the same word, or after an empty column."""
-    header, width = band.header, max(map(len, [band.header, *band.body.values()]))
-    starts, seen, has_values = [0], set[str](), False
-    for column, cell in enumerate(header):
-        kind = next(
-            (
-                k
-                for k, words in (("year", YEAR_WORDS), ("age", AGE_WORDS), ("name", NAME_WORDS))
-                if heading(cell) in words
-            ),
-            "",
-        )
-        own, gap = band.cells(column), column > 0 and header[column - 1] == "" and not band.cells(column - 1)
-        if band.along == "years across":
-            labels = (
-                bool(own) and not parse_year(cell) and (bool(kind) or gap or not any(map(is_number, own)))
-            )
-            begins = labels and bool(parse_year(_at(header, column + 1)))
+    """Split a band of rows into blocks where its labels begin again: under the same word, or after an empty column."""
+    header = band.header
+    starts = [0]
+    kinds_seen: set[str] = set()
+    past_values = False
+    for column, head in enumerate(header):
+        kind = _label_kind(head)
+        cells = band.cells(column)
+        after_gap = column > 0 and header[column - 1] == "" and not band.cells(column - 1)
+        if band.layout == "years across":
+            unlike_values = bool(kind) or after_gap or not any(map(is_number, cells))
+            holds_labels = bool(cells) and not parse_year(head) and unlike_values
+            begins_block = holds_labels and bool(parse_year(cell_at(header, column + 1)))
         else:
-            labels = kind in ("year", "age") or (not starts[1:] and not seen and bool(own))
-            begins = kind in seen - {"", "name"} or (
-                (gap or cell == header[_first(header)])
-                and band.along == "years down"
-                and runs_as_years(_years(own))
-            )
-        if begins and has_values:
-            starts, seen, has_values = [*starts, column], set(), False
-        if labels or begins:
-            seen.add(kind or "year")
-        has_values = has_values or (bool(own) and not labels and not begins)
+            is_first_column = len(starts) == 1 and not kinds_seen and bool(cells)
+            holds_labels = kind in ("year", "age") or is_first_column
+            repeats_word = kind in ("year", "age") and kind in kinds_seen
+            could_begin = band.layout == "years down" and (after_gap or head == header[first_filled(header)])
+            begins_block = repeats_word or (could_begin and runs_as_years(years_in(cells)))
+        if begins_block and past_values:
+            starts.append(column)
+            kinds_seen = set()
+            past_values = False
+        if holds_labels or begins_block:
+            kinds_seen.add(kind or "year")
+        elif cells:
+            past_values = True
+    width = max(map(len, [header, *band.body.values()]))
     for start, stop in itertools.pairwise([*starts, width]):
         yield replace(band, columns=range(start, stop))
 
 
-def find_blocks(grid: Grid) -> tuple[list[Block], list[int]]:
-    """The blocks from the top down, and the lines whose numbers belong to none."""
-    bands: list[Block] = []
-    text: dict[int, Row] = {}
-    stray, rows = [], list(grid.rows.items())
-    for i, (line, row) in enumerate(rows):
-        current = bands[-1] if bands else None
-        if current and not current.body and _is_units_row(row):
-            current.under.append(row)
-            continue
-        following = next((later for _, later in rows[i + 1 : i + 4] if not _is_units_row(later)), None)
-        apart = bool(text) or line - 1 not in grid.rows
-        if following and not _is_units_row(row) and (along := _header(row, following, current, apart)):
-            bands.append(Block(along, line, row, text))
-            text = {}
-        elif current and _belongs(row, current, len(set(_filled(row))) == 1):
-            current.body[line], text = row, {}
-        else:
-            text[line] = row
-            stray += (
-                [line]
-                if any(
-                    is_number(cell) and not parse_year(cell) and not parse_age(cell) for cell in _filled(row)
-                )
-                else []
-            )
-    return [block for band in bands if band.body for block in _side_by_side(_with_corner(band, grid))], stray
-
-
-def _belongs(row: Row, block: Block, one_value: bool) -> bool:
-    """Whether a row is data, and not a footnote or the next title."""
-    label = _filled(row)[0]
-    if parse_age(label) or (parse_year(label) and block.along == "years down"):
-        return True
-    return (
-        not _is_note(label)
-        and _has_values(row)
-        and not (one_value and isinstance(label, str) and not is_number(label))
-    )
-
-
-def _with_corner(band: Block, grid: Grid) -> Block:
-    """R's write.table leaves out the corner, and a header of two rows may leave its lower cells empty."""
-    header, rows = band.header, band.body.values()
-    if (
-        grid.delimiter
-        and all(len(row) == len(header) + 1 and row[-1] != "" for row in rows)
-        and (parse_year(header[0]) or parse_age(header[0]))
-    ):
+def _with_whole_header(band: Block, grid: Grid) -> Block:
+    """Complete a header: R's write.table leaves out the corner, and one of two rows may have empty lower cells."""
+    header = band.header
+    rows_are_longer = all(len(row) == len(header) + 1 and row[-1] != "" for row in band.body.values())
+    if grid.delimiter and rows_are_longer and (parse_year(header[0]) or parse_age(header[0])):
         header = ["", *header]
     upper = band.above.get(band.line - 1, [])
-    if len(set(_filled(upper))) > 1:
-        header = [_at(upper, i) if cell == "" and band.cells(i) else cell for i, cell in enumerate(header)]
+    if len(set(filled(upper))) > 1:
+        header = [
+            cell_at(upper, i) if cell == "" and band.cells(i) else cell for i, cell in enumerate(header)
+        ]
     return replace(band, header=header)
+
+
+def _first_data_row(later: Sequence[Row]) -> Row | None:
+    """Return the row that would be the first of the body, if the row before these were a header."""
+    for row in later:
+        if is_data_of_a_year(row):
+            return row
+        if not is_units_row(row) and not is_description_row(row):
+            break
+    return next((row for row in later[:3] if not is_units_row(row)), None)
+
+
+def _is_unit_footnote(row: Row, line: int, block: Block, grid: Grid) -> bool:
+    """Return whether a row gives the unit of the block just above it, and not that of the next one."""
+    states_unit = bool(re.search(r"単位|\bunits?\b", word(filled(row)[0]))) or is_units_row(row)
+    return states_unit and line - 1 in block.body and line + 1 not in grid.rows
+
+
+def _has_stray_numbers(row: Row) -> bool:
+    return any(is_number(cell) and not parse_year(cell) and not parse_age(cell) for cell in filled(row))
+
+
+def find_blocks(grid: Grid) -> tuple[list[Block], list[int]]:
+    """Return a grid's blocks from the top down, and the lines whose numbers belong to none."""
+    bands: list[Block] = []
+    texts: dict[int, Row] = {}  # the rows since the last header or data
+    stray_lines = []
+    rows = list(grid.rows.values())
+    for position, (line, row) in enumerate(grid.rows.items()):
+        current = bands[-1] if bands else None
+        if current and not current.body and is_units_row(row):
+            current.unit_rows.append(row)
+            continue
+        apart = bool(texts) or line - 1 not in grid.rows
+        if current and current.layout == "years down" and is_description_row(row) and not apart:
+            current.descriptions[line] = row
+            continue
+
+        layout = None
+        if following := _first_data_row(rows[position + 1 : position + 8]):
+            earlier = (current.layout, current.header) if current else None
+            layout = header_layout(row, following, earlier, apart)
+        # A row of units, such as `year,tonnes`, can head only columns.
+        if layout and (layout.endswith("down") or not is_units_row(row)):
+            bands.append(Block(layout, line, row, texts))
+            texts = {}
+        elif current and is_data(row, current.layout):
+            current.body[line] = row
+            texts = {}
+        elif current and _is_unit_footnote(row, line, current, grid):
+            current.unit_footnotes += [cell for cell in row if isinstance(cell, str) and cell]
+        else:
+            texts[line] = row
+            if _has_stray_numbers(row):
+                stray_lines.append(line)
+    blocks = [block for band in bands if band.body for block in _side_by_side(_with_whole_header(band, grid))]
+    return blocks, stray_lines

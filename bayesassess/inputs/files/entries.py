@@ -1,254 +1,178 @@
-"""Stage 3: a block's cells, each under its name, age and year. Whatever the layout, a column holds labels or values."""
+"""Stage 3 of reading a table: the cells of a block, each under its name, age and year."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from ...errors import InputError
+from ...messages import message
 from .blocks import Block
-from .cells import Cell, address, as_typed, is_error, plain, word
-from .grid import Grid
-from .labels import (
-    AGE_WORDS,
-    NAME_WORDS,
-    REMARK_WORDS,
-    UNIT_WORDS,
-    YEAR_WORDS,
-    Age,
-    heading,
-    is_summary,
-    is_unit,
-    parse_age,
-    parse_year,
-    units_in,
-)
-from .numbers import is_missing, is_number
+from .cells import Cell, address, as_typed, plain
+from .columns import Columns, Kind, check_row_lengths, columns_of
+from .grid import Grid, Row
+from .labels import AGE_WORDS, Age, heading, is_summary, parse_age, parse_year
+from .rows import cell_at, filled
+from .stated_units import is_unit, units_in
 
-Role = Literal["year", "age", "name", "unit", "aside", "value"]
-Kind = Literal["age", "name"]
-UNLABELLED = "a row with no label"
+__all__ = ["UNLABELLED", "Entry", "Kind", "entries_of"]
+
+UNLABELLED = message("table_row_with_no_label")
+Across = Literal["year", "age", "name"]  # what the headings of a block's values are
 
 
 class Entry(NamedTuple):
+    """One cell of values."""
+
     line: int
     column: int
-    name: str  # of a series or a quantity; empty if the block has only one, unnamed
+    name: str  # of a series or a quantity; empty if the block has only one, with no name
     age: Age | None
     year: int | None
     value: Cell
-    summary: str = ""  # the label, if it is a total or a mean
+    aside: str = ""  # its label, if it is a total, a mean or a description, and so not data
     units: frozenset[str] = frozenset()
+    age_label: Cell = ""  # as it was typed
+    year_label: Cell = ""  # as it was typed
+    describes: bool = False  # it says something of a whole index, such as what that measures
 
 
-def _mostly(cells: Sequence[Cell], test: Callable[[Cell], object]) -> bool:
-    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+def _not_a_label(grid: Grid, line: int, column: int, label: Cell, wanted: Across) -> InputError:
+    place = message("table_place_line_and_cell", line=line, cell=address(line, column))
+    if wanted == "year":
+        return InputError.at(grid.source, place, message("table_label_is_no_year", label=plain(label)))
+    return InputError.at(grid.source, place, message("table_label_is_no_age", label=plain(label)))
 
 
-def _is_text(cell: Cell) -> bool:
-    return not is_number(cell) and not is_missing(cell) and not is_error(cell)
-
-
-def _role(block: Block, column: int, kind: Kind, roles: Sequence[Role]) -> Role:
-    """`roles` are those of the columns before it."""
-    head, cells = block.header[column], [cell for cell in block.cells(column) if not is_summary(cell)]
-    name, leading = heading(head), "value" not in roles
-    if block.along.endswith("across") and (parse_year if block.along == "years across" else parse_age)(head):
-        return "value"
-    if name in UNIT_WORDS:
-        return "unit"
-    if name in REMARK_WORDS or (head == "" and not cells):
-        return "aside"
-    if block.along == "years down":
-        named = any(
-            heading(cell) in YEAR_WORDS for cell in block.header[block.columns.start : block.columns.stop]
-        )
-        if name in YEAR_WORDS or (
-            leading and not named and "year" not in roles and _mostly(cells, parse_year)
-        ):
-            return "aside" if "year" in roles else "year"
-    if name in AGE_WORDS:
+def _across(block: Block, columns: Columns, kind: Kind) -> Across:
+    if block.layout == "years across":
+        return "year"
+    if columns.of("age"):
+        return "name"
+    if kind == "age":
         return "age"
-    if not leading and name not in NAME_WORDS:
-        return (
-            "aside"
-            if cells and all(map(_is_text, cells)) and (head == "" or block.along.endswith("across"))
-            else "value"
-        )
-    ages = [age for cell in cells if (age := parse_age(cell))]
-    if 2 * len(ages) > len(cells) and (
-        ages[0].worded
-        or (kind == "age" and block.along in ("years across", "ages down") and "age" not in roles)
-    ):
-        return "age"
-    if _mostly(cells, _is_text) or block.along.endswith("across"):
-        return "name" if leading or name in NAME_WORDS else "value"
-    return (
-        "aside" if head == "" and leading and "year" not in roles else "value"
-    )  # the row numbers that R writes
+    ages = [
+        parse_age(block.header[column])
+        for column in columns.of("value")
+        if not is_summary(block.header[column])
+    ]
+    worded = sum(age.worded for age in ages if age)
+    # Beside a column such as `ssb`, columns `age0` and `age1` are the names of indices.
+    has_other_names = not all(ages) and not columns.of("name")
+    return "age" if 2 * worded > len(ages) and not has_other_names else "name"
 
 
-def _roles(block: Block, kind: Kind) -> dict[int, Role]:
-    roles: dict[int, Role] = {}
-    for column in block.columns:
-        roles[column] = (
-            _role(block, column, kind, list(roles.values())) if column < len(block.header) else "aside"
-        )
-    found = {role: [c for c in roles if roles[c] == role] for role in ("year", "age", "name", "value")}
-    for column in found["age"][:-1] + [c for c in found["name"][:-1] if all(map(is_number, block.cells(c)))]:
-        roles[column] = "aside"  # row numbers
-    if (
-        found["year"]
-        and not found["age"]
-        and not found["name"]
-        and len(set(years := block.cells(found["year"][0]))) < len(years)
-    ):
-        # A long table whose series are numbered.
-        roles |= {c: "name" for c in found["value"][:-1] if heading(block.header[c]) in NAME_WORDS}
-    return roles
-
-
-def _check_width(grid: Grid, block: Block, roles: Mapping[int, Role]) -> None:
-    """In a text file, a row of another length may have slipped a year."""
-    width = (
-        max(
-            (
-                c
-                for c in block.columns
-                if c < len(block.header) and (block.header[c] != "" or roles[c] != "aside")
-            ),
-            default=0,
-        )
-        + 1
-    )
-    needed = max((c for c, role in roles.items() if role != "aside"), default=0) + 1
-    for line, row in block.body.items():
-        beyond = [
-            cell
-            for c, cell in enumerate(row)
-            if c in block.columns and c >= width and cell != "" and not _is_text(cell)
-        ]
-        if not is_summary(row[block.columns.start] if block.columns.start < len(row) else "") and (
-            beyond or (len(row) < needed and grid.delimiter and any(c != "" for c in row[1:]))
-        ):
-            remedy = (
-                "Give each column a heading and each row a cell (empty or NA) "
-                "in every column; quote numbers like 1,234"
-            )
-            raise InputError.at(
-                grid.source, f"line {line}", f"{len(row)} cells under a header of {width}", remedy
-            )
-
-
-def _group_names(block: Block, values: list[int]) -> dict[int, str]:
-    """Names that stand over several columns of ages."""
-    upper, names, name = block.above.get(block.line - 1, []), {}, ""
-    for column in values:
-        cell = upper[column] if column < len(upper) else ""
-        name = name if cell == "" else "" if heading(cell) in AGE_WORDS or is_unit(cell) else as_typed(cell)
+def _group_names(block: Block, value_columns: list[int]) -> dict[int, str]:
+    """Return the name that stands over each column, where several names each span some ages."""
+    upper = block.above.get(block.line - 1, [])
+    names = {}
+    name = ""
+    for column in value_columns:
+        cell = cell_at(upper, column)
+        if cell != "":
+            name = "" if heading(cell) in AGE_WORDS or is_unit(cell) else as_typed(cell)
         names[column] = name
-    return names if len(set(names.values())) > 1 else dict.fromkeys(values, "")
+    return names if len(set(names.values())) > 1 else dict.fromkeys(value_columns, "")
+
+
+def _column_units(block: Block, columns: Columns, groups: dict[int, str]) -> dict[int, set[str]]:
+    """Return the units that are stated for each column of values. Its own heading overrides the block's title."""
+    label_columns = columns.of("year") + columns.of("age") + columns.of("name")
+    shared_texts = [*block.texts_above(), *block.unit_footnotes, *(block.header[c] for c in label_columns)]
+    shared = {unit for text in shared_texts for unit in units_in(text)}
+    units = {}
+    for column in columns.of("value"):
+        own = units_in(block.header[column]) | units_in(groups.get(column, ""))
+        for row in block.unit_rows:
+            own |= units_in(cell_at(row, column))
+        units[column] = own or shared
+    return units
+
+
+def _row_entries(grid: Grid, block: Block, columns: Columns, kind: Kind) -> Iterator[tuple[Entry, Row]]:
+    """Yield each row of the body, with an entry that has the labels which the row gives to all its values."""
+    year_column = columns.of("year")[-1] if columns.of("year") else None
+    age_column = columns.of("age")[-1] if columns.of("age") else None
+    name_columns = columns.of("name")
+    value_columns = columns.of("value")
+    has_labels = year_column is not None or age_column is not None or bool(name_columns)
+    name = ""
+    last_year = None
+    for line, short_row in block.body.items():
+        row = short_row + [""] * (block.columns.stop - len(short_row))
+        year_label = "" if year_column is None else row[year_column]
+        age_label = "" if age_column is None else row[age_column]
+        names = [as_typed(row[column]) for column in name_columns if row[column] != ""]
+        is_blank = all(row[column] == "" for column in value_columns)
+        if is_blank and not parse_age(age_label) and not parse_year(year_label):
+            continue
+
+        # As in a pivot table, a name or a year that spans several ages may be written once.
+        if names or age_column is None:
+            name = " ".join(dict.fromkeys(names))
+        labels = filled([year_label, age_label, *names])
+        aside = next((as_typed(label) for label in labels if is_summary(label)), "")
+        if has_labels and not labels:
+            aside = UNLABELLED
+
+        year = None
+        age = None
+        if year_column is not None and not aside:
+            year = last_year if year_label == "" and age_column is not None else parse_year(year_label)
+            if year is None:
+                raise _not_a_label(grid, line, year_column, year_label, "year")
+            last_year = year
+        if age_column is not None and not aside:
+            age = parse_age(age_label)
+            if age is None and (kind == "age" or age_label != ""):
+                raise _not_a_label(grid, line, age_column, age_label, "age")
+        if aside and kind == "name":
+            year = parse_year(year_label)  # the model file may name a total as its series
+
+        units = units_in(age_label) | units_in(name)
+        for column in columns.of("unit"):
+            units |= units_in(f"({plain(row[column]).strip('()')})")
+        yield Entry(line, 0, name, age, year, "", aside, frozenset(units), age_label, year_label), row
+
+
+def _descriptions(block: Block, columns: Columns) -> Iterator[Entry]:
+    """Yield the cells of the rows that describe each column's index."""
+    for line, row in block.descriptions.items():
+        label = as_typed(filled(row)[0])
+        for column in columns.of("value"):
+            name = as_typed(block.header[column])
+            yield Entry(line, column, name, None, None, cell_at(row, column), label, describes=True)
 
 
 def entries_of(grid: Grid, block: Block, kind: Kind) -> Iterator[Entry]:
-    roles = _roles(block, kind)
-    _check_width(grid, block, roles)
-    by_role = {
-        role: [c for c in roles if roles[c] == role] for role in ("year", "age", "name", "unit", "value")
-    }
-    values, last_name, last_year = by_role["value"], "", None
-    heads = [block.header[c] for c in values]
-    worded = _mostly(heads, lambda cell: (age := parse_age(cell)) and age.worded)
-    across = (
-        "year"
-        if block.along == "years across"
-        else "age"
-        if not by_role["age"] and (kind == "age" or worded)
-        else "name"
-    )
-    groups = _group_names(block, values) if across == "age" else {}
-    stated = {
-        unit
-        for text in (
-            *block.texts_above(),
-            *(block.header[c] for c in roles if roles[c] in ("year", "age", "name")),
-        )
-        for unit in units_in(text)
-    }
-    under = {
-        c: stated
-        | units_in(block.header[c])
-        | {u for row in block.under if c < len(row) for u in units_in(f"({word(row[c]).strip('()')})")}
-        for c in values
-    }
+    """Yield an entry for each cell of a block's values."""
+    columns = columns_of(block, kind)
+    check_row_lengths(grid, block, columns)
+    value_columns = columns.of("value")
+    across = _across(block, columns, kind)
+    groups = _group_names(block, value_columns) if across == "age" else {}
+    units = _column_units(block, columns, groups)
+    is_only_column = across == "name" and len(value_columns) == 1
+    # The heading of a long table's only column of values says nothing that its labels do not.
+    heading_is_name = not (is_only_column and kind == "name" and columns.of("name") + columns.of("age"))
+    summary_columns = {c for c in value_columns if is_summary(block.header[c]) and not is_only_column}
 
-    def refuse(line: int, column: int, label: Cell, what: str) -> InputError:
-        example = "years as 2024" if what == "a year" else "ages as 0, 1, 2 or 4+"
-        remedy = f"Write {example}, or name the table's range as in #B3:K7"
-        return InputError.at(
-            grid.source,
-            f"line {line}, cell {address(line, column)}",
-            f"{plain(label)!r} is not {what}",
-            remedy,
-        )
-
-    for line, short in block.body.items():
-        row = short + [""] * (block.columns.stop - len(short))
-        labels = {role: row[by_role[role][-1]] for role in ("year", "age") if by_role[role]}
-        named = [as_typed(row[c]) for c in by_role["name"] if row[c] != ""]
-        if not any(row[c] != "" for c in values) and not (
-            parse_age(labels.get("age", "")) or parse_year(labels.get("year", ""))
-        ):
-            continue
-        # As in a pivot table, a label that spans several ages may be written once.
-        name = last_name = " ".join(dict.fromkeys(named)) or (last_name if "age" in labels else "")
-        summary = next((as_typed(label) for label in (*labels.values(), *named) if is_summary(label)), "")
-        if (
-            not summary
-            and not named
-            and all(label == "" for label in labels.values())
-            and (labels or by_role["name"])
-        ):
-            summary = UNLABELLED
-        year = age = None
-        if "year" in labels and not summary:
-            if (
-                year := last_year if labels["year"] == "" and "age" in labels else parse_year(labels["year"])
-            ) is None:
-                raise refuse(line, by_role["year"][-1], labels["year"], "a year")
-            last_year = year
-        if (
-            "age" in labels
-            and not summary
-            and (age := parse_age(labels["age"])) is None
-            and (kind == "age" or labels["age"] != "")
-        ):
-            raise refuse(line, by_role["age"][-1], labels["age"], "an age")
-        if summary and kind == "name" and "year" in labels:
-            year = parse_year(labels["year"])
-        units = (
-            {unit for c in by_role["unit"] for unit in units_in(f"({row[c]})")}
-            | units_in(labels.get("age", ""))
-            | units_in(name)
-        )
-        for column, head in zip(values, heads, strict=True):
-            entry = Entry(
-                line, column, name, age, year, row[column], summary, frozenset(units | under[column])
-            )
-            if is_summary(head) and not (across == "name" and len(values) == 1):
+    for of_row, row in _row_entries(grid, block, columns, kind):
+        for column in value_columns:
+            head = block.header[column]
+            entry = of_row._replace(column=column, value=row[column], units=of_row.units | units[column])
+            if column in summary_columns:
                 yield entry._replace(
-                    name=as_typed(head) if across == "name" else name, summary=as_typed(head)
+                    name=as_typed(head) if across == "name" else entry.name, aside=as_typed(head)
                 )
             elif across == "name":
-                own = (
-                    as_typed(head)
-                    if len(values) > 1 or not (by_role["name"] or by_role["age"]) or kind == "age"
-                    else ""
-                )
-                yield entry._replace(name=f"{name}#{own}" if name and own else name or own)
-            elif (label := (parse_year if across == "year" else parse_age)(head)) is not None:
-                yield (
-                    entry._replace(year=label)
-                    if isinstance(label, int)
-                    else entry._replace(age=label, name=name or groups[column])
-                )
+                parts = [entry.name, as_typed(head) if heading_is_name else ""]
+                yield entry._replace(name="#".join(filter(None, parts)))
+            elif across == "year" and (year := parse_year(head)):
+                yield entry._replace(year=year, year_label=head)
+            elif across == "age" and (age := parse_age(head)):
+                yield entry._replace(age=age, age_label=head, name=entry.name or groups[column])
             elif row[column] != "":
-                raise refuse(block.line, column, head, "a year" if across == "year" else "an age")
+                raise _not_a_label(grid, block.line, column, head, across)
+        for column in columns.of("description"):
+            label = as_typed(block.header[column])
+            yield of_row._replace(column=column, value=row[column], aside=label, describes=True)
+    yield from _descriptions(block, columns)

@@ -1,4 +1,4 @@
-"""Labels as people type them: years, ages, totals and units."""
+"""Labels as people type them: years, ages, totals, and the words that head a column."""
 
 import functools
 import itertools
@@ -7,130 +7,111 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .cells import Cell, unmarked, word
+from .cells import Cell, unmarked
 
-YEAR_WORDS = {
-    "year",
-    "years",
-    "yr",
-    "fy",
-    "season",
-    "年",
-    "年度",
-    "漁期",
-    "漁期年",
-    "西暦",
-    "和暦",
-    "年次",
-    "暦年",
-}
+YEAR_WORDS = {"year", "years", "yr", "fy", "season"}
+YEAR_WORDS |= {"年", "年度", "漁期", "漁期年", "西暦", "和暦", "年次", "暦年"}
 AGE_WORDS = {"age", "ages", "年齢", "齢", "年令"}
 NAME_WORDS = {"index", "name", "fleet", "survey", "series", "指標", "指標値名", "項目"}
 UNIT_WORDS = {"unit", "units", "単位"}
-REMARK_WORDS = {
-    "remarks",
-    "remark",
-    "notes",
-    "note",
-    "comment",
-    "comments",
-    "source",
-    "no",
-    "no.",
-    "備考",
-    "注",
-    "出典",
-    "番号",
+REMARK_WORDS = {"remarks", "remark", "notes", "note", "comment", "comments", "source", "no", "no."}
+REMARK_WORDS |= {"備考", "注", "出典", "番号"}
+BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]]*)[)\]】]")
+
+# A table of indices may have rows that describe each index. These are their labels, by what they state.
+_DESCRIPTIONS = {
+    "target": r"対象(年齢|資源)?|targets?|tracks|measures",
+    "exponent": r"b(_?k)?|exponent",
+    "estimate": r"(ln|log)?q(_?k)?|catchability|σ(_?k)?|sigma",
 }
 _SUMMARY = re.compile(
     r"(grand|sub)?totals?|sum|all(ages)?|(mean|average|avg|median).*|.*(計|平均値?|mean|average)|全(体|年齢)|中央値"
 )
-_ERAS = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
-_BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]]*)[)\]】]")
-_UNITS = {
-    "ones": "尾|個体|ones|individuals",
-    "thousands": "千尾|千個体|1,?000尾|thousands?|'000s?",
-    "millions": "百万尾|100万尾|百万個体|millions?",
-    "ten thousands": "万尾",
-    "hundred millions": "億尾",
-    "g": "g|グラム|grams?",
-    "kg": "kg|キログラム|kilograms?",
-    "tonnes": "t|トン|tonnes?|tons?",
-    "kilotonnes": "kt|千トン|千t|kilotonnes?|thousand tonnes",
-    "ten thousand tonnes": "万トン",
-}
+_YEAR_BEFORE_ERA = {"s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
+_YEAR_ENDING = r" ?(?P<ending>年度?|年?漁期年?|年級群?)?"
+_WESTERN_YEAR = re.compile(
+    r"(?:x|y|fy ?|year[ _]?)?(?P<year>(?:1[6-9]|2[0-3])\d\d)"
+    r"(?:[.,]0+|[/-](?P<second_year>\d\d|\d{4})|[/-]\d\d?[/-]\d\d?(?: 00:00:00)?)?"  # a season, or a date
+    + _YEAR_ENDING
+)
+_ERA_YEAR = re.compile(rf"(?P<era>{'|'.join(_YEAR_BEFORE_ERA)})[ .]?(?P<year>\d\d?|元){_YEAR_ENDING}")
+_AGE = re.compile(
+    r"(?P<at_least>[≥≧]|>=)? ?(?P<prefix>x|a|age[ _.-]?)?(?P<age>\d{1,3})(?:[.,]0+)? ?"
+    r"(?P<plus>\+)? ?(?P<suffix>[歳才]魚?)? ?(?P<and_over>\+|以上|_?plus|\.|[~〜])?"
+)
+
+
+def _without_brackets(cell: Cell) -> str:
+    return BRACKETS.sub("", unmarked(cell)).strip()
 
 
 def heading(cell: Cell) -> str:
-    """A label without its marks, its spaces, or what it has in brackets."""
-    return re.sub(r"\s|:$", "", _BRACKETS.sub("", unmarked(cell)))
+    """Return a label without its marks, its spaces, or what it has in brackets."""
+    return re.sub(r"\s|:$", "", _without_brackets(cell))
 
 
 def is_summary(cell: Cell) -> bool:
-    """A total or a mean."""
+    """Return whether a label is that of a total or a mean."""
     return isinstance(cell, str) and bool(_SUMMARY.fullmatch(heading(cell)))
+
+
+def description_in(cell: Cell) -> str:
+    """Return what a row with this label states of each index: `target`, `exponent`, `estimate` or nothing."""
+    label = heading(cell)
+    return next((topic for topic, pattern in _DESCRIPTIONS.items() if re.fullmatch(pattern, label)), "")
 
 
 @functools.lru_cache(4096)
 def parse_year(cell: Cell, bare_era: bool = True) -> int | None:
-    """A season counts as the year it starts in. `H26` could be a name, so it needs `bare_era`."""
-    text = _BRACKETS.sub("", unmarked(cell)).strip()
-    ending = r" ?(年度?|年?漁期年?|年級群?)?"
-    tail = (
-        r"(?:[.,]0+|[/-](\d\d|\d{4})|[/-]\d\d?[/-]\d\d?(?: 00:00:00)?)?"  # a season's second year, or a date
-    )
-    if found := re.fullmatch(rf"(?:x|y|fy ?|year[ _]?)?((?:1[6-9]|2[0-3])\d\d){tail}{ending}", text):
-        return int(found[1]) if not found[2] or int(found[2]) % 100 == (int(found[1]) + 1) % 100 else None
-    if found := re.fullmatch(rf"({'|'.join(_ERAS)})[ .]?(\d\d?|元){ending}", text):
-        return (
-            _ERAS[found[1]] + int(found[2].replace("元", "1"))
-            if bare_era or found[3] or len(found[1]) > 1
-            else None
-        )
+    """Return the year that a label names, or None. A season counts as the year in which it starts.
+
+    A label such as `H26` could also be a name, so it is a year only with `bare_era`.
+    """
+    text = _without_brackets(cell)
+    if found := _WESTERN_YEAR.fullmatch(text):
+        year = int(found["year"])
+        if found["second_year"] and int(found["second_year"]) % 100 != (year + 1) % 100:
+            return None
+        return year
+    if found := _ERA_YEAR.fullmatch(text):
+        unmistakable = found["ending"] or len(found["era"]) > 1
+        if bare_era or unmistakable:
+            return _YEAR_BEFORE_ERA[found["era"]] + int(found["year"].replace("元", "1"))
     return None
 
 
 class Age(NamedTuple):
     age: int
     plus: bool  # the label marks a plus group
-    worded: bool  # it says that it is an age, as a bare number does not
+    worded: bool  # the label says that it is an age, as a bare number does not
 
 
 @functools.lru_cache(4096)
 def parse_age(cell: Cell) -> Age | None:
-    pattern = (
-        r"([≥≧]|>=)? ?(x|a|age[ _.-]?)?(\d{1,3})(?:[.,]0+)? ?(\+)? ?([歳才]魚?)? ?(\+|以上|_?plus|\.|[~〜])?"
-    )
-    found = re.fullmatch(pattern, _BRACKETS.sub("", unmarked(cell)).strip())
-    return (
-        Age(int(found[3]), bool(found[1] or found[4] or found[6]), bool(found[5] or len(found[2] or "") > 1))
-        if found
-        else None
-    )
+    """Return the age that a label names, or None."""
+    found = _AGE.fullmatch(_without_brackets(cell))
+    if not found:
+        return None
+    plus = bool(found["at_least"] or found["plus"] or found["and_over"])
+    worded = bool(found["suffix"]) or len(found["prefix"] or "") > 1
+    return Age(int(found["age"]), plus, worded)
+
+
+def ages_in_order(cells: Sequence[Cell]) -> list[Age]:
+    """Return the ages among the cells if there are several and they run up by one, and otherwise none."""
+    ages = [age for cell in cells if (age := parse_age(cell))]
+    consecutive = all(older.age - younger.age == 1 for younger, older in itertools.pairwise(ages))
+    return ages if len(ages) > 1 and consecutive else []
+
+
+def years_in(cells: Sequence[Cell]) -> list[int]:
+    """Return the years that the cells name."""
+    return [year for cell in cells if (year := parse_year(cell))]
 
 
 def runs_as_years(years: Sequence[int]) -> bool:
-    """In steady steps, as counts that happen to look like years are not."""
+    """Return whether the numbers run in steady steps, as counts that happen to look like years do not."""
     steps = Counter(later - earlier for earlier, later in itertools.pairwise(years))
-    return (
-        bool(steps)
-        and any(2 * count >= len(years) - 1 and 0 < abs(step) <= 2 for step, count in steps.items())
-        and (all(step > 0 for step in steps) or all(step < 0 for step in steps) or steps[1] >= 3)
-    )
-
-
-def is_unit(cell: Cell) -> bool:
-    """A cell under a heading that only gives its unit."""
-    text = word(cell)
-    known = text in (*UNIT_WORDS, "%") or any(re.fullmatch(pattern, text) for pattern in _UNITS.values())
-    return isinstance(cell, str) and (known or bool(_BRACKETS.fullmatch(text)))
-
-
-def units_in(text: Cell) -> set[str]:
-    """Those that a title or a heading states, in brackets or after the word "unit"."""
-    stated = [
-        *_BRACKETS.findall(word(text)),
-        *re.findall(r"(?:単位|units?)\s*[:は=]?\s*([^()]+)|\bin (\w+)$", word(text)),
-    ]
-    parts = {part.strip() for found in stated for part in re.split(r"[,、;:]|単位|^in ", "".join(found))}
-    return {unit for unit, pattern in _UNITS.items() if any(re.fullmatch(pattern, part) for part in parts)}
+    steady = any(2 * count >= len(years) - 1 and 0 < abs(step) <= 2 for step, count in steps.items())
+    one_way = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    return steady and (one_way or steps[1] >= 3)

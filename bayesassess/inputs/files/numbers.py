@@ -1,120 +1,110 @@
-"""A table's numbers, under one convention for them all."""
+"""The numbers of a table, all read with the same decimal mark."""
 
 import functools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...errors import InputError
+from ...messages import message
 from .cells import Cell, unmarked, word
 from .grid import Grid
 
-MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-    ".",
-    "..",
-    "...",
-    "×",
-    "欠測",
-    "未調査",
-    "調査なし",
-    "データなし",
-    "--",
-    *"-‐–—―ー−",
-}
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", ".", "..", "...", "--", *"-‐–—―ー−"}
+MISSING |= {"×", "欠測", "未調査", "調査なし", "データなし"}
 
-_GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"
+
+class PlacedCell(NamedTuple):
+    place: str  # where it is, for a message
+    cell: Cell
 
 
 def _digits(cell: str) -> str:
+    """Return a number's text without footnote marks, a percent sign, or spaces between its thousands."""
     text = unmarked(cell).replace("−", "-").removesuffix("%").strip()
     return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
 
 
 def _as_number(text: str, decimal: str) -> float | None:
-    group = "," if decimal == "." else "."
-    pattern = rf"(?:{_GROUPED.format(group)}|[+-]?\d*)(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?"
+    separator = "," if decimal == "." else "."
+    grouped = rf"[+-]?[1-9]\d{{0,2}}(?:[{separator}]\d{{3}})+"
+    pattern = rf"(?:{grouped}|[+-]?\d*)(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?"
     if not re.fullmatch(pattern, text) or not re.match(r"[+-]?[.,]?\d", text):
         return None
-    return float(text.replace(group, "").replace(decimal, "."))
+    return float(text.replace(separator, "").replace(decimal, "."))
 
 
 def is_missing(cell: Cell) -> bool:
+    """Return whether a cell is empty, or says that it has no value."""
     return isinstance(cell, str) and word(cell) in MISSING
 
 
 @functools.lru_cache(4096)
 def is_number(cell: Cell) -> bool:
+    """Return whether a cell is a number under either decimal mark."""
     return not isinstance(cell, str) or any(_as_number(_digits(cell), mark) is not None for mark in ".,")
 
 
-def _decimal_mark(texts: Mapping[str, str], source: str, delimiter: str | None, japanese: bool) -> str:
-    """The mark that the table's own numbers prove, as 1.5 does and 1.500 does not."""
-    proof: dict[str, list[str]] = {".": [], ",": []}
-    doubtful = []
-    for place, text in texts.items():
-        point, comma = _as_number(text, "."), _as_number(text, ",")
-        if (point is None) != (comma is None):
-            proof["," if point is None else "."].append(place)
-        elif point != comma:
-            doubtful.append(place)
-    if proof["."] and proof[","]:
-        odd, usual = sorted(",.", key=lambda mark: len(proof[mark]))
-        problem = f"{texts[proof[odd][0]]!r} and {texts[proof[usual][0]]!r} have different decimal marks"
-        raise InputError.at(source, proof[odd][0], problem, "Use one decimal mark throughout")
-    commas = proof[","]
-    # One slip of the keyboard must not rescale every other number by a thousand.
-    if (
-        0 < len(commas) <= 2
-        and len(doubtful) > 2 * len(commas)
-        and not any(texts[place].startswith("0,") for place in commas)
-    ):
-        problem = (
-            f"{texts[commas[0]]!r} would make a comma the decimal mark, "
-            f"against numbers like {texts[doubtful[0]]!r}"
+def _decimal_mark(cells: Sequence[PlacedCell], grid: Grid) -> str:
+    """Return the decimal mark that the table's own numbers prove, as 1.5 does and 1.500 does not."""
+    points: list[tuple[str, str]] = []
+    commas: list[tuple[str, str]] = []
+    doubtful: list[tuple[str, str]] = []
+    for place, cell in cells:
+        if not isinstance(cell, str) or is_missing(cell):
+            continue
+        text = _digits(cell)
+        with_point = _as_number(text, ".")
+        with_comma = _as_number(text, ",")
+        if with_point == with_comma:
+            continue
+        proven = commas if with_point is None else points if with_comma is None else doubtful
+        proven.append((place, text))
+
+    if points and commas:
+        rarer, usual = sorted([commas, points], key=len)
+        place, text = rarer[0]
+        raise InputError.at(
+            grid.source, place, message("table_two_decimal_marks", odd=text, usual=usual[0][1])
         )
-        raise InputError.at(source, commas[0], problem, 'Correct it, or set decimal = "," under [data]')
-    if commas or proof["."]:
-        return "," if commas else "."
-    for place in () if japanese else doubtful:
-        if delimiter == ";" or (delimiter != "," and "," in texts[place]):
-            problem = f"{texts[place]!r} could have a decimal mark or a thousands separator"
-            raise InputError.at(source, place, problem, 'Set decimal = "." or "," under [data]')
+    # One slip of the keyboard must not rescale every other number by a thousand.
+    outnumbered = 0 < len(commas) <= 2 and len(doubtful) > 2 * len(commas)
+    if outnumbered and not any(text.startswith("0,") for _, text in commas):
+        place, text = commas[0]
+        raise InputError.at(grid.source, place, message("table_stray_comma", odd=text, usual=doubtful[0][1]))
+    if commas:
+        return ","
+    if points or grid.japanese:
+        return "."
+    for place, text in doubtful:
+        if grid.delimiter == ";" or (grid.delimiter != "," and "," in text):
+            raise InputError.at(grid.source, place, message("table_doubtful_decimal_mark", text=text))
     return "."
 
 
-def parse_numbers(cells: Mapping[str, Cell], grid: Grid, decimal: str | None) -> list[float]:
-    """The cells' values, NaN where missing. Keys say where each cell is."""
-    texts = {
-        place: _digits(cell)
-        for place, cell in cells.items()
-        if isinstance(cell, str) and not is_missing(cell)
-    }
-    decimal = decimal or _decimal_mark(texts, grid.source, grid.delimiter, grid.japanese)
-    percent = {place for place in texts if unmarked(cells[place]).endswith("%")}
+def _is_percent(cell: Cell) -> bool:
+    return isinstance(cell, str) and unmarked(cell).endswith("%")
+
+
+def _value(cell: Cell, decimal: str) -> float | None:
+    if is_missing(cell):
+        return math.nan
+    return _as_number(_digits(cell), decimal) if isinstance(cell, str) else cell
+
+
+def parse_numbers(cells: Sequence[PlacedCell], grid: Grid, decimal: str | None) -> list[float]:
+    """Return the cells' values, with NaN where one is missing. Without `decimal`, the cells decide the mark."""
+    decimal = decimal or _decimal_mark(cells, grid)
+    has_percents = any(_is_percent(cell) for _, cell in cells)
     values = []
-    for place, cell in cells.items():
-        value = (
-            _as_number(texts[place], decimal)
-            if place in texts
-            else math.nan
-            if isinstance(cell, str)
-            else cell
-        )
-        if value is None or value in (math.inf, -math.inf):
-            remedy = "Write a plain number, or leave the cell empty if it is missing"
-            raise InputError.at(grid.source, place, f"{cell!r:.40} is not a number", remedy)
-        if percent and place not in percent and value > 1:
-            raise InputError.at(
-                grid.source, place, f"{cell!r:.40} has no %, as other cells do", "Write them all alike"
-            )
-        values.append(value / 100 if place in percent else value)
+    for place, cell in cells:
+        value = _value(cell, decimal)
+        if value is None or math.isinf(value):
+            raise InputError.at(grid.source, place, message("table_not_a_number", cell=f"{cell!r:.40}"))
+        if _is_percent(cell):
+            value /= 100
+        elif has_percents and value > 1:
+            raise InputError.at(grid.source, place, message("table_lacks_percent", cell=f"{cell!r:.40}"))
+        values.append(value)
     return values

@@ -5,43 +5,57 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
+from ...messages import message
 from .cells import word
 from .grid import Grid, from_text
-from .workbooks import WORKBOOKS, open_workbook
+from .other_kinds import refuse_other_kind
+from .workbooks import WORKBOOKS, Workbook, open_workbook
+
+
+def _possible_ends(text: str) -> list[int]:
+    """Return where a name might end, the latest first, since the name of a file or a sheet may hold a hash."""
+    return [found.start() for found in re.finditer("#|$", text)][::-1]
 
 
 def split_reference(reference: str, folder: Path) -> tuple[Path, str]:
-    """The file, and the part after its name. A file's own name may hold a hash."""
-    ends = [found.start() for found in re.finditer("#|$", reference)]
-    paths = [folder / reference[:end].replace("\\", "/") for end in ends]
-    chosen = next((i for i in reversed(range(len(ends))) if os.path.isfile(paths[i])), 0)
-    return paths[chosen], reference[ends[chosen] + 1 :]
+    """Return the file that a reference names, and the part after its name."""
+    for end in _possible_ends(reference):
+        path = folder / reference[:end].replace("\\", "/")
+        if os.path.isfile(path):
+            break
+    return path, reference[end + 1 :]
 
 
-def _sheet(path: Path, sheets: list[str], part: str) -> tuple[str, str]:
-    """The longest name that the part starts with, since a sheet's name may hold a hash too."""
-    for end in reversed([found.start() for found in re.finditer("#|$", part)]):
-        if matches := [name for name in sheets if name == part[:end]] or [
-            name for name in sheets if word(name) == word(part[:end])
-        ]:
+def _split_sheet(path: Path, sheets: list[str], part: str) -> tuple[str, str]:
+    """Return the sheet with the longest name that the part starts with, and the rest of the part."""
+    for end in _possible_ends(part):
+        exact = [name for name in sheets if name == part[:end]]
+        alike = [name for name in sheets if word(name) == word(part[:end])]
+        if matches := exact or alike:
             return matches[0], part[end + 1 :]
     if len(sheets) == 1:
         return sheets[0], part
-    problem = f"has no sheet named {part.partition('#')[0]!r}" if part else "has several sheets"
-    raise InputError.at(
-        path, "", problem, "Write one of: " + ", ".join(f'"{path.name}#{name.strip()}"' for name in sheets)
-    )
+    if part:
+        problem = message("workbook_has_no_such_sheet", sheet=part.partition("#")[0])
+    else:
+        problem = message("workbook_has_several_sheets")
+    remedy = message("table_write_one_of", references=[f'"{path.name}#{name.strip()}"' for name in sheets])
+    raise InputError.at(path, "", problem, remedy)
 
 
-def open_grid(path: Path, part: str = "") -> tuple[Grid, list[str]]:
-    """The cells, cut to any range that is named, and the titles or columns that are named too."""
-    if path.suffix.lower() in (".ods", ".numbers"):
-        raise InputError.at(path, "", "this spreadsheet format is not read", "Save it as .xlsx or CSV")
+def open_grid(
+    path: Path, part: str = "", workbooks: dict[Path, Workbook] | None = None
+) -> tuple[Grid, list[str]]:
+    """Return the cells, cut to any range that is named, and the titles or columns that are named too.
+
+    A caller that reads several tables passes the same `workbooks` each time, so that each file is opened once.
+    """
     if path.suffix.lower() in WORKBOOKS:
-        book = open_workbook(path)
-        sheet, part = _sheet(path, book.sheets, part)
+        book = open_workbook(path, workbooks)
+        sheet, part = _split_sheet(path, book.sheets, part)
         grid = book.grid(sheet)
     else:
+        refuse_other_kind(path)
         grid = from_text(path)
     picks = []
     for name in filter(None, part.split("#")):
@@ -53,4 +67,5 @@ def open_grid(path: Path, part: str = "") -> tuple[Grid, list[str]]:
 
 
 def read_grid(path: Path, sheet: str = "") -> Grid:
+    """Return the cells of a text file, or of one sheet of a workbook."""
     return open_grid(path, sheet)[0]
