@@ -10,8 +10,10 @@ from .advice.result import Advice
 from .report.figures.curves import candidate_curves, curve_fit, recruit_levels, stock_recruit
 from .report.figures.cycles import catch_regression, cohort_model, recovery
 from .report.figures.fits import composition_residuals, index_fit, index_power, retrospective
-from .report.figures.outlook import breakdown, harvest_rule, kobe, per_recruit, projection, yield_curve
+from .report.figures.needs import advice_of
+from .report.figures.outlook import breakdown, projection
 from .report.figures.past import at_age, f_against_biomass, history
+from .report.figures.reference import harvest_rule, kobe, per_recruit, yield_curve
 from .report.figures.risk import decision, index_rule, rule_as_catch, trade_off
 from .report.figures.series import equilibrium, series, stacked
 from .report.tables import shaded
@@ -53,5 +55,28 @@ __all__ = [
 
 
 def table(advice: Advice, quantity: str = "target", *, lang: str = "en") -> "Styler":
-    """`Advice.table` as a pandas Styler, shaded by probability and bold from 50%."""
+    """Return `Advice.table` as a pandas Styler, shaded by probability and bold from 50%.
+
+    Parameters
+    ----------
+    advice : Advice or Comparison
+        The result of `advise` or `compare`.
+    quantity : str
+        `target`, `limit` or `ban` for the probability (%) of SSB above that level, or `ssb` or `catch` for a mean in
+        tonnes.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    pandas.io.formats.style.Styler
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> advice = ba.advise(ba.fit_deterministic(ba.load_model("round_herring")))
+    >>> "<table" in ba.plot.table(advice, "catch").to_html()
+    True
+    """
+    advice = advice_of("table", advice)
     return shaded(advice, quantity, Words(lang, advice.model))

@@ -76,10 +76,3 @@ def at_msy(advice, percent):
         percent,
         "%",
     )
-    yield Figure(
-        "The MSY line of the projection",
-        points["msy_tonnes"],
-        drawn(ba.plot.projection, advice, "catch")["MSY"][0, 1],
-        percent,
-        "%",
-    )

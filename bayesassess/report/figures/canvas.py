@@ -1,43 +1,45 @@
 """What every figure shares: colours, fonts, bands and the marks of an untrustworthy fit."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ...advice.comparison import Comparison
 from ...advice.reference.points import Thresholds
-from ...advice.result import Advice
-from ...errors import InputError
 from ...fit import Fit
 from ...summaries import interval
-from ..text import advice_in
 from ..words import Words, japanese_font
 
 # Okabe and Ito's colour-blind-safe palette.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#F0E442",
-)
-SIZE = (5.8, 3.8)
-LEGEND_CHARACTERS = 78
-Drawn = Fit | Advice | Comparison
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
+LINE_STYLES = ("-", "--", "-.")
+
+SIZE = (5.8, 3.8)  # inches
+LEGEND_CHARACTERS = 78  # that fit across a figure
+MOST_NAMED = 12  # series in a legend
+DRAWS = 500  # enough for a band that no table reports
+
+
+class PageAxes(Axes):
+    """Axes of a figure in a report, whose legend is written by `svg.figure_svg` and not by matplotlib."""
 
 
 @functools.cache
 def style() -> dict:
+    """Return the matplotlib settings of every figure. The first call registers the Japanese font."""
     font_manager.fontManager.addfont(japanese_font())
     return {
         "font.family": ["DejaVu Sans", "IPAexGothic"],
@@ -50,32 +52,12 @@ def style() -> dict:
     }
 
 
-def fit_of(result: Drawn) -> Fit:
-    return result if isinstance(result, Fit) else advice_of(result).fit
-
-
-def advice_of(result: Drawn) -> Advice:
-    if isinstance(result, Fit):
-        raise InputError.at(
-            "plot", "", "this figure needs advice", "Pass the result of `advise` or `compare`"
-        )
-    return advice_in(result)
-
-
-def need(condition: object, what: str) -> None:
-    if not condition:
-        raise InputError.at(
-            "plot", "", f"this figure needs {what}", "Choose another figure for this stock or method"
-        )
-
-
-def _ticks(value: float, _: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:g}"
-
-
 @contextmanager
 def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterator[tuple[Axes, Words]]:
-    """Axes to draw on. Afterwards the legend goes above them, where it can hide nothing."""
+    """Yield the axes to draw on and the words for their labels, and then add the legend and any caution.
+
+    The legend goes above the axes, where it can hide nothing. With `years`, the x axis has whole numbers.
+    """
     t = Words(lang, fit.model)
     figure = None
     if ax is None:
@@ -86,72 +68,103 @@ def canvas(fit: Fit, ax: Axes | None, lang: str, years: bool = False) -> Iterato
     with mpl.rc_context(style()):
         ax = figure.subplots() if figure else ax
         assert ax is not None
-        ax.yaxis.set_major_formatter(_ticks)
+        ax.yaxis.set_major_formatter(tick_label)
         ax.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
         ax.xaxis.set_major_locator(ticker.MaxNLocator(7 if years else 5, integer=years, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_formatter("{x:.0f}" if years else tick_label)
         if years:
             ax.set_xlabel(t("year"))
-        else:
-            ax.xaxis.set_major_formatter(_ticks)
         yield ax, t
-        if labels := ax.get_legend_handles_labels()[1]:
-            # Japanese characters are twice as wide.
-            widest = max(len(label) + sum(char > "\u3000" for char in label) for label in labels)
-            columns = min(max(LEGEND_CHARACTERS // (widest + 6), 1), 4)
-            ax.legend(
-                loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2, columnspacing=1.2
-            )
+        if not isinstance(ax, PageAxes):
+            _add_legend(ax)
         if fit.cautions:
-            box = {"facecolor": "white", "edgecolor": VERMILION, "alpha": 0.8}
-            marks = " · ".join(map(t, fit.cautions))
-            ax.text(
-                0.985,
-                0.97,
-                marks,
-                transform=ax.transAxes,
-                ha="right",
-                va="top",
-                size=8,
-                color=VERMILION,
-                bbox=box,
-            )
+            _add_caution(ax, " · ".join(map(t, fit.cautions)))
+
+
+def tick_label(value: float, _position: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:g}"
+
+
+def _add_legend(ax: Axes) -> None:
+    _, labels = ax.get_legend_handles_labels()
+    if not labels:
+        return
+    # Japanese characters are twice as wide.
+    widest = max(len(label) + sum(char > "\u3000" for char in label) for label in labels)
+    columns = min(max(LEGEND_CHARACTERS // (widest + 6), 1), 4)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2, columnspacing=1.2)
+
+
+def _add_caution(ax: Axes, text: str) -> None:
+    box = {"facecolor": "white", "edgecolor": VERMILION, "alpha": 0.8}
+    ax.text(
+        0.985, 0.97, text, transform=ax.transAxes, ha="right", va="top", size=8, color=VERMILION, bbox=box
+    )
 
 
 def band(
     ax: Axes, x: ArrayLike, values: np.ndarray, t: Words, name: str, colour: str = BLUE, **line: Any
 ) -> None:
-    """The median over the first axis and, unless there is one draw, the 90% band."""
-    limits = interval(values)
-    stated_band(ax, x, limits["p05"], limits["estimate"], limits["p95"], t, name, colour, **line)
+    """Draw the median of values by draw and, unless there is only one draw, their 90% band."""
+    table_band(ax, x, interval(values), t, name, colour, **line)
 
 
-def stated_band(
+def table_band(
     ax: Axes,
     x: ArrayLike,
-    low: ArrayLike,
-    median: ArrayLike,
-    high: ArrayLike,
+    rows: pd.DataFrame | dict[str, np.ndarray],
     t: Words,
     name: str,
     colour: str = BLUE,
     **line: Any,
 ) -> None:
-    banded = not np.isnan(np.asarray(low, float)).all()
-    ax.plot(x, median, color=colour, label=t("with_band", name=name) if banded else name, **line)
-    if banded:
-        ax.fill_between(
-            np.asarray(x), np.asarray(low), np.asarray(high), color=colour, alpha=0.2, linewidth=0
-        )
+    """Draw a table's `estimate` column and, where they are filled, the band from `p05` to `p95`."""
+    x = np.asarray(x)
+    low = np.asarray(rows["p05"], float)
+    high = np.asarray(rows["p95"], float)
+    has_band = not np.isnan(low).all()
+    label = t("with_band", name=name) if has_band else name
+    ax.plot(x, np.asarray(rows["estimate"], float), color=colour, label=label, **line)
+    if has_band:
+        ax.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
 
 
-def threshold_lines(draw_line: Callable[..., object], thresholds: Thresholds, t: Words) -> None:
-    looks = ((GREEN, "--"), (ORANGE, "-."), ("0.3", ":"))
-    for (name, level), (colour, dashes) in zip(thresholds._asdict().items(), looks, strict=True):
+def observed_points(ax: Axes, x: ArrayLike, y: ArrayLike, label: str) -> None:
+    ax.plot(np.asarray(x), np.asarray(y), "ko", markersize=4, label=label)
+
+
+def threshold_lines(
+    draw_line: Callable[..., object], thresholds: Thresholds, t: Words, phrase: str = "{}"
+) -> None:
+    """Draw the target, the limit and the ban level with `ax.axhline` or `ax.axvline`. `phrase` takes their names."""
+    looks = {"target": (GREEN, "--"), "limit": (ORANGE, "-."), "ban": ("0.3", ":")}
+    for name, (colour, dashes) in looks.items():
+        level = getattr(thresholds, name)
         if not np.isnan(level):
-            draw_line(level, color=colour, linestyle=dashes, linewidth=1.2, label=t(name))
+            draw_line(level, color=colour, linestyle=dashes, linewidth=1.2, label=t(phrase.format(name)))
 
 
-def fit_margins(figure: Figure) -> None:
+def mark_year(ax: Axes, year: int, x: float, y: float) -> None:
+    ax.plot(x, y, "o", color=VERMILION, markeredgecolor="black", markersize=7, zorder=5)
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
+    ax.annotate(str(year), (x, y), xytext=(6, 6), textcoords="offset points", size=9, bbox=box, zorder=6)
+
+
+def series_colours(count: int) -> list:
+    """Return a colour for each of several series that have no order."""
+    palette = [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY]
+    if count <= len(palette):
+        return palette[:count]
+    return list(mpl.colormaps["turbo"](np.linspace(0.05, 0.95, count)))
+
+
+def legend_labels(names: Sequence[str]) -> list[str]:
+    """Return the names for a legend. Of very many, evenly spaced ones are kept, and the rest are hidden."""
+    step = -(-len(names) // MOST_NAMED)
+    return [name if position % step == 0 else "_" for position, name in enumerate(names)]
+
+
+def fit_margins(figure: Any) -> None:
     """Room for the legend and the tick labels. A layout engine would find it by drawing everything twice."""
     ax, legend = figure.axes[0], figure.axes[0].get_legend()
     rows = -(-len(legend.get_texts()) // getattr(legend, "_ncols", 1)) if legend else 0

@@ -1,99 +1,162 @@
 """Figures of the fit to the data."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from ...diagnostics.diagnose import Diagnostics
 from ...diagnostics.fitted import Fitted, fitted, own_index_fit
+from ...errors import require
 from ...fit import thin
+from ...messages import message
 from ..words import Words
-from .canvas import BLUE, VERMILION, Drawn, band, canvas, fit_of, need
-from .past import DRAWS
+from .canvas import BLUE, DRAWS, VERMILION, band, canvas, observed_points
+from .needs import Drawn, fit_of, need, one_of
+
+RETROSPECTIVE_YEARS = 20
+BUBBLE_AREA = 30  # square points, for a residual of one sd
 
 
 def _one_series(found: Fitted, series: str | None) -> tuple[str, np.ndarray]:
-    names = list(found.points["series"].unique())
-    need(series is None or series in names, f"one of {', '.join(names)}")
-    return series or names[0], (found.points["series"] == (series or names[0])).to_numpy()
+    """Return the name of the series that was asked for, and which of the fitted points are its own."""
+    name = one_of(series, found.points["series"].unique())
+    return name, (found.points["series"] == name).to_numpy()
 
 
 def index_fit(result: Drawn, series: str | None = None, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """An index, or one stage of a survey, with its fitted values. By default the first."""
-    fit = fit_of(result)
-    found = fitted(fit.model, thin(fit.draws, DRAWS), ["index", "survey"])
-    need(found, "an index or a fitted survey")
-    ((kind, data),) = found.items()
-    name, own = _one_series(data, series)
+    """Draw an index, or one stage of a survey, with its fitted values and their 90% band.
+
+    The band is that of the expected value, so observations often lie outside it.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        A fit, or the result of `advise` or `compare`.
+    series : str, optional
+        The index, as `"survey age 2"` if it is by age, or the stage. By default it is the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("pointhead_flounder"))
+    >>> ba.plot.index_fit(fit, "trawl").get_ylabel()
+    'trawl (index units)'
+    """
+    fit = fit_of("index_fit", result)
+    by_kind = fitted(fit.model, thin(fit.draws, DRAWS), ["index", "survey"])
+    need(by_kind, message("figure_index_or_survey"))
+    kind, found = next(iter(by_kind.items()))
+    name, own = _one_series(found, series)
+    points = found.points[own]
     with canvas(fit, ax, lang, years=True) as (ax, t):
-        band(ax, data.points["year"][own], np.exp(data.mean[:, own]), t, t("fitted"))
-        ax.plot(
-            data.points["year"][own], data.points["observed"][own], "ko", markersize=4, label=t("observed")
-        )
-        ax.set(
-            ylabel=t("index_value", name=t.name(name))
-            if kind == "index"
-            else f"{t.name(name)}: {t('numbers')}",
-            ylim=(0, None),
-        )
+        band(ax, points["year"], np.exp(found.mean[:, own]), t, t("fitted"))
+        observed_points(ax, points["year"], points["observed"], t("observed"))
+        title = t("index_value", name=t.name(name)) if kind == "index" else f"{t.name(name)}: {t('numbers')}"
+        ax.set(ylabel=title, ylim=(0, None))
     return ax
 
 
 def index_power(
     result: Drawn, series: str | None = None, *, ax: Axes | None = None, lang: str = "en"
 ) -> Axes:
-    """An index against the abundance it tracks, with the power law I = q X^b."""
-    fit = fit_of(result)
-    need(fit.model.settings.index, "an index")
+    """Draw an index I against the abundance X that it tracks, with the power law I = q X^b.
+
+    Where catchability drifts, the curve is that of the last year.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        A fit, or the result of `advise` or `compare`.
+    series : str, optional
+        The index, as `"survey age 2"` if it is by age. By default it is the first.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("pointhead_flounder"))
+    >>> ba.plot.index_power(fit).get_xlabel()
+    'Biomass (t)'
+    """
+    fit = fit_of("index_power", result)
+    need(fit.model.settings.index and "exponent" in fit.draws, message("figure_index"))
     draws = thin(fit.draws, DRAWS)
-    found, abundance = own_index_fit(fit.model, draws)
+    found, abundance_by_draw = own_index_fit(fit.model, draws)
     name, own = _one_series(found, series)
-    x, (q, b) = (
-        np.median(abundance[:, own], axis=0),
-        (draws[k].sel(series=name).values[:, None] for k in ("catchability", "exponent")),
-    )
-    tracks = max(
-        (i for i in fit.model.settings.index if name.startswith(i.name)), key=lambda i: len(i.name)
-    ).tracks
-    grid, centre = np.linspace(0, 1.1 * x.max(), 80), np.exp(np.log(x).mean())
+    abundance = np.median(abundance_by_draw[:, own], axis=0)
+    q = draws["catchability"].sel(series=name).values[:, None]
+    b = draws["exponent"].sel(series=name).values[:, None]
+    entries = [entry for entry in fit.model.settings.index if name.startswith(entry.name)]
+    tracks = max(entries, key=lambda entry: len(entry.name)).tracks
+    grid = np.linspace(0, 1.1 * abundance.max(), 80)
     with canvas(fit, ax, lang) as (ax, t):
         band(ax, grid[1:], q * grid[1:] ** b, t, t("power_law", b=f"{np.median(b):.2f}"))
         if (b != 1).any():
-            ax.plot(
-                grid, np.median(q * centre**b) * grid / centre, "--", color=VERMILION, label=t("proportional")
-            )
-        ax.plot(x, found.points["observed"][own], "ko", markersize=4, label=t("observed"))
-        ax.set(
-            xlabel=t(tracks if tracks == "numbers" else f"{tracks}_tonnes"),
-            ylabel=t("index_value", name=t.name(name)),
-        )
-        ax.set(xlim=(0, None), ylim=(0, None))
+            centre = np.exp(np.log(abundance).mean())
+            slope = np.median(q * centre**b) / centre
+            ax.plot(grid, slope * grid, "--", color=VERMILION, label=t("proportional"))
+        observed_points(ax, abundance, found.points["observed"][own], t("observed"))
+        ax.set(xlabel=t(tracks if tracks == "numbers" else f"{tracks}_tonnes"), xlim=(0, None))
+        ax.set(ylabel=t("index_value", name=t.name(name)), ylim=(0, None))
     return ax
 
 
-def _bubble_area(residual: np.ndarray | float) -> np.ndarray:
-    return 30 * np.abs(residual)
-
-
 def composition_residuals(result: Drawn, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """Standardised residuals of the catch at age, or of the survey by stage."""
-    fit = fit_of(result)
-    found = fitted(fit.model, thin(fit.draws, DRAWS), ["composition", "survey"])
-    need(found, "a posterior of a stock with ages or stages")
-    rows = next(iter(found.values())).positive().residuals()
-    group = str(fit.draws["numbers"].dims[-1])
-    labels = fit.model.life_cycle.groups(fit.model, fit.draws["numbers"])[0]
-    names = [f"age {name}" if group == "age" else name for name in fit.draws[group].values]
+    """Draw the standardised residuals of the catch at age, or of a survey by stage, as bubbles.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        A posterior, or advice from one. A VPA fits its catch at age exactly, and so has no such residuals.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.sample(ba.load_model("pointhead_flounder"))  # doctest: +SKIP
+    >>> ax = ba.plot.composition_residuals(fit)  # doctest: +SKIP
+    """
+    fit = fit_of("composition_residuals", result)
+    by_kind = fitted(fit.model, thin(fit.draws, DRAWS), ["composition", "survey"])
+    need(by_kind, message("figure_posterior_by_age"))
+    rows = next(iter(by_kind.values())).positive().residuals()
+    dimension = str(fit.draws["numbers"].dims[-1])
+    groups, _ = fit.model.life_cycle.groups(fit.model, fit.draws["numbers"])
+    series = [f"age {name}" if dimension == "age" else name for name in fit.draws[dimension].values]
+    above = rows["residual"] > 0
     with canvas(fit, ax, lang, years=True) as (ax, t):
-        for key, own, face, edge in (
-            ("above_fit", rows["residual"] > 0, BLUE, BLUE),
-            ("below_fit", rows["residual"] <= 0, "none", VERMILION),
+        for phrase, points, face, edge in (
+            ("above_fit", rows[above], BLUE, BLUE),
+            ("below_fit", rows[~above], "none", VERMILION),
         ):
-            where = rows["year"][own], rows["series"][own].map(names.index)
-            ax.scatter(*where, _bubble_area(rows["residual"][own]), facecolors=face, edgecolors=edge)
-            ax.scatter([], [], _bubble_area(1), facecolors=face, edgecolors=edge, label=t(key))
-        ax.scatter([], [], _bubble_area(2), color="0.5", label=t("bubble"))
-        ax.set_yticks(range(len(names)), [t.name(label) for label in labels])
-        ax.set(ylabel=t(group), ylim=(-0.6, len(names) - 0.2))
+            areas = BUBBLE_AREA * points["residual"].abs()
+            ax.scatter(points["year"], points["series"].map(series.index), areas, fc=face, ec=edge)
+            ax.scatter([], [], BUBBLE_AREA, facecolors=face, edgecolors=edge, label=t(phrase))
+        ax.scatter([], [], 2 * BUBBLE_AREA, color="0.5", label=t("bubble"))
+        ax.set_yticks(range(len(series)), [t.name(group) for group in groups])
+        ax.set(ylabel=t(dimension), ylim=(-0.6, len(series) - 0.2))
     return ax
 
 
@@ -105,45 +168,57 @@ def retrospective(
     ax: Axes | None = None,
     lang: str = "en",
 ) -> Axes:
-    """The recent history as each peel estimated it. `method` is bayesian or deterministic."""
-    need("retrospective_history" in diagnostics.tables, "the retrospective check")
+    """Draw the recent history as it was estimated with each number of years left out.
+
+    Parameters
+    ----------
+    diagnostics : Diagnostics
+        The result of `diagnose`, with the `retrospective` check.
+    quantity : str
+        `ssb_tonnes`, `biomass_tonnes`, `recruits_thousands` or `mean_F`.
+    method : {"bayesian", "deterministic"}, optional
+        Whose refits are drawn. By default it is the method of the fit.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("pointhead_flounder"))
+    >>> checks = ba.diagnose(fit, ["retrospective"], peels=2, progress=False)
+    >>> ax = ba.plot.retrospective(checks, "recruits_thousands")
+    """
+    require("plot.retrospective", diagnostics, Diagnostics)
+    need("retrospective_history" in diagnostics.tables, message("figure_check", check="retrospective"))
     method = method or diagnostics.fit.method
-    tables = (diagnostics.tables[name] for name in ("retrospective_history", "retrospective"))
-    rows, ends = (table[table["method"] == method] for table in tables)
-    need(quantity in rows and len(rows), "a quantity and a method of retrospective.csv")
-    rows, ends = rows[rows["year"] > rows["year"].max() - 20], ends[ends["quantity"] == quantity]
+    histories = diagnostics.tables["retrospective_history"]
+    histories = histories[histories["method"] == method]
+    need(quantity in histories and len(histories), message("figure_retrospective_rows"))
+    histories = histories[histories["year"] > histories["year"].max() - RETROSPECTIVE_YEARS]
+    ends = diagnostics.tables["retrospective"]
+    ends = ends[(ends["method"] == method) & (ends["quantity"] == quantity)]
     with canvas(diagnostics.fit, ax, lang, years=True) as (ax, t):
-        for peel, own in rows.groupby("peel"):
-            label = {0: f"{t(method)}: {t('all_years').lower()}", 1: t("peel_line")}.get(peel)
-            ax.plot(
-                own["year"],
-                own[quantity],
-                color=BLUE if peel else "black",
-                linewidth=1 if peel else 2,
-                label=label,
-            )
-        ax.vlines(ends["year"], ends["p05"], ends["p95"], color=BLUE, alpha=0.4, linewidth=3)
-        ax.plot(
-            ends["year"],
-            ends["estimate"],
-            "o",
-            color=BLUE,
-            markersize=4,
-            label=_end_label(t, ends["p05"].notna().any()),
-        )
-        if not ends["converged"].all():
-            failed = ends[~ends["converged"]]
-            ax.plot(
-                failed["year"],
-                failed["estimate"].fillna(0),
-                "X",
-                color=VERMILION,
-                markersize=9,
-                label=t("NOT CONVERGED"),
-            )
+        labels = {0: f"{t(method)}: {t('all_years').lower()}", 1: t("peel_line")}
+        for peel, rows in histories.groupby("peel"):
+            colour, width = (BLUE, 1) if peel else ("black", 2)
+            ax.plot(rows["year"], rows[quantity], color=colour, linewidth=width, label=labels.get(peel))
+        _draw_last_years(ax, ends, t)
         ax.set(ylabel=t(quantity), ylim=(0, None))
     return ax
 
 
-def _end_label(t: Words, uncertain: bool) -> str | None:
-    return t("with_band", name=t("estimate")) if uncertain else None
+def _draw_last_years(ax: Axes, ends: pd.DataFrame, t: Words) -> None:
+    """Mark each refit's estimate of its own last year, and cross out those that did not converge."""
+    label = t("with_band", name=t("estimate")) if ends["p05"].notna().any() else None
+    ax.vlines(ends["year"], ends["p05"], ends["p95"], color=BLUE, alpha=0.4, linewidth=3)
+    ax.plot(ends["year"], ends["estimate"], "o", color=BLUE, markersize=4, label=label)
+    failed = ends[~ends["converged"]]
+    if len(failed):
+        values = failed["estimate"].fillna(0)
+        ax.plot(failed["year"], values, "X", color=VERMILION, markersize=9, label=t("NOT CONVERGED"))

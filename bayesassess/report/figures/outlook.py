@@ -1,229 +1,205 @@
-"""Figures of reference points, the harvest rule and projections."""
+"""Figures of projections."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
-from ... import draws as derived
 from ...advice.comparison import Comparison
-from ...advice.reference.equilibrium import FARTHEST
 from ...advice.result import Advice
-from ...advice.rules.harvest_control import gamma
+from ...errors import require
 from ...fit import evenly
+from ...messages import message
 from ...summaries import quantiles
 from ..tables import step_names
-from .canvas import (
-    BLUE,
-    GREEN,
-    ORANGE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    YELLOW,
-    advice_of,
-    band,
-    canvas,
-    need,
-    stated_band,
-    threshold_lines,
-)
-from .past import mark_year
+from ..words import Words
+from .canvas import BLUE, GREEN, LINE_STYLES, PURPLE, SKY, VERMILION, canvas, table_band, threshold_lines
+from .needs import Advised, advice_of, need, one_of
+from .reference import harvest_rule as harvest_rule
+from .reference import kobe as kobe
+from .reference import msy_line
+from .reference import per_recruit as per_recruit
+from .reference import yield_curve as yield_curve
 
-Advised = Advice | Comparison
+PAST_YEARS = 20
+SAMPLE_PATHS = 3
+SCENARIO_COLOURS = (BLUE, VERMILION, PURPLE, SKY)
 
 
-def kobe(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """The median path of SSB and F against their references, and the last year's draws."""
-    advice = advice_of(result)
-    reference, years = advice._reference, advice.model.stock.years
-    need("f_over_fmsy" in reference.series, "MSY reference points")
-    x = derived.history(advice.model, reference.draws)["ssb_tonnes"].values / advice.thresholds.target
-    y = reference.series["f_over_fmsy"]
-    path = np.median(x, axis=0), np.median(y, axis=0)
-    right, top = (
-        1.15 * max(1.3, p.max(), np.quantile(v[:, -1], 0.99)) for p, v in zip(path, (x, y), strict=True)
-    )
-    with canvas(advice.fit, ax, lang) as (ax, t):
-        quadrants = {
-            "red": (0, 1, 1, top),
-            "yellow": (0, 1, 0, 1),
-            "orange": (1, right, 1, top),
-            "green": (1, right, 0, 1),
-        }
-        for (name, (x0, x1, y0, y1)), colour in zip(
-            quadrants.items(), (VERMILION, YELLOW, ORANGE, GREEN), strict=True
-        ):
-            share = t("quadrant", year=years[-1], percent=f"{advice.status[f'prob_kobe_{name}_percent']:.0f}")
-            label = share if len(x) > 1 else None
-            ax.fill_between([x0, x1], y0, y1, color=colour, alpha=0.25, linewidth=0, label=label)
-        if len(x) > 1:
-            ax.plot(
-                x[:, -1],
-                y[:, -1],
-                ".",
-                color=BLUE,
-                alpha=0.35,
-                markersize=3,
-                label=t("last_year_draws", year=years[-1]),
-            )
-        ax.plot(*path, "k.-", linewidth=0.8, markersize=4, label=t("yearly"))
-        ax.annotate(
-            str(years[0]), (path[0][0], path[1][0]), xytext=(4, 4), textcoords="offset points", size=9
-        )
-        mark_year(ax, years[-1], path[0][-1], path[1][-1])
-        ax.set(xlabel=t("ssb_over_target"), ylabel=t("f_over_fmsy"), xlim=(0, right), ylim=(0, top))
-    return ax
+class Fan(NamedTuple):
+    """One scenario's projection of one quantity, by year."""
 
-
-def yield_curve(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """The long-run mean catch at each constant F."""
-    advice = advice_of(result)
-    f_msy = advice._reference.f_msy
-    need(f_msy is not None, "MSY reference points")
-    assert f_msy is not None
-    top, rows = float(np.max(f_msy)), advice.tables["equilibrium"].query("quantity == 'catch_tonnes'")
-    grid = rows["largest_F"].to_numpy()
-    with canvas(advice.fit, ax, lang) as (ax, t):
-        stated_band(ax, grid, rows["p05"], rows["estimate"], rows["p95"], t, t.method(advice.fit))
-        ax.axvline(top, color=GREEN, linestyle="--", label=t("f_msy"))
-        ax.set(xlabel=t("largest_f"), ylabel=t("long_run_catch"), xlim=(0, grid[-1]), ylim=(0, None))
-    return ax
-
-
-def per_recruit(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """Yield per recruit, and %SPR on the right-hand axis."""
-    advice = advice_of(result)
-    x_label, grid, yields, spr = advice.model.life_cycle.per_recruit(advice.model, advice._reference.draws)
-    with canvas(advice.fit, ax, lang) as (ax, t):
-        for (sex, values), colour in zip(yields.items(), (BLUE, GREEN, SKY), strict=False):
-            band(ax, grid, values, t, f"YPR ({t.name(sex)})" if sex else "YPR", colour)
-        right = ax.twinx()
-        band(right, grid, spr, t, t("spr_percent"), VERMILION, linestyle="--")
-        ax.plot([], [], "--", color=VERMILION, label=right.get_lines()[0].get_label())
-        right.set(ylabel=t("spr_percent"), ylim=(0, 100))
-        right.spines["right"].set_visible(True)
-        ax.set(xlabel=t(x_label), ylabel=t("ypr_kg"), xlim=(0, grid[-1]), ylim=(0, 1.2 * ax.get_ylim()[1]))
-    return ax
-
-
-def harvest_rule(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """F against SSB under the harvest control rule."""
-    advice = advice_of(result)
-    need(advice._prospect.plan.at_beta, "the harvest control rule")
-    levels, beta, now = (
-        advice.thresholds,
-        advice.model.settings.harvest_rule.beta,
-        advice.status["ssb_tonnes"],
-    )
-    ssb = np.sort([0, *levels, 1.3 * max(levels.target, now)])
-    with canvas(advice.fit, ax, lang) as (ax, t):
-        ax.plot(
-            ssb, beta * gamma(ssb, levels), color=BLUE, linewidth=2.5, label=t("rule", beta=advice.headline)
-        )
-        ax.plot(now, beta * gamma(now, levels), "ko", label=t("present_ssb", year=advice.status["year"]))
-        threshold_lines(ax.axvline, levels, t)
-        ax.set(
-            xlabel=t("ssb_tonnes"), ylabel=t("f_over_fmsy"), xlim=(0, ssb[-1]), ylim=(0, 1.2 * max(1, beta))
-        )
-    return ax
+    years: np.ndarray
+    mean: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    replicates: np.ndarray | None = None  # a few single paths, by year and replicate
 
 
 def projection(
     result: Advised,
     quantity: str = "ssb",
     scenarios: Sequence[str] | None = None,
+    manager: str = "perfect",
     *,
     ax: Axes | None = None,
     lang: str = "en",
 ) -> Axes:
-    """Fans of future `ssb`, `catch`, `biomass` or `exploitation` after the recent history, with three sample paths.
+    """Draw the recent history and then each scenario's projected mean, with its 90% band.
 
-    A moulting stock also has the catch of each sex, as `catch_male`. `scenarios` are row labels of `Advice.table`.
+    Parameters
+    ----------
+    result : Advice or Comparison
+        The result of `advise` or `compare`.
+    quantity : {"ssb", "catch", "biomass", "exploitation"}
+        The first three are in tonnes, and the last is a percentage. A moulting stock also has the catch of each
+        sex, as `catch_male`.
+    scenarios : sequence of str, optional
+        Row labels of `Advice.table`. By default they are the ABC's scenario and current F.
+    manager : {"perfect", "shortcut"}
+        `perfect` draws `Advice.table`, in which the stock is known each year, with three single replicates.
+        `shortcut` draws the SSB or the catch of `Advice.evaluation`, in which the manager has to estimate the stock.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> few = {"replicates": 100}
+    >>> model = ba.load_model("pointhead_flounder", projection=few, reference_points=few)
+    >>> advice = ba.advise(ba.fit_deterministic(model))
+    >>> ba.plot.projection(advice, "catch", ["β = 0.8", "β = 0.5"]).get_ylabel()
+    'Catch (t)'
     """
-    advice, paths = advice_of(result), advice_of(result).trajectories
-    labels, name = (
-        list(advice.table().index),
-        "exploitation_percent" if quantity == "exploitation" else f"{quantity}_tonnes",
-    )
-    scenarios = scenarios or list(
-        dict.fromkeys([advice.headline, "f_current" if "f_current" in labels else labels[0]])
-    )
-    need(
-        (name in paths or quantity == "exploitation") and set(scenarios) <= set(labels),
-        f"ssb, catch, biomass or exploitation, and some of {', '.join(labels)}",
-    )
-    past = advice.summary.query("quantity == @name").tail(20)
-    if (sex := quantity.removeprefix("catch_")) in advice._prospect.future.sexes:
-        rows = advice.tables["at_age"]
-        past = rows[(rows["quantity"] == "catch_tonnes") & (rows.iloc[:, 1] == sex)].tail(20)
+    advice = advice_of("projection", result)
+    labels = list(advice.table().index)
+    if isinstance(scenarios, str):
+        scenarios = [scenarios]
+    if not scenarios:
+        second = "f_current" if "f_current" in labels else labels[0]
+        scenarios = list(dict.fromkeys([advice.headline, second]))
+    name = "exploitation_percent" if quantity == "exploitation" else f"{quantity}_tonnes"
+    is_projected = name in advice.trajectories or quantity == "exploitation"
+    need(is_projected and set(scenarios) <= set(labels), message("figure_projected", scenarios=labels))
+    if one_of(manager, ["perfect", "shortcut"]) == "shortcut":
+        need(advice.evaluation and quantity in ("ssb", "catch"), message("figure_shortcut"))
+        fans = [_managed_fan(advice, quantity, scenario) for scenario in scenarios]
+    else:
+        fans = [_fan(advice, name, scenario) for scenario in scenarios]
+
+    past = _past_rows(advice, quantity, name).tail(PAST_YEARS)
     with canvas(advice.fit, ax, lang, years=True) as (ax, t):
-        stated_band(
-            ax, past["year"], past["p05"], past["estimate"], past["p95"], t, t.method(advice.fit), "0.25"
-        )
-        for i, label in enumerate(scenarios):
-            own, colour = paths.sel(scenario=label), (BLUE, VERMILION, PURPLE, SKY)[i % 4]
-            values = (
-                own[name] if name in own else 100 * own["catch_tonnes"] / own["biomass_tonnes"].clip(1e-30)
-            ).values.T
-            low, _, high = quantiles(values)
-            named = t("mean_band", name=t.name(label)) if len(values) > 1 else t.name(label)
-            ax.plot(
-                own["year"],
-                values.mean(axis=0),
-                color=colour,
-                linestyle=("-", "--", "-.")[i % 3],
-                label=named,
-            )
-            ax.fill_between(own["year"].values, low, high, color=colour, alpha=0.16, linewidth=0)
-            if not i and len(values) > 1:
-                ax.plot(own["year"], values[evenly(len(values), 3)].T, color=colour, linewidth=0.5, alpha=0.7)
+        table_band(ax, past["year"], past, t, t.method(advice.fit), "0.25")
+        for position, (scenario, fan) in enumerate(zip(scenarios, fans, strict=True)):
+            _draw_fan(ax, fan, t.name(scenario), position, t)
         if quantity == "ssb":
             threshold_lines(ax.axhline, advice.thresholds, t)
-        elif quantity in ("catch", "exploitation") and "equilibrium" in advice.tables:
-            rows = advice.tables["equilibrium"].query("quantity == @name")
-            at_msy = np.interp(rows["largest_F"].max() / FARTHEST, rows["largest_F"], rows["estimate"])
-            ax.axhline(
-                at_msy,
-                color=GREEN,
-                linestyle="--",
-                linewidth=1.2,
-                label="MSY" if quantity == "catch" else "Umsy",
-            )
+        elif quantity == "catch" and "equilibrium" in advice.tables:
+            msy_line(ax, advice, t)
+        elif quantity == "exploitation" and "equilibrium" in advice.tables:
+            ax.axhline(_exploitation_at_f_msy(advice), color=GREEN, linestyle="--", lw=1.2, label="Umsy")
         ax.set(ylabel=t.name(name), ylim=(0, None))
     return ax
 
 
+def _past_rows(advice: Advice, quantity: str, name: str) -> pd.DataFrame:
+    sex = quantity.removeprefix("catch_")
+    if sex in advice.projector.future.sexes:
+        rows = advice.tables["at_age"]
+        return rows[(rows["quantity"] == "catch_tonnes") & (rows.iloc[:, 1] == sex)]
+    return advice.summary[advice.summary["quantity"] == name]
+
+
+def _fan(advice: Advice, name: str, scenario: str) -> Fan:
+    """Return a scenario's projection when the stock is known."""
+    paths = advice.trajectories.sel(scenario=scenario)
+    if name in paths:
+        values = paths[name].values
+    else:
+        values = 100 * paths["catch_tonnes"].values / paths["biomass_tonnes"].values.clip(1e-30)
+    low, _, high = quantiles(values.T)
+    count = values.shape[1]
+    replicates = values[:, evenly(count, SAMPLE_PATHS)] if count > 1 else None
+    return Fan(paths["year"].values, values.mean(axis=1), low, high, replicates)
+
+
+def _managed_fan(advice: Advice, quantity: str, scenario: str) -> Fan:
+    """Return a scenario's projection under the shortcut manager."""
+    assert advice.evaluation
+    means = advice.evaluation.table(quantity)
+    if scenario not in means.index:  # a fixed F needs no estimate of the stock, and so no manager
+        return _fan(advice, f"{quantity}_tonnes", scenario)._replace(replicates=None)
+    low = advice.evaluation.table(f"{quantity}_p05_tonnes").loc[scenario]
+    high = advice.evaluation.table(f"{quantity}_p95_tonnes").loc[scenario]
+    return Fan(means.columns.to_numpy(), means.loc[scenario].to_numpy(), low.to_numpy(), high.to_numpy())
+
+
+def _draw_fan(ax: Axes, fan: Fan, name: str, position: int, t: Words) -> None:
+    colour = SCENARIO_COLOURS[position % len(SCENARIO_COLOURS)]
+    label = t("mean_band", name=name) if (fan.high > fan.low).any() else name
+    ax.plot(fan.years, fan.mean, color=colour, linestyle=LINE_STYLES[position % 3], label=label)
+    ax.fill_between(fan.years, fan.low, fan.high, color=colour, alpha=0.16, linewidth=0)
+    if position == 0 and fan.replicates is not None:
+        ax.plot(fan.years, fan.replicates, color=colour, linewidth=0.5, alpha=0.7)
+
+
+def _exploitation_at_f_msy(advice: Advice) -> float:
+    """Return Umsy: the percentage of equilibrium.csv at the Fmsy that the rule uses."""
+    rows = advice.tables["equilibrium"].query("quantity == 'exploitation_percent'")
+    f_msy = advice.projector.reference.f_msy
+    assert f_msy is not None
+    return float(np.interp(f_msy.max(), rows["largest_F"], rows["estimate"]))
+
+
 def breakdown(comparison: Comparison, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """The goal year's SSB, and its probability of being above the goal, at each step of a comparison."""
-    advice, rows = comparison.posterior, comparison.breakdown
+    """Draw the goal year's SSB (tonnes), and its chance of being above the goal, at each step of a comparison.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The result of `compare`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> comparison = ba.compare(ba.sample(ba.load_model("pointhead_flounder")))  # doctest: +SKIP
+    >>> ax = ba.plot.breakdown(comparison)  # doctest: +SKIP
+    """
+    require("plot.breakdown", comparison, Comparison)
+    advice = comparison.posterior
+    steps = comparison.breakdown
+    looks = {"baseline": ("0.3", "s"), "shift": (VERMILION, "D"), "widening": (BLUE, "o")}
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
     with canvas(advice.fit, ax, lang) as (ax, t):
-        for effect, colour, marker in (
-            ("baseline", "0.3", "s"),
-            ("shift", VERMILION, "D"),
-            ("widening", BLUE, "o"),
-        ):
-            own = rows[rows["effect"] == effect]
-            ax.hlines(own.index, own["ssb_p05_tonnes"], own["ssb_p95_tonnes"], color=colour, linewidth=3)
-            ax.plot(own["ssb_median_tonnes"], own.index, marker, color=colour, markersize=8, label=t(effect))
-        for i, row in rows.iterrows():
-            chance = row[f"prob_above_{advice.goal}_percent"]
-            text = step_names(comparison, t)[i] + (
-                ""
-                if np.isnan(chance)
-                else f"   {t('above_goal', goal=t(f'the_{advice.goal}'))}: {chance:.0f}%"
+        for effect, (colour, marker) in looks.items():
+            rows = steps[steps["effect"] == effect]
+            ax.hlines(rows.index, rows["ssb_p05_tonnes"], rows["ssb_p95_tonnes"], color=colour, linewidth=3)
+            ax.plot(
+                rows["ssb_median_tonnes"], rows.index, marker, color=colour, markersize=8, label=t(effect)
             )
-            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            ax.text(0.01, i - 0.2, text, transform=ax.get_yaxis_transform(), size=9, bbox=box)
-        ax.axvline(
-            getattr(advice.thresholds, advice.goal),
-            color=GREEN,
-            linestyle="--",
-            label=t(advice.goal),
-            zorder=0,
-        )
-        ax.set(
-            xlabel=t("ssb_in", year=advice.goal_year, scenario=t.name(comparison.scenario)), xlim=(0, None)
-        )
-        ax.set(yticks=[], ylim=(len(rows) - 0.6, -0.9))
+        above_goal = t("above_goal", goal=t(f"the_{advice.goal}"))
+        percents = steps[f"prob_above_{advice.goal}_percent"]
+        for position, (name, percent) in enumerate(zip(step_names(comparison, t), percents, strict=True)):
+            text = name if np.isnan(percent) else f"{name}   {above_goal}: {percent:.0f}%"
+            ax.text(0.01, position - 0.2, text, transform=ax.get_yaxis_transform(), size=9, bbox=box)
+        goal = getattr(advice.thresholds, advice.goal)
+        ax.axvline(goal, color=GREEN, linestyle="--", label=t(advice.goal), zorder=0)
+        title = t("ssb_in", year=advice.goal_year, scenario=t.name(comparison.scenario))
+        ax.set(xlabel=title, xlim=(0, None), yticks=[], ylim=(len(steps) - 0.6, -0.9))
     return ax

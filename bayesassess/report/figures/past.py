@@ -2,98 +2,148 @@
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from ... import draws as derived
 from ...advice.comparison import Comparison
-from ...advice.tables import further_series
-from ...fit import Fit, thin
-from ...summaries import quantiles
-from .canvas import VERMILION, Drawn, advice_of, band, canvas, fit_of, need, threshold_lines
+from ...fit import Fit
+from ...summaries import quantiles, summary_table
+from ..text import advice_in
+from .canvas import LINE_STYLES, VERMILION, canvas, legend_labels, mark_year, table_band, threshold_lines
+from .needs import Drawn, fit_of, one_of
 
-DRAWS = 500
 
-
-def _series(result: Drawn, quantity: str) -> np.ndarray:
-    fit = fit_of(result)
-    past = derived.history(fit.model, draws := thin(fit.draws, 2 * DRAWS))
-    known = {str(name): values.values for name, values in past.items()}
-    if not isinstance(result, Fit):
-        known |= advice_of(result)._reference.series | further_series(fit.model, draws, past)
-    need(quantity in known, f"one of {', '.join(known)}")
-    return known[quantity]
+def yearly_rows(result: Drawn, quantity: str) -> pd.DataFrame:
+    """Return one quantity's rows of summary.csv. A fit has those that need no reference points."""
+    if isinstance(result, Fit):
+        totals = derived.history(result.model, result.draws)
+        by_name = {str(name): values.values for name, values in totals.items()}
+        summary = summary_table(result.model.stock.years, by_name)
+    else:
+        summary = advice_in(result).summary
+    return summary[summary["quantity"] == one_of(quantity, summary["quantity"].unique())]
 
 
 def history(result: Drawn, quantity: str = "ssb_tonnes", *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """A quantity of summary.csv over the years. A comparison adds the deterministic estimate."""
-    fit = fit_of(result)
+    """Draw a quantity of summary.csv over the years, with its 90% band.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        Advice adds the rule's levels to the SSB, and a comparison adds the deterministic estimate.
+    quantity : str
+        `ssb_tonnes`, `biomass_tonnes`, `recruits_thousands`, `catch_tonnes` or `mean_F`. With advice, it may be any
+        other quantity of `Advice.summary`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("round_herring"))
+    >>> ba.plot.history(fit, "ssb_tonnes").get_ylabel()
+    'SSB (t)'
+    """
+    fit = fit_of("history", result)
+    rows = yearly_rows(result, quantity)
     with canvas(fit, ax, lang, years=True) as (ax, t):
-        years = fit.model.stock.years
-        band(ax, years, _series(result, quantity), t, t.method(fit))
+        table_band(ax, rows["year"], rows, t, t.method(fit))
         if isinstance(result, Comparison):
-            other = result.deterministic
-            band(
-                ax,
-                years,
-                _series(other, quantity),
-                t,
-                t.method(other.fit),
-                VERMILION,
-                marker="o",
-                markersize=3,
-                linewidth=1,
-            )
+            other = yearly_rows(result.deterministic, quantity)
+            name = t.method(result.deterministic.fit)
+            table_band(ax, other["year"], other, t, name, VERMILION, marker="o", markersize=3, linewidth=1)
         if quantity == "catch_tonnes":
-            ax.plot(years, fit.model.stock.landings, "kx", markersize=4, label=t("observed"))
+            ax.plot(fit.model.stock.years, fit.model.stock.landings, "kx", markersize=4, label=t("observed"))
         if quantity == "ssb_tonnes" and not isinstance(result, Fit):
-            threshold_lines(ax.axhline, advice_of(result).thresholds, t)
+            threshold_lines(ax.axhline, advice_in(result).thresholds, t)
         ax.set(ylabel=t(quantity), ylim=(0, None))
     return ax
 
 
 def at_age(result: Drawn, quantity: str = "numbers", *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """Median `numbers` or `F` of each age, or of each stage or category, with 90% bands."""
-    fit = fit_of(result)
-    need(quantity in ("numbers", "F"), "numbers or F")
-    values = thin(fit.draws, DRAWS)[quantity]
-    labels, exists = fit.model.life_cycle.groups(fit.model, values)
+    """Draw the median numbers or F of each age, stage or category over the years, with 90% bands.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        A fit, or the result of `advise` or `compare`.
+    quantity : {"numbers", "F"}
+        Numbers are in thousands, on a log scale, and F is per year.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("round_herring"))
+    >>> len(ba.plot.at_age(fit, "F").get_lines())  # one for each age
+    3
+    """
+    fit = fit_of("at_age", result)
+    values = fit.draws[one_of(quantity, ["numbers", "F"])]
+    groups, exists = fit.model.life_cycle.groups(fit.model, values)
+    low, median, high = quantiles(values.values)
+    colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(groups)))
     with canvas(fit, ax, lang, years=True) as (ax, t):
-        low, median, high = quantiles(values.values)
-        colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(labels)))
-        for i, (label, colour) in enumerate(zip(labels, colours, strict=True)):
-            name = t("age_n", age=label) if values.dims[-1] == "age" else t.name(label)
-            years, named = np.where(exists[:, i], values["year"], np.nan), i % -(-len(labels) // 12) == 0
-            ax.plot(
-                years,
-                median[:, i],
-                color=colour,
-                linestyle=("-", "--", "-.")[i % 3],
-                label=name if named else None,
-            )
+        names = [t("age_n", age=group) if values.dims[-1] == "age" else t.name(group) for group in groups]
+        for i, (label, colour) in enumerate(zip(legend_labels(names), colours, strict=True)):
+            years = np.where(exists[:, i], values["year"], np.nan)
+            ax.plot(years, median[:, i], color=colour, linestyle=LINE_STYLES[i % 3], label=label)
             ax.fill_between(years, low[:, i], high[:, i], color=colour, alpha=0.12, linewidth=0)
         if quantity == "numbers":
             formatter = ax.yaxis.get_major_formatter()
             ax.set_yscale("log")
             ax.yaxis.set_major_formatter(formatter)
             ax.yaxis.set_minor_formatter("")
+            bottom, top = ax.get_ylim()
+            if top < 100 * bottom:  # too few powers of ten to read the axis by
+                ax.yaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 2, 5)))
         ax.set_ylabel(t(quantity))
     return ax
 
 
 def f_against_biomass(result: Drawn, *, ax: Axes | None = None, lang: str = "en") -> Axes:
-    """Each year's median F against its median biomass."""
-    fit = fit_of(result)
-    x, y = (np.median(_series(fit, name), axis=0) for name in ("biomass_tonnes", "mean_F"))
+    """Draw each year's median F against its median biomass, in tonnes.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        A fit, or the result of `advise` or `compare`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("round_herring"))
+    >>> ba.plot.f_against_biomass(fit).get_xlabel()
+    'Biomass (t)'
+    """
+    fit = fit_of("f_against_biomass", result)
+    biomass = yearly_rows(result, "biomass_tonnes")["estimate"].to_numpy()
+    mean_f = yearly_rows(result, "mean_F")["estimate"].to_numpy()
     with canvas(fit, ax, lang) as (ax, t):
-        ax.plot(x, y, "k.-", linewidth=0.5, markersize=6, label=t("yearly"))
-        mark_year(ax, fit.model.stock.years[-1], x[-1], y[-1])
-        ax.set(
-            xlabel=t("biomass_tonnes"), ylabel=t("mean_F"), xlim=(0, 1.1 * x.max()), ylim=(0, 1.1 * y.max())
-        )
+        ax.plot(biomass, mean_f, "k.-", linewidth=0.5, markersize=6, label=t("yearly"))
+        mark_year(ax, fit.model.stock.years[-1], biomass[-1], mean_f[-1])
+        ax.set(xlabel=t("biomass_tonnes"), xlim=(0, 1.1 * biomass.max()))
+        ax.set(ylabel=t("mean_F"), ylim=(0, 1.1 * mean_f.max()))
     return ax
-
-
-def mark_year(ax: Axes, year: int, x: float, y: float) -> None:
-    ax.plot(x, y, "o", color=VERMILION, markeredgecolor="black", markersize=7, zorder=5)
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
-    ax.annotate(str(year), (x, y), xytext=(6, 6), textcoords="offset points", size=9, bbox=box, zorder=6)

@@ -1,0 +1,123 @@
+"""A figure shows the values of its table, and refuses what it cannot draw."""
+
+import inspect
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT
+from matplotlib.figure import Figure
+
+import bayesassess as ba
+from bayesassess.messages import worded
+from bayesassess.report.digits import figures
+from bayesassess.report.figures import series, svg
+from validation.figure import drawn
+
+FEW = {"projection": {"replicates": 200}, "reference_points": {"replicates": 100}}
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+@pytest.fixture(scope="module")
+def compared():
+    fit = ba.load_fit(ROOT / "tests" / "fixtures" / "format_2" / "age.nc")
+    points = FEW["reference_points"] | {"adopted": {"msy_tonnes": 2800}}
+    return ba.compare(ba.advise(fit, projection=FEW["projection"], reference_points=points))
+
+
+@pytest.fixture(scope="module", params=["posterior", "deterministic"])
+def advice(compared, request):
+    return getattr(compared, request.param)
+
+
+def starting(lines, start):
+    (points,) = [points for label, points in lines.items() if str(label).startswith(start)]
+    return points
+
+
+def test_the_yield_curve_and_the_projection_mark_the_tables_fmsy_and_msy(advice):
+    points = advice.reference_points.set_index("quantity")
+    f_msy, msy = points.loc["f_msy"], points.loc["msy_tonnes"]
+    lines = drawn(ba.plot.yield_curve, advice)
+    label = f"Estimated Fmsy {figures(f_msy['estimate'])} and MSY {figures(msy['estimate'])} t"
+    assert lines[label].tolist() == [[f_msy["estimate"], msy["estimate"]]]
+    assert starting(lines, "Adopted Fmsy")[0, 0] == f_msy["adopted"]
+    assert starting(lines, "Adopted MSY")[0, 1] == msy["adopted"]
+    assert starting(drawn(ba.plot.projection, advice, "catch"), "Adopted MSY")[0, 1] == msy["adopted"]
+
+
+def test_with_nothing_adopted_the_line_of_msy_is_the_estimate():
+    advice = ba.advise(ba.fit_deterministic(ba.load_model("round_herring", **FEW)))
+    msy = advice.reference_points.set_index("quantity").at["msy_tonnes", "estimate"]
+    assert starting(drawn(ba.plot.projection, advice, "catch"), "Estimated MSY")[0, 1] == msy
+    assert not any(str(label).startswith("Adopted") for label in drawn(ba.plot.yield_curve, advice))
+
+
+def test_the_decision_figure_marks_each_named_catch_at_its_risks(compared):
+    lines = drawn(ba.plot.decision, compared)
+    rows = compared.decision.set_index("label")
+    for label, start in (("abc", "ABC"), ("p_star", "P*"), ("deterministic_abc", "Deterministic")):
+        row = rows.loc[label]
+        risks = [row["prob_overfishing_percent"], *(100 - row.filter(like="prob_above")[::-1])]
+        assert starting(lines, start).tolist() == [[row["catch_tonnes"], risk] for risk in risks]
+    assert starting(lines, "ABC")[0, 0] == pytest.approx(compared.posterior.abc["abc_tonnes"].iloc[0])
+
+
+def test_histories_are_those_of_the_summary(advice):
+    for quantity, rows in advice.summary.groupby("quantity"):
+        line, *_ = drawn(ba.plot.history, advice, quantity).values()
+        np.testing.assert_array_equal(line, rows[["year", "estimate"]])
+    last = drawn(ba.plot.kobe, advice)["Yearly estimates"][-1]
+    np.testing.assert_allclose(last, advice.status[["ssb_over_target", "f_over_fmsy"]].astype(float))
+    _, *levels = drawn(ba.plot.history, advice).values()
+    assert [line[0, 1] for line in levels] == list(advice.thresholds)
+
+
+@pytest.mark.parametrize("quantity", ["ssb", "catch"])
+def test_a_projection_is_that_of_its_managers_table(compared, quantity):
+    advice = compared.posterior
+    for manager, source in (("perfect", advice), ("shortcut", advice.evaluation)):
+        line = starting(drawn(ba.plot.projection, advice, quantity, manager=manager), advice.headline)
+        np.testing.assert_allclose(line[:, 1], source.table(quantity).loc[advice.headline], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", ba.plot.__all__)
+def test_a_figure_says_what_kind_of_object_it_needs(name, mackerel):
+    plot = getattr(ba.plot, name)
+    further = ["a title"] if "title" in inspect.signature(plot).parameters else []
+    with pytest.raises(ba.InputError, match=f"plot.{name}: this needs .* `Model`") as refusal:
+        plot(mackerel, *further)
+    assert "needs" not in worded(refusal.value.message, "ja")
+
+
+def test_a_stock_with_only_an_index_is_refused_a_history():
+    fit = ba.fit_deterministic(ba.load_model(ROOT / "models" / "examples" / "index_rule.toml"))
+    for result in (fit, ba.advise(fit)):
+        with pytest.raises(ba.InputError, match="needs a stock with a population model"):
+            ba.plot.history(result)
+
+
+def test_the_reports_ticks_stand_where_the_data_are_drawn(vpa):
+    table = pd.DataFrame({"<b>$x$ & y\x01": [0.0, 4000.0]}, [2000, 2020])
+    root = ElementTree.fromstring(svg.figure_svg(series.lines, vpa, table, "catch_tonnes"))
+    places = {
+        text.text: [float(part) for part in text.get("transform").split("(")[1].split(")")[0].split()]
+        for text in root.iter(f"{SVG}text")
+    }
+    assert {"<b>$x$ & y", "Year", "Catch (t)"} <= set(places)
+    first, last = [(float(use.get("x")), float(use.get("y"))) for use in root.iter(f"{SVG}use")][:2]
+    half_a_digit = 3.5  # a label's baseline lies this far below its tick
+    np.testing.assert_allclose(first, [places["2000"][0], places["0"][1] - half_a_digit], atol=0.1)
+    np.testing.assert_allclose(last, [places["2020"][0], places["4,000"][1] - half_a_digit], atol=0.1)
+
+
+def test_the_reports_figure_has_the_notebooks_words_and_needs_no_japanese_font(compared):
+    ax = ba.plot.per_recruit(compared, ax=Figure().subplots())
+    words = {ax.get_xlabel(), ax.get_ylabel(), *(text.get_text() for text in ax.get_legend().get_texts())}
+    english = svg.figure_svg(ba.plot.per_recruit, compared)
+    assert words <= {text.text for text in ElementTree.fromstring(english).iter(f"{SVG}text")}
+    assert english == svg.figure_svg(ba.plot.per_recruit, compared)
+    japanese = ElementTree.fromstring(svg.figure_svg(ba.plot.per_recruit, compared, lang="ja"))
+    assert all(text.text.isascii() for text in japanese.iter(f"{SVG}text"))
+    assert any(path.get("id", "").startswith("IPAexGothic") for path in japanese.iter(f"{SVG}path"))
