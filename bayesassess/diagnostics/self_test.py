@@ -8,12 +8,13 @@ from ..draws import history
 from ..fit import thin
 from ..inputs.model import Model
 from ..inputs.variants import variant
+from ..messages import message
 from .fitted import fitted
-from .study import QUANTITIES, Study, last_year, unconverged
+from .study import Study, last_year, method_name
 
 
 def simulate(model: Model, draw: xr.Dataset, rng: np.random.Generator) -> Model:
-    """The model with new observations of one draw's history, in the places where it has real ones."""
+    """Return the model with new observations of one draw's history, in the places where it has real ones."""
     made = {
         kind: found.points.assign(value=np.exp(found.replicate(rng)[0]))
         for kind, found in fitted(model, draw).items()
@@ -22,25 +23,31 @@ def simulate(model: Model, draw: xr.Dataset, rng: np.random.Generator) -> Model:
 
 
 def covered(table: pd.DataFrame) -> pd.Series:
-    """100 where a row's interval holds its truth, 0 where it does not, and NaN where it has none."""
-    return 100 * table["truth"].between(table["p05"], table["p95"]).where(table["p05"].notna()).astype(float)
+    """Return 100 where a row's interval holds its truth, 0 where it does not, and NaN where it has no interval."""
+    inside = table["truth"].between(table["p05"], table["p95"])
+    return 100 * inside.where(table["p05"].notna()).astype(float)
 
 
 def self_test(study: Study) -> None:
-    truths, rng = thin(study.posterior.draws, study.self_tests), np.random.default_rng(study.refit.seed)
-    models = {i + 1: simulate(study.model, truths.isel(draw=[i]), rng) for i in range(truths.sizes["draw"])}
-    true = history(study.model, truths).isel(year=-1)
+    """Score the bias and coverage of each method on data that the posterior itself has generated."""
+    true_draws = thin(study.posterior.draws, study.self_tests)
+    truth = history(study.model, true_draws).isel(year=-1)
+    rng = np.random.default_rng(study.refit.seed)
+    models = {
+        draw + 1: simulate(study.model, true_draws.isel(draw=[draw]), rng)
+        for draw in range(true_draws.sizes["draw"])
+    }
     table = pd.DataFrame(
         {
             "method": method,
-            "simulation": i,
+            "simulation": simulation,
             "quantity": name,
-            "truth": true[name].values[i - 1],
+            "truth": truth[name].values[simulation - 1],
             **found,
             "converged": refit.converged,
         }
         for method in study.fits
-        for i, refit in study.refit("self-test", models, method).items()
+        for simulation, refit in study.refit("self-test", models, method).items()
         for name, found in last_year(refit).items()
     )
     scored = table.assign(error=100 * (table["estimate"] / table["truth"] - 1), covered=covered(table))
@@ -53,11 +60,13 @@ def self_test(study: Study) -> None:
         converged=("converged", "sum"),
     )
     study.tables |= {"self_test": summary, "self_test_runs": table}
-    for row in summary[summary["quantity"] == QUANTITIES[0]].itertuples():
-        coverage = (
-            "" if np.isnan(row.coverage_90_percent) else f", 90% coverage {row.coverage_90_percent:.0f}%"
+    for row in summary[summary["quantity"] == "ssb_tonnes"].itertuples():
+        has_intervals = not np.isnan(row.coverage_90_percent)
+        finding = message(
+            "finding_self_test",
+            method=method_name(row.method),
+            bias=row.median_bias_percent,
+            coverage=message("finding_coverage", percent=row.coverage_90_percent) if has_intervals else "",
+            simulations=row.simulations,
         )
-        study.findings.append(
-            f"Self-test of last-year SSB, {row.method}: bias {row.median_bias_percent:+.1f}%{coverage} in "
-            f"{row.simulations} simulations.{unconverged(np.arange(row.simulations) < row.converged)}"
-        )
+        study.report(finding, np.arange(row.simulations) < row.converged)

@@ -10,97 +10,100 @@ from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
 from ..inputs.variants import variant
+from ..messages import Message, message
 from ..summaries import interval, summary_table
 from .refits import Refit
-from .study import QUANTITIES, NotApplicable, Study, against_base, unconverged
+from .study import QUANTITIES, NotApplicable, Study, against_base, method_name
+
+M_ESTIMATED = "M estimated"
 
 
-def _report(study: Study, name: str, rows: list[dict], label: str, title: str) -> None:
-    study.tables[name] = table = pd.DataFrame(rows)
-    for method, own in table[table["quantity"] == "ssb_tonnes"].groupby("method", sort=False):
-        changes = ", ".join(
-            f"{case} {percent:.0f}%" for case, percent in zip(own[label], own["percent_of_base"], strict=True)
-        )
-        study.findings.append(f"Last-year SSB {title}, {method}: {changes}.{unconverged(own['converged'])}")
+def _report_ssb(study: Study, table: pd.DataFrame, label: str, change: Message) -> None:
+    """Give each case's last SSB as a percentage of the base fit's. `label` is the column that names the cases."""
+    for method, rows in table[table["quantity"] == "ssb_tonnes"].groupby("method", sort=False):
+        cases = [
+            message("finding_case_percent", case=case, percent=percent)
+            for case, percent in zip(rows[label], rows["percent_of_base"], strict=True)
+        ]
+        finding = message("finding_ssb_by_case", change=change, method=method_name(method), cases=cases)
+        study.report(finding, rows["converged"])
 
 
 def leave_one_out(study: Study) -> None:
-    settings = study.model.settings
-    if len(settings.index) < 2:
-        raise NotApplicable("the stock has fewer than two indices")
+    """Refit without each index in turn."""
+    indices = study.model.settings.index
+    if len(indices) < 2:
+        raise NotApplicable(message("check_needs_two_indices"))
     models = {}
-    for left_out in settings.index:
-        without = variant(
-            study.model, index=tuple(index for index in settings.index if index is not left_out)
-        )
+    for left_out in indices:
+        without = variant(study.model, index=tuple(index for index in indices if index is not left_out))
         if left_out.catchability and any(without.life_cycle.faults(without.settings, without.stock)):
-            study.findings.append(
-                f"Index {left_out.name} cannot be left out: its catchability sets the stock's size."
-            )
+            study.report(message("finding_index_sets_size", name=left_out.name))
         else:
             models[left_out.name] = without
-    rows = [
-        row
-        for m, fit in study.fits.items()
-        for row in against_base(fit, study.refit("without", models, m), "left_out")
-    ]
-    _report(study, "leave_one_out", rows, "left_out", "without each index")
-
-
-def with_m_times(model: Model, multiplier: float) -> Model:
-    return model.life_cycle.with_m_times(model, multiplier)
+    rows = []
+    for method, fit in study.fits.items():
+        rows += against_base(fit, study.refit("without", models, method), "left_out")
+    study.tables["leave_one_out"] = pd.DataFrame(rows)
+    _report_ssb(study, study.tables["leave_one_out"], "left_out", message("finding_without_each_index"))
 
 
 def m_cases(model: Model) -> dict[str, Model]:
-    """The model under each natural mortality of `m_sensitivity`."""
-    return {
-        f"M = {', '.join(f'{value:g}' for value in np.atleast_1d(m))}": variant(
-            model, replace(model.age_stock, m=np.broadcast_to(m, model.age_stock.m.shape))
-        )
-        for m in model.settings.m_sensitivity
-    }
+    """Return the model under each natural mortality of `m_sensitivity`, by a label that gives its values."""
+    cases = {}
+    for m in model.settings.m_sensitivity:
+        label = f"M = {', '.join(f'{value:g}' for value in np.atleast_1d(m))}"
+        stock = replace(model.age_stock, m=np.broadcast_to(m, model.age_stock.m.shape))
+        cases[label] = variant(model, stock)
+    return cases
 
 
 def histories(base: Fit, refits: Mapping[str, Refit]) -> pd.DataFrame:
-    """Each refit's whole series, beside the base fit's."""
+    """Return each refit's whole series, beside the base fit's."""
     fits = {"base": base} | {case: fit for case, fit in refits.items() if isinstance(fit, Fit)}
-    tables = {
-        case: summary_table(
-            fit.model.stock.years, {k: history(fit.model, fit.draws)[k].values for k in QUANTITIES}
-        ).assign(converged=fit.converged)
-        for case, fit in fits.items()
-    }
+    tables = {}
+    for case, fit in fits.items():
+        past = history(fit.model, fit.draws)
+        table = summary_table(fit.model.stock.years, {name: past[name].values for name in QUANTITIES})
+        tables[case] = table.assign(converged=fit.converged)
     for table in tables.values():
         table["percent_of_base"] = 100 * table["estimate"] / tables["base"]["estimate"]
     return pd.concat(tables, names=["case"]).reset_index("case").assign(method=base.method)
 
 
+def _estimated_m(study: Study, fit: Fit) -> dict[str, object]:
+    """Report the estimated multiple of the given M, and return it as a row of the table."""
+    multiplier = interval(fit.draws["m_multiplier"].values)
+    study.report(message("finding_estimated_m", **multiplier))
+    return {
+        "method": fit.method,
+        "case": M_ESTIMATED,
+        "year": fit.model.stock.years[-1],
+        "quantity": "m_multiplier",
+        **multiplier,
+        "converged": fit.converged,
+    }
+
+
 def mortality(study: Study) -> None:
-    model, rows, series = study.model, [], []
+    """Refit with other values of M and, where the data allow it, with M estimated."""
+    model = study.model
+    rows = []
+    series = []
     for method, fit in study.fits.items():
         models = m_cases(model) or {
-            f"M x {multiplier:.3g}": with_m_times(model, multiplier) for multiplier in study.m_multipliers
+            f"M x {multiplier:.3g}": model.life_cycle.with_m_times(model, multiplier)
+            for multiplier in study.m_multipliers
         }
         if method == "bayesian" and (reason := model.life_cycle.why_m_is_fixed(model)):
             study.findings.append(reason)
         elif method == "bayesian" and not model.settings.process.estimate_m:
-            models["M estimated"] = variant(model, process={"estimate_m": True})
+            models[M_ESTIMATED] = variant(model, process={"estimate_m": True})
         refits = study.refit("mortality", models, method)
         rows += against_base(fit, refits, "case")
         series.append(histories(fit, refits))
-        if isinstance(estimated := refits.get("M estimated"), Fit):
-            found = interval(estimated.draws["m_multiplier"].values)
-            row = {
-                "method": method,
-                "case": "M estimated",
-                "year": model.stock.years[-1],
-                "quantity": "m_multiplier",
-            }
-            rows.append(row | found | {"converged": estimated.converged})
-            study.findings.append(
-                "Estimated M is {estimate:.2f} times the given M (90%: {p05:.2f}-{p95:.2f}).".format_map(
-                    found
-                )
-            )
+        if isinstance(estimated := refits.get(M_ESTIMATED), Fit):
+            rows.append(_estimated_m(study, estimated))
     study.tables["m_sensitivity"] = pd.concat(series)
-    _report(study, "mortality", rows, "case", "with another M")
+    study.tables["mortality"] = pd.DataFrame(rows)
+    _report_ssb(study, study.tables["mortality"], "case", message("finding_with_another_m"))

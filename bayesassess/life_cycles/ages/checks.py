@@ -24,6 +24,7 @@ from ...inputs.model import Model
 from ...inputs.stock.base import Stock
 from ...inputs.variants import variant
 from ...life_cycle import LifeCycle
+from ...messages import message
 from ...population.cohorts import total
 
 
@@ -38,6 +39,8 @@ def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
 
 
 class AgeChecks(LifeCycle):
+    """The part of the life cycle that `diagnose` uses."""
+
     def fitted(self, model: Model, draws: xr.Dataset) -> dict[str, Callable[[], Fitted]]:
         found: dict[str, Callable[[], Fitted]] = {}
         if model.settings.index:
@@ -56,7 +59,8 @@ class AgeChecks(LifeCycle):
             ages = [f"age {age}" for age in stock.ages]
             stock = replace(stock, catch=overlaid(made["composition"], stock.years, ages, stock.catch))
         landings = stock.landings[:, None]
-        scale = overlaid(made["landings"], stock.years, ["landings"], landings) / np.fmax(landings, 1e-300)
+        new_landings = overlaid(made["landings"], stock.years, ["landings"], landings)
+        scale = new_landings / np.fmax(landings, 1e-300)
         stock = replace(stock, catch=stock.catch * scale, total_landings=stock.total_landings * scale[:, 0])
         if "index" in made:
             labels = index_design(model).series[["name", "age"]]
@@ -66,11 +70,13 @@ class AgeChecks(LifeCycle):
 
     def hindcasts(self, model: Model, peel: Fit, seed: int) -> pd.DataFrame | None:
         numbers, f = run_on(peel, seed)
-        if not (found := next_indices(model, peel, numbers, f)):
+        found = next_indices(model, peel, numbers, f)
+        if found is None:
             return None
         rows = peel.model.age_stock.indices
         before = index_fit(peel.model, peel.draws, numbers, f, rows[rows["value"] > 0])[0].points
-        naive = found.points["series"].map(before.groupby("series")["observed"].last())
+        last_observed = before.groupby("series")["observed"].last()
+        naive = found.points["series"].map(last_observed)
         return found.points.assign(predicted=np.exp(np.median(found.mean, axis=0)), naive=naive)
 
     def with_m_times(self, model: Model, multiplier: float) -> Model:
@@ -79,4 +85,4 @@ class AgeChecks(LifeCycle):
     def why_m_is_fixed(self, model: Model) -> str | None:
         if model.settings.index:
             return None
-        return "M is not estimated: without an index, the catches cannot tell it from F."
+        return message("m_fixed_without_index")

@@ -15,6 +15,7 @@ from ...inputs.model import Model
 from ...inputs.stock.base import Stock
 from ...inputs.variants import variant
 from ...life_cycle import LifeCycle
+from ...messages import message
 from ...population.catch import caught_share
 from .draws import cycle_of
 from .stock import stage_stock, stages_of
@@ -28,14 +29,16 @@ def _survey_fit(model: Model, draws: xr.Dataset) -> Fitted:
 
 
 def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
-    stock, sd = stage_stock(model), np.array(model.settings.process.landings_sd)
-    landed = cycle_of(model, draws).biomass(draws["numbers"].values) * caught_share(
-        draws["F"].values, 0.0, "pope"
-    )
+    stock = stage_stock(model)
+    biomass = cycle_of(model, draws).biomass(draws["numbers"].values)
+    landed = biomass * caught_share(draws["F"].values, 0.0, "pope")
+    sd = np.array(model.settings.process.landings_sd)
     return fitted_cells(list(stock.categories), stock.years, stock.catch, landed, sd)
 
 
 class MoultingChecks(LifeCycle):
+    """The part of the life cycle that `diagnose` uses."""
+
     def fitted(self, model: Model, draws: xr.Dataset) -> dict[str, Callable[[], Fitted]]:
         if "survey_sd" not in draws:
             return {}
@@ -54,25 +57,28 @@ class MoultingChecks(LifeCycle):
         return True
 
     def hindcasts(self, model: Model, peel: Fit, seed: int) -> pd.DataFrame:
-        future, cycle, year = (
-            plain_future(peel, seed),
-            cycle_of(model, peel.draws),
-            peel.model.stock.years[-1] + 1,
-        )
+        future = plain_future(peel, seed)
+        cycle = cycle_of(model, peel.draws)
+        year = peel.model.stock.years[-1] + 1
         future.fish(future.f_interim)
-        weight = pd.Series(cycle.season_weight.sum(axis=1), cycle.stages).loc[lambda w: w > 0]
+        weight = pd.Series(cycle.season_weight.sum(axis=1), cycle.stages)
+        weight = weight[weight > 0]
         surveyed = stage_stock(model).survey_table[weight.index] @ weight
         efficiency = peel.draws["survey_efficiency"].values[:, -1] if "survey_efficiency" in peel.draws else 1
-        row = {"series": "survey biomass", "year": year, "observed": surveyed[year]}
-        return pd.DataFrame(
-            [row | {"predicted": np.median(future.biomass() * efficiency), "naive": surveyed[year - 1]}]
-        )
+        row = {
+            "series": "survey biomass",
+            "year": year,
+            "observed": surveyed[year],
+            "predicted": np.median(future.biomass() * efficiency),
+            "naive": surveyed[year - 1],
+        }
+        return pd.DataFrame([row])
 
     def with_m_times(self, model: Model, multiplier: float) -> Model:
         stages = stages_of(model.settings)
         categories = [
-            c.model_copy(update={"natural_mortality": c.natural_mortality * multiplier})
-            for c in stages.category
+            category.model_copy(update={"natural_mortality": category.natural_mortality * multiplier})
+            for category in stages.category
         ]
         return variant(
             model,
@@ -83,4 +89,4 @@ class MoultingChecks(LifeCycle):
         )
 
     def why_m_is_fixed(self, model: Model) -> str:
-        return "M is not estimated for a moulting stock: its transition rates already absorb it."
+        return message("m_fixed_for_moulting")
