@@ -5,9 +5,11 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 
+from .advice import closed_loop
 from .advice.advise import advise, check_sources
 from .advice.comparison import Comparison, compare
-from .advice.prospect import SOURCES
+from .advice.evaluation import Evaluation
+from .advice.projector import SOURCES
 from .advice.result import Advice
 from .deterministic.estimate import fit_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
@@ -15,93 +17,127 @@ from .errors import InputError
 from .fit import Fit
 from .inputs.model import Model
 from .inputs.settings.section import Keys
+from .inputs.variants import variant
 from .loading import load_fit, load_model
-from .messages import LANGUAGES
+from .messages import LANGUAGES, message, worded
 from .posterior import sample
 from .report.folder import check_writable, earlier_record, recover
-from .report.results import write_folder
+from .report.results import write_folder, write_results
 from .statespace.interface import parameters
 from .storage import fingerprint, save_fit
 
 QUICK_REPLICATES = 2000
+FIT = "fit.nc"
 NEW_FIT = "new_fit.nc"  # a posterior whose results are not yet written
 
 
 def prepare(name: str, changes: Keys, out: Path | None, quick: bool) -> tuple[Model, Path]:
-    """Find every fault in the input before anything slow begins."""
+    """Return the model and its results folder, having found every fault in the input before anything slow begins."""
     model = load_model(name, **changes)
     if model.life_cycle.has_population_model:
-        parameters(model)
+        parameters(model)  # which refuses a prior that the model does not have
         if quick:
-            sections = {key: getattr(model.settings, key) for key in ("projection", "reference_points")}
-            model = model.update(
-                **{key: {"replicates": min(s.replicates, QUICK_REPLICATES)} for key, s in sections.items()}
-            )
+            model = _with_few_replicates(model)
     path = Path(name).resolve()
-    out = out or Path("results") / (path.parent.name if path.stem == "model" else path.stem)
+    stock_name = path.parent.name if path.stem == "model" else path.stem
+    out = out or Path("results") / stock_name
     check_writable(out)
     return model, out
 
 
+def _with_few_replicates(model: Model) -> Model:
+    settings = model.settings
+    return variant(
+        model,
+        projection={"replicates": min(settings.projection.replicates, QUICK_REPLICATES)},
+        reference_points={"replicates": min(settings.reference_points.replicates, QUICK_REPLICATES)},
+    )
+
+
 def language(given: str | None, folder: Path) -> str:
-    """That of the run whose results are in `folder`, unless another is asked for."""
+    """Return the language that was asked for, or else that of the run whose results are in `folder`."""
     earlier = earlier_record(folder).get("lang")
     return given or (str(earlier) if earlier in LANGUAGES else "en")
 
 
 def fit(model: Model, seed: int, deterministic: bool, quick: bool, bootstrap: int = 0) -> Fit:
+    """Return the model's posterior, or its point estimate if that is asked for or is all that it has."""
     if deterministic or not model.life_cycle.has_population_model:
         return replace(fit_deterministic(model, bootstrap=bootstrap, seed=seed), draft=quick)
     return sample(model, seed, quick=quick)
 
 
-def _run_posterior(model: Model, out: Path, seed: int, quick: bool, lang: str) -> Advice | Comparison:
-    posterior = sample(model, seed, quick=quick)
-    # It is saved at once, so that nothing which goes wrong before its results are written can lose it.
+def run(
+    model: Model, out: Path, seed: int, deterministic: bool, quick: bool, bootstrap: int, lang: str
+) -> Advice | Comparison:
+    """Fit the model, and write its advice in `out`."""
+    fitted = fit(model, seed, deterministic, quick, bootstrap)
+    if fitted.method != "bayesian":
+        return deliver(advise(fitted), out, lang)
+    # A posterior is saved at once, so that nothing which goes wrong before its results are written can lose it.
     saved = out / NEW_FIT
-    save_fit(posterior, saved)
+    save_fit(fitted, saved)
     try:
-        result = deliver(advise(posterior), out, lang, saved)
+        result = deliver(advise(fitted), out, lang, saved)
     except BaseException as error:
-        error.add_note(f'The fit is saved. To go on without sampling again: bayesassess project "{saved}"')
+        error.add_note(message("fit_is_saved", path=saved))
         raise
     saved.unlink()
     return result
 
 
-def run(
-    model: Model, out: Path, seed: int, deterministic: bool, quick: bool, bootstrap: int, lang: str
-) -> Advice | Comparison:
-    if not deterministic and model.life_cycle.has_population_model:
-        return _run_posterior(model, out, seed, quick, lang)
-    return deliver(advise(fit(model, seed, True, quick, bootstrap)), out, lang)
-
-
 def saved_fit(source: Path) -> Path:
-    """A folder's fit.nc or, if a run stopped before it had one, its new fit."""
+    """Return the file of a folder's fit: fit.nc or, if a run stopped before it had one, its new fit."""
     if not source.is_dir():
         return source
     recover(source)
-    if (source / NEW_FIT).is_file() and (source / "fit.nc").is_file():
-        print(
-            f"{source / NEW_FIT} is from a later run that did not finish. Name that file to use it.",
-            file=sys.stderr,
-        )
-    return source / (
-        NEW_FIT if (source / NEW_FIT).is_file() and not (source / "fit.nc").is_file() else "fit.nc"
-    )
+    only_new_fit = (source / NEW_FIT).is_file() and not (source / FIT).is_file()
+    return source / (NEW_FIT if only_new_fit else FIT)
 
 
-def project(path: Path, out: Path, seed: int | None, without: list[str], changes: Keys) -> Advice:
+def saved_fit_and_language(source: Path, lang: str | None) -> tuple[Path, str]:
+    """Return the file of a saved fit and the language to answer in, and tell of any later fit that is passed over."""
+    path = saved_fit(source)
+    lang = language(lang, path.parent)
+    if path == source / FIT and (source / NEW_FIT).is_file():
+        print(worded(message("unfinished_fit_is_there", path=source / NEW_FIT), lang), file=sys.stderr)
+    return path, lang
+
+
+def project(
+    path: Path, out: Path, seed: int | None, without: list[str], changes: Keys, lang: str
+) -> Advice | Comparison:
+    """Write new advice from the fit in the file `path`, with some settings changed or uncertainty left out."""
     check_sources(without, "--without")
     saved = load_fit(path)
     check_writable(out)
-    return advise(
-        saved,
-        seed=seed,
-        uncertainty=[name for name in SOURCES if name not in without] if without else None,
-        **changes,
+    uncertainty = [name for name in SOURCES if name not in without] if without else None
+    advice = advise(saved, seed=seed, uncertainty=uncertainty, **changes)
+    is_folders_own = path.parent.resolve() == out.resolve() and path.name in (FIT, NEW_FIT)
+    result = deliver(advice, out, lang, saved=path if is_folders_own else None)
+    if is_folders_own and path.name == NEW_FIT:
+        path.unlink()
+    return result
+
+
+def evaluate(
+    path: Path,
+    out: Path,
+    managers: list[str],
+    replicates: int,
+    years: int | None,
+    seed: int | None,
+    changes: Keys,
+    lang: str,
+) -> Evaluation:
+    """Try the rule of the fit in the file `path` under these managers, or all, and write the results."""
+    saved = load_fit(path)
+    check_writable(out)
+    found = closed_loop.evaluate(
+        saved, managers or None, replicates=replicates, years=years, seed=seed, **changes
     )
+    write_results(found, out, lang=lang)
+    return found
 
 
 def check_fit(
@@ -116,18 +152,20 @@ def check_fit(
     self_tests: int,
     lang: str,
 ) -> tuple[Advice | Comparison, Diagnostics]:
-    """Every fit, the first included, is kept under `out` until it is asked for again."""
-    checks, folder = chosen_checks(only), out / "refits"
+    """Fit the model, check it, and write both. Every fit, the first included, is kept under `out` for a rerun."""
+    checks = chosen_checks(only)
+    folder = out / "refits"
     path = folder / f"{fingerprint(model, 'whole', seed, deterministic, quick)}.nc"
     try:
-        base, fresh = replace(load_fit(path), model=model), None  # whose settings for advice may have changed
+        base = replace(load_fit(path), model=model)  # whose settings for advice may have changed
+        just_saved = None
     except InputError:
-        base, fresh = fit(model, seed, deterministic, quick), path
-    if fresh:
-        save_fit(base, fresh)
+        base = fit(model, seed, deterministic, quick)
+        save_fit(base, path)
+        just_saved = path
     found = diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
     result = _compared(advise(base))
-    write_folder(result, out, found, lang, fresh)
+    write_folder(result, out, found, lang, just_saved)
     return result, found
 
 
@@ -138,11 +176,12 @@ def _compared(advice: Advice) -> Advice | Comparison:
     try:
         return compare(advice)
     except InputError as reason:
-        note = f"There is no comparison with the deterministic method. {reason}"
+        note = message("no_deterministic_comparison", reason=reason)
         return replace(advice, notes=(*advice.notes, note))
 
 
 def deliver(advice: Advice, out: Path, lang: str, saved: Path | None = None) -> Advice | Comparison:
+    """Write the advice in `out`. `saved` is a file that holds its fit already."""
     result = _compared(advice)
     write_folder(result, out, None, lang, saved)
     return result

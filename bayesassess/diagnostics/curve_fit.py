@@ -25,7 +25,9 @@ def _residual_tests(residual: np.ndarray) -> pd.DataFrame:
     lags = np.arange(1, min(LAGS, n - 2) + 1)
     acf = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
     ljung_box = stats.chi2.sf(n * (n + 2) * np.cumsum(acf**2 / (n - lags)), lags)
-    rows = [("autocorrelation", lag, value, p) for lag, value, p in zip(lags, acf, ljung_box, strict=True)]
+    rows: list[tuple] = [
+        ("autocorrelation", lag, value, p) for lag, value, p in zip(lags, acf, ljung_box, strict=True)
+    ]
 
     trend = stats.linregress(np.arange(n), residual)
     others = {

@@ -80,7 +80,9 @@ def hindcast(study: Study) -> None:
     for method in study.fits:
         for peel, refit in peel_fits(study, method).items():
             converged.append(refit.converged)
-            rows = life_cycle.hindcasts(study.model, refit, study.refit.seed) if isinstance(refit, Fit) else None
+            rows = (
+                life_cycle.hindcasts(study.model, refit, study.refit.seed) if isinstance(refit, Fit) else None
+            )
             if rows is not None:
                 parts.append(rows.assign(method=method, peel=peel, converged=refit.converged))
     if not parts:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..advice.prospect import Prospect
+from ..advice.projector import Projector
 from ..advice.reference.msy import msy_points
 from ..advice.rules.choice import rule_of
 from ..advice.rules.rule import has_msy
@@ -76,10 +76,10 @@ def _advice_by_draw(fit: Fit, seed: int) -> dict[str, np.ndarray]:
     """Return each draw's mean catch in the ABC year, and its SSB and chance of success in the goal year."""
     model = variant(fit.model, projection={"replicates": 4 * fit.n_draws})
     reference = rule_of(model).reference(fit.draws, seed)
-    prospect = Prospect(replace(fit, model=model), reference, seed)
-    outcome = prospect.project(prospect.headline, until=max(prospect.goal_year, prospect.choice.stock.year))
-    goal_year_ssb = outcome.ssb[prospect.goal_year - prospect.future.years[0]]
-    goal = getattr(reference.thresholds, prospect.rule.goal)
+    projector = Projector(replace(fit, model=model), reference, seed)
+    outcome = projector.project(projector.headline, until=max(projector.goal_year, projector.abc_year))
+    goal_year_ssb = outcome.ssb[projector.goal_year - projector.future.years[0]]
+    goal = getattr(reference.thresholds, projector.rule.goal)
     by_replicate = {
         "abc_tonnes": outcome.catch[model.settings.projection.interim_years],
         "goal_year_ssb_tonnes": goal_year_ssb,

@@ -70,7 +70,9 @@ def predictive(study: Study) -> None:
                     "series": series,
                     "inside_90_percent": 100 * inside_90[columns].mean(),
                     "p_spread": np.mean(_sum_of_squares(made) >= _sum_of_squares(real)),
-                    "p_autocorrelation": np.mean(_sum_of_lagged_products(made) >= _sum_of_lagged_products(real)),
+                    "p_autocorrelation": np.mean(
+                        _sum_of_lagged_products(made) >= _sum_of_lagged_products(real)
+                    ),
                 }
             )
     table = pd.DataFrame(rows)

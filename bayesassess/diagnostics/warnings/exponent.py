@@ -6,49 +6,59 @@ import pandas as pd
 from ...advice.result import Advice
 from ...fit import thin
 from ...inputs.index_design import index_design
+from ...messages import Message, message
 from ..fitted import own_index_fit
 
 # The residuals' slope must be this many standard errors from zero, and large enough to matter.
-LEAST_T, LEAST_SLOPE = 3.5, 0.2
+LEAST_T = 3.5
+LEAST_SLOPE = 0.2
+LEAST_YEARS = 8
+DRAWS = 200
 
 
 def residual_slope(points: pd.DataFrame) -> tuple[float, float]:
-    """The slope of `residual` on `log_abundance` within series, and its standard error.
+    """Return the slope of `residual` on `log_abundance` within series, and its standard error.
 
     Ages err together within a year and years follow each other, so the error allows for both.
     """
-    x, y = (
-        points[name] - points.groupby("series")[name].transform("mean")
-        for name in ("log_abundance", "residual")
-    )
-    spread = max((x**2).sum(), 1e-12)
-    slope = (x * y).sum() / spread
-    left = y - slope * x
-    by_year = (x * left).groupby(points["year"]).sum().to_numpy()
-    if len(by_year) < 8:
+    by_series = points.groupby("series")
+    abundance = points["log_abundance"] - by_series["log_abundance"].transform("mean")
+    residual = points["residual"] - by_series["residual"].transform("mean")
+    sum_of_squares = max((abundance**2).sum(), 1e-12)
+    slope = (abundance * residual).sum() / sum_of_squares
+
+    unexplained = residual - slope * abundance
+    yearly_score = (abundance * unexplained).groupby(points["year"]).sum().to_numpy()
+    n_years = len(yearly_score)
+    if n_years < LEAST_YEARS:
         return slope, np.inf
-    robust = by_year @ by_year + max(by_year[1:] @ by_year[:-1], 0)
-    return slope, np.sqrt(max(robust, (left**2).mean() * spread) * len(by_year) / (len(by_year) - 2)) / spread
+    clustered_variance = yearly_score @ yearly_score + max(yearly_score[1:] @ yearly_score[:-1], 0)
+    ordinary_variance = (unexplained**2).mean() * sum_of_squares
+    variance = max(clustered_variance, ordinary_variance) * n_years / (n_years - 2)
+    return slope, np.sqrt(variance) / sum_of_squares
 
 
-def exponent_contradicted(advice: Advice) -> str | None:
+def exponent_contradicted(advice: Advice) -> Message | None:
+    """Warn of each index whose exponent is fixed at a value that its residuals contradict."""
     model = advice.model
-    fixed = {index.name: index.exponent for index in model.settings.index if not index.estimates_exponent}
+    fixed = {
+        index.name: float(index.exponent) for index in model.settings.index if not index.estimates_exponent
+    }
     if not fixed:
         return None
-    found, abundance = own_index_fit(model, thin(advice.fit.draws, 200))
+    found, abundance = own_index_fit(model, thin(advice.fit.draws, DRAWS))
     points = found.points.assign(log_abundance=np.log(abundance).mean(axis=0), fitted=found.mean.mean(axis=0))
     points = points[points["observed"] > 0]
     points = points.assign(residual=np.log(points["observed"]) - points["fitted"])
+    index_names = points["series"].map(index_design(model).series["name"])
     contradicted = []
-    for name, own in points.groupby(points["series"].map(index_design(model).series["name"]), sort=False):
+    for name, own in points.groupby(index_names, sort=False):
         if name in fixed:
             slope, error = residual_slope(own)
             if abs(slope) > max(LEAST_T * error, LEAST_SLOPE):
-                contradicted.append(f"{name} {float(fixed[name]):g} → {float(fixed[name]) + slope:.2f}")
-    if not contradicted:
-        return None
-    return (
-        f"The residuals contradict a fixed exponent (fixed → implied): {', '.join(contradicted)}. "
-        'Rises and falls of the stock may be misjudged. Set exponent = "estimate" for each such index.'
-    )
+                contradicted.append(
+                    message(
+                        "warning_implied_exponent", name=name, fixed=fixed[name], implied=fixed[name] + slope
+                    )
+                )
+    return message("warning_exponent_contradicted", indices=contradicted) if contradicted else None

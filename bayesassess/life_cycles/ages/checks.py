@@ -29,10 +29,8 @@ from ...population.cohorts import total
 
 
 def _landings_fit(model: Model, draws: xr.Dataset) -> Fitted:
-    stock, biology = (
-        model.age_stock,
-        replace(biology_of(model, draws), catch_weight=landed_weight(model.age_stock)),
-    )
+    stock = model.age_stock
+    biology = replace(biology_of(model, draws), catch_weight=landed_weight(stock))
     landed = total(draws["numbers"].values, biology.yield_weight(draws["F"].values))[..., None]
     sd = np.array(model.settings.process.landings_sd)
     return fitted_cells(["landings"], stock.years, stock.landings[:, None], landed, sd)
