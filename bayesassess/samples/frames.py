@@ -1,4 +1,4 @@
-"""Checks and design matrices that the sample functions share."""
+"""The checks and design matrices that the sample functions share."""
 
 from collections.abc import Sequence
 from types import ModuleType
@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..messages import message
 
 
 def statsmodels() -> ModuleType:
+    """Return `statsmodels.api`, or say how to install it."""
     try:
         import statsmodels.api
     except ImportError:
-        raise InputError.at(
-            "samples", "", "this needs statsmodels", 'Install the extra: pip install ".[samples]"'
-        ) from None
+        raise InputError.at("samples", "", message("samples_need_statsmodels")) from None
     return statsmodels.api
 
 
@@ -26,23 +26,23 @@ def checked(
     positive: Sequence[str] = (),
     counts: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """The named columns, if they are complete: `positive` above zero, and `counts` zero or more."""
+    """Return the named columns if they are complete, with `positive` above zero and `counts` zero or more."""
     columns = [*labels, *positive, *counts]
     if absent := [column for column in columns if column not in frame]:
-        raise InputError.at(name, f"column {absent[0]}", "missing", f"Give the columns {', '.join(columns)}")
+        place = message("samples_place_column", column=absent[0])
+        raise InputError.at(name, place, message("samples_lack_column", columns=columns))
     if frame.empty:
-        raise InputError.at(name, "", "has no rows", "Add the data")
+        raise InputError.at(name, "", message("samples_have_no_rows"))
     for column in columns:
-        values = frame[column] if column in labels else pd.to_numeric(frame[column], errors="coerce")
-        good = (
-            values.notna()
-            if column in labels
-            else np.isfinite(values) & (values > 0 if column in positive else values >= 0)
-        )
-        if not good.all():
-            problem = f"{frame[column][~good].iloc[0]} is not usable"
+        if column in labels:
+            usable = frame[column].notna()
+        else:
+            values = pd.to_numeric(frame[column], errors="coerce")
+            usable = np.isfinite(values) & (values > 0 if column in positive else values >= 0)
+        if not usable.all():
+            place = message("samples_place_cell", column=column, row=usable.idxmin())
             raise InputError.at(
-                name, f"column {column}, row {good.idxmin()}", problem, "Correct or drop the row"
+                name, place, message("samples_value_unusable", value=frame[column][~usable].iloc[0])
             )
     return frame[columns].astype(dict.fromkeys([*positive, *counts], float)).reset_index(drop=True)
 
@@ -50,7 +50,13 @@ def checked(
 def indicators(
     frame: pd.DataFrame, factors: Sequence[str], known: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """An intercept, and a column for each level of each factor but its first. `known` supplies the levels."""
+    """Return a design matrix: an intercept, and a column for each level of each factor but its first.
+
+    The levels are those of `known`, if that is given.
+    """
     levels = frame if known is None else known
-    columns = {f"{f}={level}": frame[f] == level for f in factors for level in sorted(levels[f].unique())[1:]}
-    return pd.DataFrame({"intercept": 1.0} | columns, frame.index).astype(float)
+    columns = {"intercept": 1.0}
+    for factor in factors:
+        for level in sorted(levels[factor].unique())[1:]:
+            columns[f"{factor}={level}"] = frame[factor] == level
+    return pd.DataFrame(columns, frame.index).astype(float)
