@@ -6,14 +6,14 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from ..errors import InputError, choices
+from ..errors import InputError, at_key, choices, require
 from ..fit import Fit
-from ..summaries import summary_table
+from ..messages import message
+from ..parallel import threaded
 from ..timing import Stopwatch
-from .notes import projection_notes
-from .projection.decision import catch_grid
+from .monte_carlo import monte_carlo_se, undecided_notes
+from .notes import check_beta_years, projection_notes
 from .projector import SOURCES, Projector
 from .reference.points import Reference, Thresholds
 from .reference.status import status_of
@@ -21,7 +21,8 @@ from .result import Advice
 from .rules.choice import rule_of
 from .rules.index_rule import index_advice
 from .rules.rule import Control, Scenario
-from .tables import abc_row, further_series, projection_rows, risk_row
+from .tables import abc_row, projection_rows, risk_row
+from .trajectories import Trajectories
 
 ADVICE_KEYS = (
     "projection",
@@ -35,119 +36,81 @@ ADVICE_KEYS = (
 
 
 def check_sources(names: Collection[str], origin: str, place: str = "") -> None:
+    """Refuse a name that is not a source of uncertainty."""
     for name in set(names) - set(SOURCES):
-        raise InputError.at(origin, place, f"unknown source {name!r}", choices(name, list(SOURCES)))
-
-
-def _own_scenarios(rules: Mapping[str, Control], f: np.ndarray, built_in: list[Scenario]) -> list[Scenario]:
-    if taken := set(rules) & {name for scenario in built_in for name in (scenario.name, scenario.label)}:
-        raise InputError.at(f"rule {taken.pop()}", "", "has the name of a built-in scenario", "Rename it")
-    return [Scenario(name, f, rule) for name, rule in rules.items()]
+        remedy = choices(name, list(SOURCES))
+        raise InputError.at(origin, place, message("unknown_uncertainty", name=name, remedy=remedy))
 
 
 def with_advice_keys(fit: Fit, changes: Mapping[str, object]) -> Fit:
+    """Return the fit with these tables of its model file changed. Tables that the fit rests on are refused."""
     for key in changes.keys() - set(ADVICE_KEYS):
-        raise InputError.at(
-            "advise", f"key {key}", "cannot change without a new fit", choices(key, list(ADVICE_KEYS))
-        )
+        remedy = choices(key, list(ADVICE_KEYS))
+        raise InputError.at("advise", at_key(key), message("key_needs_new_fit", remedy=remedy))
     return replace(fit, model=fit.model.update(**changes)) if changes else fit
 
 
-def _trajectories(
-    projector: Projector, scenarios: list[Scenario], paths: np.ndarray, numbers: list[np.ndarray]
-) -> xr.Dataset:
-    group, sexes = str(projector.draws["numbers"].dims[-1]), projector.future.sexes
-    names = ("ssb", "catch", "biomass", *(f"catch_{sex}" for sex in sexes))
-    return xr.Dataset(
-        {
-            f"{name}_tonnes": (("scenario", "year", "replicate"), values)
-            for name, values in zip(names, paths, strict=True)
-        }
-        | {"mean_numbers_thousands": (("scenario", "year", group), np.array(numbers))},
-        {
-            "scenario": [s.label for s in scenarios],
-            "year": projector.future.years,
-            group: projector.draws[group].values[: numbers[0].shape[1]],
-        },
-    )
-
-
-def _decision(projector: Projector, fit: Fit) -> pd.DataFrame:
-    catches = [("abc", projector.abc)]
-    if projector.p_star_catch is not None:
-        catches.append(("p_star", projector.p_star_catch))
-    if fit.method == "deterministic":
-        catches.append(("deterministic_abc", projector.abc))
-    grid = catch_grid(projector.abc_year_stock, projector.abc, projector.plan.limit_f)
-    return projector.decision(*catches, *(("grid", tonnes) for tonnes in grid))
-
-
-def _unseen_share(projector: Projector) -> float:
-    stock = projector.abc_year_stock
-    by_group = stock.fishable(projector.headline.f if projector.headline.f.any() else stock.f_current).mean(
-        axis=0
-    )
-    return float(by_group[stock.unseen(projector.model)].sum() / by_group.sum())
+def _scenarios(projector: Projector, rules: Mapping[str, Control]) -> list[Scenario]:
+    """Return the rule's scenarios, and then the user's own."""
+    scenarios = list(projector.plan.scenarios)
+    for own in [Scenario(name, projector.plan.f, rule) for name, rule in rules.items()]:
+        if own.name == "hcr" or any(own.name in (other.name, other.label) for other in scenarios):
+            raise InputError.at(message("source_own_rule", name=own.name), "", message("scenario_name_taken"))
+        scenarios.append(own)
+    return scenarios
 
 
 def advise_on(
     fit: Fit, reference: Reference, seed: int, uncertainty: Collection[str], rules: Mapping[str, Control]
 ) -> Advice:
-    """The advice for given reference points."""
-    model, watch = fit.model, Stopwatch()
+    """Return the advice for given reference points."""
+    watch = Stopwatch()
     with watch("projection"):
+        check_beta_years(fit.model)
         projector = Projector(fit, reference, seed, uncertainty)
-        plan, past = projector.plan, projector.past
-        scenarios = plan.scenarios + _own_scenarios(rules, plan.f, plan.scenarios)
-        rows, risks, abcs, numbers, meets = [], [], [], [], {}
-        paths = np.empty(
-            (3 + len(projector.future.sexes), len(scenarios), *projector.future.shape), np.float32
-        )
-        for i, scenario in enumerate(scenarios):
-            outcome = projector.project(scenario)
-            rows.append(projection_rows(scenario, outcome, projector))
-            risks.append(risk_row(scenario, outcome, projector))
-            if scenario in plan.advised or scenario not in plan.scenarios:
-                abcs.append(abc_row(scenario, outcome, projector))
-            if not np.isnan(scenario.beta):
-                meets[scenario.beta] = projector.meets_goal(outcome)
-            paths[:, i] = (
-                outcome.ssb,
-                outcome.catch,
-                outcome.biomass,
-                *np.moveaxis(outcome.catch_by_sex, -1, 0),
+        plan = projector.plan
+        scenarios = _scenarios(projector, rules)
+        trajectories = Trajectories(projector, scenarios)
+
+        def summarised(scenario: Scenario) -> tuple[pd.DataFrame, dict, dict | None, bool]:
+            outcome = (
+                projector.headline_outcome if scenario is projector.headline else projector.project(scenario)
             )
-            numbers.append(outcome.numbers)
-        projection, largest_beta = pd.concat(rows, ignore_index=True), projector.largest_beta(known=meets)
-    with watch("decision"):
-        decision = _decision(projector, fit)
-    series = (
-        {str(name): values.values for name, values in past.items()}
-        | reference.series
-        | further_series(model, fit.draws, past)
-    )
+            trajectories.keep(scenario, outcome)
+            has_abc = scenario in plan.advised or scenario not in plan.scenarios
+            return (
+                projection_rows(scenario, outcome, projector),
+                risk_row(scenario, outcome, projector),
+                abc_row(scenario, outcome, projector) if has_abc else None,
+                projector.meets_goal(outcome),
+            )
+
+        # A user's own rule may keep a state, so it is called from this thread alone.
+        results = threaded(summarised, plan.scenarios) + [
+            summarised(s) for s in scenarios[len(plan.scenarios) :]
+        ]
+        projections, risks, abcs, goals_met = zip(*results, strict=True)
+        projection = pd.concat(projections, ignore_index=True)
+        known = {s.beta: met for s, met in zip(scenarios, goals_met, strict=True) if not np.isnan(s.beta)}
+        largest_beta = projector.largest_beta(known=known)
+        errors = monte_carlo_se(projector, projector.headline_outcome, largest_beta)
+
+    rule_status = projector.rule.status(fit.draws, projector.past, reference.thresholds)
     return Advice(
         fit=fit,
-        status=status_of(
-            model, past, reference, projector.rule.status(fit.draws, past, reference.thresholds)
-        ),
-        summary=summary_table(model.stock.years, series),
+        status=status_of(fit.model, projector.past, reference, rule_status),
         projection=projection,
-        abc=pd.DataFrame(abcs),
+        abc=pd.DataFrame([row for row in abcs if row]),
         risk=pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields}),
-        recovery=model.life_cycle.recovery(model, reference, seed),
-        decision=decision,
-        unseen_share=_unseen_share(projector),
-        trajectories=_trajectories(projector, scenarios, paths, numbers),
-        goal_year=projector.goal_year,
+        trajectories=trajectories.labelled(),
         largest_beta=largest_beta,
+        monte_carlo_se=errors,
         notes=(
             *reference.notes,
             *plan.notes,
-            *projection_notes(projector, fit.method, projection, uncertainty),
+            *projection_notes(projector, projection),
+            *undecided_notes(projector, largest_beta, errors),
         ),
-        uncertainty=tuple(uncertainty),
-        seed=seed,
         seconds=dict(watch),
         projector=projector,
     )
@@ -161,29 +124,53 @@ def advise(
     uncertainty: Collection[str] | None = None,
     **changes: object,
 ) -> Advice:
-    """Reference points, status, projections and the ABC, from any fit.
+    """Return the reference points, the stock's status, the projections and the ABC, from any fit.
 
     Parameters
     ----------
-    seed
-        For future noise; by default the fit's.
-    rules
-        Your own scenarios by name. Each is a function of the year's state (`year`, `ssb`, `biomass`,
-        `last_catch`, `thresholds`) that returns a multiple of Fmsy, or `state.quota(tonnes)`.
+    fit : Fit
+        The result of `sample`, `fit_deterministic`, `mix` or `load_fit`.
+    seed : int, optional
+        The seed of the future's random numbers. By default it is the fit's.
+    rules : dict of functions, optional
+        Your own scenarios, by name. Each is a function of the year's state: `year`, `thresholds`, and `ssb`,
+        `biomass` and `last_catch` in tonnes by replicate. It returns a multiple of Fmsy, or `state.quota(tonnes)`.
         Under the earlier ABC rule the multiple is of current F.
-    uncertainty
-        Which of "noise" (future recruitment), "state" (the present stock) and "curve" to carry. All by default.
-    **changes
-        Model-file tables that need no new fit: `projection`, `harvest_rule`, `reference_points` and the rules'.
+    uncertainty : collection of str, optional
+        Which of "noise" (future recruitment and survival), "state" (the present stock) and "curve" to carry.
+        By default all are carried, except that the earlier ABC rule projects a VPA without noise.
+    **changes : dict
+        Changes to the tables of the model file that need no new fit: `projection`, `harvest_rule`,
+        `reference_points` and those of the other rules.
+
+    Returns
+    -------
+    Advice
+        The tables, with weights in tonnes and probabilities in percent.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("spanish_mackerel"))
+    >>> few = {"projection": {"replicates": 200}, "reference_points": {"replicates": 100}}
+    >>> advice = ba.advise(fit, harvest_rule={"fixed_catch": {2026: 1500}}, **few)
+    >>> round(advice.abc["abc_tonnes"].item())
+    1500
     """
+    require("advise", fit, Fit)
     fit = with_advice_keys(fit, changes)
     if "numbers" not in fit.draws:  # no stock was estimated, so there is nothing to project
         return cast(Advice, index_advice(fit))
+    rule = rule_of(fit.model)
     if uncertainty is None:
-        uncertainty = SOURCES if rule_of(fit.model).projects_noise(fit) else SOURCES[1:]
+        uncertainty = SOURCES if rule.projects_noise(fit) else ("state", "curve")
+    elif isinstance(uncertainty, str):
+        uncertainty = (uncertainty,)
     check_sources(uncertainty, "advise", "uncertainty")
-    seed, watch = (fit.seed or 0) if seed is None else seed, Stopwatch()
+    if seed is None:
+        seed = fit.seed or 0
+    watch = Stopwatch()
     with watch("reference_points"):
-        reference = rule_of(fit.model).reference(fit.draws, seed)
+        reference = rule.reference(fit.draws, seed)
     advice = advise_on(fit, reference, seed, uncertainty, rules or {})
     return replace(advice, seconds=watch | dict(advice.seconds))

@@ -11,121 +11,111 @@ from .reevaluation import reevaluation
 from .reference.basis import basis_of
 from .rules.harvest_control import rule_as_catch
 
-PAST_YEARS, FUTURE_YEARS = 5, 2
+PAST_YEARS = 5
+FUTURE_YEARS = 2
+DRAWS_AT_AGE = 500
+DRAWS_FOR_RULE = 100
 
 
 def by_group(fit: Fit) -> pd.DataFrame:
-    """at_age.csv"""
-    model, draws, parts = fit.model, thin(fit.draws, 500), []
-    life_cycle, group = model.life_cycle, fit.draws["numbers"].dims[-1]
-    for quantity, values in (
-        {"numbers_thousands": draws["numbers"], "F": draws["F"]} | life_cycle.by_group(model, draws)
-    ).items():
+    """Return at_age.csv: each quantity by year, and by age, stage or category."""
+    model = fit.model
+    draws = thin(fit.draws, DRAWS_AT_AGE)
+    group = draws["numbers"].dims[-1]
+    quantities = {"numbers_thousands": draws["numbers"], "F": draws["F"]}
+    quantities |= model.life_cycle.by_group(model, draws)
+    parts = []
+    for quantity, values in quantities.items():
         labels = pd.MultiIndex.from_product(
             [values[dim].values for dim in values.dims[1:]], names=["year", group]
         )
-        table = pd.DataFrame(
-            {"quantity": quantity, **interval(values.values.reshape(len(values), -1))}, labels
-        )
-        parts.append(table[life_cycle.groups(model, values)[1].ravel()])
+        limits = interval(values.values.reshape(len(values), -1))
+        _, exists = model.life_cycle.groups(model, values)
+        parts.append(pd.DataFrame({"quantity": quantity, **limits}, labels)[exists.ravel()])
     return pd.concat(parts).reset_index()
 
 
-def _future_means(projector: Projector, until: int) -> pd.DataFrame:
-    """By year, under the headline scenario. The columns are quantities of summary.csv."""
-    outcome, f_msy = projector.project(projector.headline, until=until), projector.reference.f_msy
-    future = pd.DataFrame(
-        {f"{name}_tonnes": getattr(outcome, name).mean(axis=1) for name in ("biomass", "ssb", "catch")},
-        projector.future.years[: len(outcome.ssb)],
-    )
-    future["exploitation_percent"] = 100 * future["catch_tonnes"] / future["biomass_tonnes"]
+def _future_means(projector: Projector) -> pd.DataFrame:
+    """Return the means under the headline scenario, by year. The columns are quantities of summary.csv."""
+    outcome = projector.headline_outcome
+    means = pd.DataFrame(index=projector.future.years)
+    means["biomass_tonnes"] = outcome.biomass.mean(axis=1)
+    means["ssb_tonnes"] = outcome.ssb.mean(axis=1)
+    means["catch_tonnes"] = outcome.catch.mean(axis=1)
+    means["exploitation_percent"] = 100 * means["catch_tonnes"] / means["biomass_tonnes"]
     if "age" in projector.draws.dims:
-        future["recruits_thousands"] = outcome.numbers[:, 0]
-    if f_msy is not None:  # by %SPR, as in the past years
-        biology = basis_of(projector.model, thin(projector.reference.draws, 1)).biology
-        future["f_over_fmsy"] = 1 / biology.multiple_for_spr(
-            outcome.f.clip(1e-12), biology.spr_percent(f_msy)
-        )
-    return future
+        means["recruits_thousands"] = outcome.numbers[:, 0]
+    if (f_msy := projector.reference.f_msy) is not None:  # by %SPR, as in the past years
+        by_draw = basis_of(projector.model, projector.reference.draws).biology
+        biology = by_draw.map(lambda table: np.median(table, axis=0) if table.ndim > 1 else table)
+        means["f_over_fmsy"] = 1 / biology.multiple_for_spr(outcome.f.clip(1e-12), biology.spr_percent(f_msy))
+    return means
 
 
-def recent_summary(summary: pd.DataFrame, projector: Projector) -> pd.DataFrame:
-    """Five past years, and the means of two to come under the headline scenario."""
+def recent_summary(projector: Projector, summary: pd.DataFrame, future_means: pd.DataFrame) -> pd.DataFrame:
+    """Return five past years, and the means of two to come under the headline scenario."""
     columns = ["biomass_tonnes", "ssb_tonnes", "catch_tonnes", "f_over_fmsy", "exploitation_percent"]
-    past = (
-        summary.pivot_table("estimate", "year", "quantity")
-        .reindex(columns=columns)
-        .loc[: projector.future.years[0] - 1]
-        .tail(PAST_YEARS)
-    )
-    past["catch_tonnes"] = pd.Series(projector.model.stock.landings, projector.model.stock.years).fillna(
-        past["catch_tonnes"]
-    )
-    future = _future_means(projector, projector.future.years[:FUTURE_YEARS][-1]).reindex(columns=columns)
-    return (
-        pd.concat([past.assign(forecast=False), future.assign(forecast=True)])
-        .rename_axis(index="year", columns=None)
-        .reset_index()
-    )
+    stock = projector.model.stock
+    estimates = summary.pivot_table("estimate", "year", "quantity").reindex(columns=columns)
+    past = estimates.loc[: stock.first_projected_year - 1].tail(PAST_YEARS)
+    past["catch_tonnes"] = pd.Series(stock.landings, stock.years).fillna(past["catch_tonnes"])
+    future = future_means.head(FUTURE_YEARS).reindex(columns=columns)
+    table = pd.concat([past.assign(forecast=False), future.assign(forecast=True)])
+    return table.rename_axis(index="year", columns=None).reset_index()
 
 
 def catch_by_sex(paths: xr.Dataset, sexes: tuple[str, ...]) -> pd.DataFrame:
-    """With the 10-90% ranges that FRA prints. The sum of the sexes' ranges is wider than the range of their sum."""
-    labels, parts = (
-        pd.MultiIndex.from_product(
-            [paths["scenario"].values, paths["year"].values], names=["scenario", "year"]
-        ),
-        [],
+    """Return the projected catch of each sex and of both, with the 10-90% ranges that FRA prints."""
+    labels = pd.MultiIndex.from_product(
+        [paths["scenario"].values, paths["year"].values], names=["scenario", "year"]
     )
-    for sex, name in ({sex: f"catch_{sex}_tonnes" for sex in sexes} | {"both": "catch_tonnes"}).items():
+    names = {sex: f"catch_{sex}_tonnes" for sex in sexes} | {"both": "catch_tonnes"}
+    percents = (5, 10, 90, 95)
+    parts = []
+    for sex, name in names.items():
         catch = paths[name].values.reshape(len(labels), -1)
-        limits = zip((5, 10, 90, 95), np.percentile(catch, (5, 10, 90, 95), axis=1), strict=True)
-        columns = {f"catch_p{percent:02}_tonnes": values for percent, values in limits}
-        parts.append(
-            pd.DataFrame({"sex": sex, "mean_catch_tonnes": catch.mean(axis=1, dtype=float)} | columns, labels)
-        )
+        columns = {"sex": sex, "mean_catch_tonnes": catch.mean(axis=1, dtype=float)}
+        for percent, values in zip(percents, np.percentile(catch, percents, axis=1), strict=True):
+            columns[f"catch_p{percent:02}_tonnes"] = values
+        parts.append(pd.DataFrame(columns, labels))
     return pd.concat(parts).reset_index()
 
 
-def _assessed(summary: pd.DataFrame, projector: Projector, quantity: str, years: pd.Index) -> pd.Series:
-    """This assessment's estimates from five years before `years`, then its means under the headline scenario."""
-    past = summary[summary["quantity"] == quantity].set_index("year")["estimate"]
-    if years.max() >= projector.future.years[0] and quantity in (
-        means := _future_means(projector, years.max())
-    ):
-        past = past.combine_first(means[quantity])
-    return past.loc[years.min() - PAST_YEARS :]
-
-
-def shown_series(summary: pd.DataFrame, projector: Projector) -> pd.DataFrame:
+def shown_series(projector: Projector, summary: pd.DataFrame, future_means: pd.DataFrame) -> pd.DataFrame:
+    """Return series.csv. Beside a series that is compared stand this assessment's figures, from five years earlier."""
+    model = projector.model
     parts = {}
-    for entry in projector.model.settings.series:
-        table = projector.model.shown[entry.title]
-        if entry.compare_with:
-            ours = _assessed(summary, projector, entry.compare_with, table.columns)
+    for entry in model.settings.series:
+        table = model.shown[entry.title]
+        if quantity := entry.compare_with:
+            ours = summary[summary["quantity"] == quantity].set_index("year")["estimate"]
+            if quantity in future_means:
+                ours = ours.combine_first(future_means[quantity].loc[: table.columns.max()])
+            ours = ours.loc[table.columns.min() - PAST_YEARS :]
             table = pd.concat([table, ours.to_frame("this_assessment").T]).sort_index(axis=1)
         parts[entry.title] = table.rename_axis(index="series", columns="year_or_age").stack().dropna()
     return pd.concat(parts, names=["title"]).reset_index(name="value")
 
 
-def further_tables(
-    fit: Fit, summary: pd.DataFrame, paths: xr.Dataset, projector: Projector
-) -> dict[str, pd.DataFrame]:
-    model, reference = fit.model, projector.reference
+def further_tables(projector: Projector, summary: pd.DataFrame, paths: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """Return `Advice.tables`."""
+    model = projector.model
+    reference = projector.reference
+    future_means = _future_means(projector)
     tables = {
-        "at_age": by_group(fit),
-        "recent_summary": recent_summary(summary, projector),
-        **fit.tables,
+        "at_age": by_group(projector.fit),
+        "recent_summary": recent_summary(projector, summary, future_means),
+        **projector.fit.tables,
         **projector.plan.tables,
         **projector.rule.long_run_tables(reference, projector.long_run),
+        **model.life_cycle.tables(model, reference, projector.seed),
     }
-    tables |= model.life_cycle.tables(model, reference, projector.future.seed)
     if projector.plan.at_beta:
-        tables["rule_as_catch"] = rule_as_catch(model, reference, thin(reference.draws, 100))
+        tables["rule_as_catch"] = rule_as_catch(model, reference, thin(reference.draws, DRAWS_FOR_RULE))
     if projector.future.sexes:
         tables["catch_by_sex"] = catch_by_sex(paths, projector.future.sexes)
     if model.settings.earlier_advice:
         tables["abc_reevaluation"] = reevaluation(projector)
     if model.shown:
-        tables["series"] = shown_series(summary, projector)
+        tables["series"] = shown_series(projector, summary, future_means)
     return tables

@@ -1,13 +1,17 @@
-"""What a projection could not do, and which of its settings had no effect."""
+"""What a projection assumed, and what it could not do."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
 from ..draws import has_curve
-from ..errors import InputError, spans
+from ..errors import InputError, at_key, spans
+from ..inputs.hatchery import efficiency_rows, planned_releases, release_efficiencies
+from ..inputs.model import Model
 from ..inputs.settings.section import Section
+from ..messages import message
 from .projection.catch import MAX_TAKE
+from .projection.regimes import coming_regimes
 from .projector import SOURCES, Projector
 
 
@@ -17,7 +21,7 @@ def _changed(section: Section, keys: Iterable[str]) -> list[str]:
 
 def _idle_keys(projector: Projector, method: str) -> Iterator[tuple[str, str]]:
     """Each key that is set but changes nothing, with the reason."""
-    settings, rule, future = projector.model.settings, projector.harvest_rule, projector.future
+    settings, rule = projector.model.settings, projector.harvest_rule
     projection = settings.projection
     conditions = [
         ("harvest_rule", rule, projector.rule.unused, "this rule does not use it"),
@@ -72,29 +76,71 @@ def _idle_keys(projector: Projector, method: str) -> Iterator[tuple[str, str]]:
     ]
     for table, section, keys, why in conditions:
         yield from ((f"{table}.{key}", why) for key in _changed(section, keys))
-    first = future.years[0] + projection.interim_years
-    if early := [year for year in rule.beta_by_year if future.years[0] <= year < first]:
-        problem, remedy = (
-            f"{early[0]} is before the rule starts in {first}",
-            "Use fixed_catch, or lower projection.interim_years",
-        )
-        raise InputError.at(projector.model.origin, "key harvest_rule.beta_by_year", problem, remedy)
     if both := set(rule.beta_by_year) & set(rule.fixed_catch):
         yield f"harvest_rule.beta_by_year {spans(both)}", "the catch is fixed then"
 
 
-def projection_notes(
-    projector: Projector, method: str, projection: pd.DataFrame, uncertainty: Collection[str]
-) -> Iterator[str]:
-    rule, first = projector.harvest_rule, projector.future.years[0]
+def check_beta_years(model: Model) -> None:
+    """Refuse a β for an interim year, in which no rule acts."""
+    first_year = model.stock.first_projected_year
+    abc_year = first_year + model.settings.projection.interim_years
+    if early := [year for year in model.settings.harvest_rule.beta_by_year if first_year <= year < abc_year]:
+        fault = message("beta_before_rule", year=early[0], first=abc_year)
+        raise InputError.at(model.origin, at_key("harvest_rule.beta_by_year"), fault)
+
+
+def _catch_notes(projector: Projector, projection: pd.DataFrame) -> Iterator[str]:
+    rule = projector.harvest_rule
     if (cut := projection["catch_cut_percent"]).any():
-        yield (
-            f"A set catch could not be taken in up to {cut.max():.3g}% of replicates. It was cut to "
-            f"{MAX_TAKE:.0%} of the most possible; see catch_cut_percent."
-        )
-    if stale := [year for year in (*rule.fixed_catch, *rule.beta_by_year) if year < first]:
-        yield f"The fixed catch or beta of {spans(stale)} is before the projection, so unused."
-    for key, why in _idle_keys(projector, method):
+        yield message("set_catch_was_cut", percent=cut.max(), share=MAX_TAKE)
+    first_year = projector.future.years[0]
+    if stale := [year for year in (*rule.fixed_catch, *rule.beta_by_year) if year < first_year]:
+        yield message("catch_or_beta_before_projection", years=spans(stale))
+    if rule.max_increase is not None and rule.max_increase > 1:
+        yield message("max_increase_over_one", value=rule.max_increase, meant=rule.max_increase / 100)
+    if rule.advice_years > 1:
+        yield message("abc_stands_for_years", count=rule.advice_years, first=projector.abc_year)
+        if held := [
+            y for y in rule.beta_by_year if y >= first_year and (y - projector.abc_year) % rule.advice_years
+        ]:
+            yield message("beta_in_held_year", years=spans(held))
+    if rule.p_star_sd is not None and projector.plan.limit_f is not None:
+        yield message("p_star_sd_stated", sd=rule.p_star_sd)
+
+
+def _hatchery_notes(projector: Projector) -> Iterator[str]:
+    model = projector.model
+    if not has_curve(projector.draws) or not planned_releases(model, projector.future.years).any():
+        return
+    efficiencies = release_efficiencies(model)
+    if model.settings.projection.release_efficiency is None:
+        if len(rows := efficiency_rows(model)):
+            years = spans(model.stock.years[rows])
+            yield message("release_efficiency_from_data", years=years, mean=efficiencies.mean())
+        else:
+            yield message("every_release_recruits")
+    if efficiencies.mean() > 1:
+        yield message("release_efficiency_over_one", mean=efficiencies.mean())
+
+
+def _regime_notes(projector: Projector) -> Iterator[str]:
+    draws = projector.draws
+    fitted = draws["regime"].values if "regime" in draws.coords else ()
+    for year, label in coming_regimes(projector.model).items():
+        if year > projector.future.years[-1]:
+            yield message("regime_after_projection", year=year, regime=label)
+        elif label in fitted:
+            yield message("regime_starts_in_projection", year=year, regime=label)
+        else:
+            yield message("coming_regime_has_no_curve", year=year, regime=label)
+
+
+def projection_notes(projector: Projector, projection: pd.DataFrame) -> Iterator[str]:
+    """Yield the notes that belong beside a projection's tables."""
+    yield from _catch_notes(projector, projection)
+    yield from _hatchery_notes(projector)
+    yield from _regime_notes(projector)
+    for key, why in _idle_keys(projector, projector.fit.method):
         yield f"{key} has no effect: {why}."
-    if omitted := [source for source in SOURCES if source not in uncertainty]:
-        yield f"The projection leaves out this uncertainty: {', '.join(omitted)}."
+    if omitted := [source for source in SOURCES if source not in projector.uncertainty]:
+        yield message("uncertainty_left_out", sources=omitted)

@@ -1,8 +1,9 @@
 """The projector: it holds a fit's draws and reference points, and projects any scenario under any manager."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
+from statistics import NormalDist
 from typing import Any, Self, cast
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..inputs.settings.advice import HarvestRule
 from ..inputs.variants import variant
 from .managers.forecast_error import Forecaster
 from .managers.perfect import Perfect
+from .projection.caps import capped
 from .projection.catch import f_for_catch
 from .projection.decision import decision_table, fished_at
 from .projection.future import Future, future_of
@@ -45,6 +47,8 @@ class Projector:
         The true stock at the start of the first projected year, and at the start of the ABC year.
     convention
         The manager of FRA's own tables, who knows the stock or forecasts it with a stated error.
+    goals
+        The year in which the SSB is to be above the target and, if there is such a goal, the limit.
     plan, headline
         The rule's scenarios, and the one that the ABC comes from.
     """
@@ -72,6 +76,9 @@ class Projector:
         self.abc_year = int(self.future.years[settings.interim_years])
         last_year = int(self.future.years[-1])
         self.goal_year = self.harvest_rule.goal_year or min(self.abc_year + YEARS_TO_GOAL, last_year)
+        self.goals = {"target": self.goal_year}
+        if self.harvest_rule.limit_goal_year:
+            self.goals["limit"] = self.harvest_rule.limit_goal_year
 
         self.plan = self.rule.plan(cast(Any, self))
         self.headline = next(each for each in self.plan.scenarios if each.label == self.rule.headline)
@@ -97,34 +104,45 @@ class Projector:
         return project(self.future, policy, manager or self.convention, n_years)
 
     @cached_property
+    def headline_outcome(self) -> Outcome:
+        """The headline scenario's projection."""
+        return self.project(self.headline)
+
+    def abc_of(self, scenario: Scenario) -> float:
+        """Return a scenario's ABC, in tonnes: the mean over the replicates in the first year of its rule."""
+        return float(self.project(scenario, until=self.abc_year).abc[-1])
+
+    @cached_property
     def abc(self) -> float:
         """The headline scenario's ABC, in tonnes."""
         if self.plan.abc is not None:
             return self.plan.abc
-        return float(self.project(self.headline, until=self.abc_year).abc[-1])
+        return self.abc_of(self.headline)
 
     def meets_goal(self, outcome: Outcome) -> bool:
         """Return whether the SSB is likely enough to be above the target, and any limit, in their goal years."""
-        thresholds = self.reference.thresholds
-        goals = [(self.goal_year, thresholds.target), (self.harvest_rule.limit_goal_year, thresholds.limit)]
-        return all(
-            (outcome.ssb[year - self.future.years[0]] > level).mean() >= self.harvest_rule.goal_probability
-            for year, level in goals
-            if year
-        )
+        for name, year in self.goals.items():
+            is_above = outcome.ssb[year - self.future.years[0]] > getattr(self.reference.thresholds, name)
+            if is_above.mean() < self.harvest_rule.goal_probability:
+                return False
+        return True
 
     def largest_beta(
-        self, manager: Manager | None = None, known: Mapping[float, bool] | None = None
+        self,
+        manager: Manager | None = None,
+        known: Mapping[float, bool] | None = None,
+        at_beta: Callable[[float], Scenario] | None = None,
     ) -> float | None:
         """Return the largest beta that meets the goal, to `beta_step` and up to the greatest one tabled.
 
-        It is None if none does. `known` says whether some betas do, which shortens the bisection.
+        It is None if none does. `known` says whether some betas do, which shortens the bisection. `at_beta` gives
+        the scenario of a beta, and is by default the rule's.
         """
-        if not (at_beta := self.plan.at_beta):
+        if not (at_beta := at_beta or self.plan.at_beta):
             return None
         step = self.harvest_rule.beta_step
         greatest = max(self.harvest_rule.betas)
-        until = max(self.goal_year, self.harvest_rule.limit_goal_year or 0)
+        until = max(self.goals.values())
         known = {beta: meets for beta, meets in (known or {}).items() if beta <= greatest}
 
         # In steps: `low` meets the goal and `high` does not.
@@ -150,6 +168,13 @@ class Projector:
             start = future_of(longer, self.draws, self.seed, "noise" in self.uncertainty)
         return at_abc_year(start, self.harvest_rule)
 
+    def announced(self, tonnes: float) -> float:
+        """Return what the caps, or a fixed catch, make of one tonnage that a rule gives for the ABC year."""
+        if self.abc_year in self.harvest_rule.fixed_catch:
+            return self.harvest_rule.fixed_catch[self.abc_year]
+        last_catch = np.median(self.abc_year_stock.last_catch)
+        return float(capped(np.array(tonnes), last_catch, self.harvest_rule))
+
     def fished_at(self, f: np.ndarray) -> Taken:
         """Return the catch and SSB of the ABC year at this F, and the next year's SSB if the F goes on."""
         return fished_at(self.abc_year_stock, f)
@@ -165,7 +190,10 @@ class Projector:
         if self.plan.limit_f is None:
             return None
         overfishing_limits = np.sort(self.abc_year_stock.catch(self.plan.limit_f))
-        return float(overfishing_limits[int(self.harvest_rule.p_star * len(overfishing_limits))])
+        risk = self.harvest_rule.p_star
+        if (sd := self.harvest_rule.p_star_sd) is not None:
+            return float(np.median(overfishing_limits) * np.exp(sd * NormalDist().inv_cdf(risk)))
+        return float(overfishing_limits[int(risk * len(overfishing_limits))])
 
     def decision(self, *catches: tuple[str, float]) -> pd.DataFrame:
         """Return the rows of decision.csv for these labelled tonnages."""
@@ -187,7 +215,8 @@ class Projector:
     def long_run(self) -> LongRun:
         """Return a projection that is long enough to forget its start.
 
-        It has lognormal recruitment, and none of the catches, caps or releases that are set for the coming years.
+        It has lognormal recruitment, and none of the catches, caps, releases or regimes that are set for the
+        coming years.
         """
         draws = thin(self.draws, LONG_RUN_REPLICATES)
         years_to_settle, _ = equilibrium_years(self.model, basis_of(self.model, draws).biology)
@@ -199,7 +228,8 @@ class Projector:
             "releases": 0.0,
             "forecast_error": None,
         }
-        future = future_of(variant(self.model, projection=settings), draws, self.seed)
+        model = variant(self.model, projection=settings, recruitment={"regimes": {}})
+        future = future_of(model, draws, self.seed)
 
         def ssb_and_catch(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
             outcome = project(future, Policy(scenario, self.reference.thresholds, HarvestRule()), Perfect())

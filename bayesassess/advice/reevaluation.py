@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..draws import in_regime
+from ..errors import InputError, at_key
 from ..inputs.settings.series import EarlierAdvice
 from ..inputs.variants import variant
+from ..messages import message
 from ..summaries import interval
 from .projection.future import future_of
 from .projector import Projector
@@ -13,27 +15,22 @@ from .reference.per_recruit import spr_name
 
 
 def _earlier_f(entry: EarlierAdvice, projector: Projector) -> np.ndarray:
-    model, reference = projector.model, projector.reference
+    """Return today's estimate of the F that the earlier advice named, by draw and group."""
+    reference = projector.reference
     if entry.f_years:
-        return (
-            reference.draws["F"]
-            .sel(year=slice(*entry.f_years))
-            .mean("year")
-            .values[:, : projector.future.f_current.shape[1]]
-        )
-    if (name := entry.f or spr_name(entry.spr_percent or 0)) not in reference.vectors:
-        raise InputError.at(
-            model.origin,
-            f"key earlier_advice ({entry.year})",
-            f"there is no {name}",
-            "Add it to reference_points.spr_percents, or use f_years",
-        )
+        mean_f = reference.draws["F"].sel(year=slice(*entry.f_years)).mean("year")
+        return mean_f.values[:, : projector.f_current.shape[1]]
+    name = entry.f or spr_name(entry.spr_percent or 0)
+    if name not in reference.vectors:
+        place = at_key(f"earlier_advice ({entry.year})")
+        raise InputError.at(projector.model.origin, place, message("earlier_advice_f_unknown", name=name))
     return reference.vectors[name]
 
 
-def _taken(projector: Projector, year: int, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By draw: the catch of each group, and the biomass. The year after the data has the last year's biology."""
-    model, draws = projector.model, projector.reference.draws
+def _catch_and_biomass(projector: Projector, year: int, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return, by draw, each group's catch and the biomass. The year after the data has the last year's biology."""
+    model = projector.model
+    draws = projector.reference.draws
     if year in model.stock.years:
         return model.life_cycle.catch_in(model, draws, year, f)
     latest = {
@@ -42,33 +39,37 @@ def _taken(projector: Projector, year: int, f: np.ndarray) -> tuple[np.ndarray, 
         "replicates": draws.sizes["draw"],
         "forecast_error": None,
     }
-    stock = future_of(
-        variant(model, projection=latest), projector.rule.recruitment(draws, projector.past), 0, noise=False
-    )
+    projected = projector.rule.recruitment(in_regime(model, draws), projector.past)
+    stock = future_of(variant(model, projection=latest), projected, seed=0, noise=False)
     return stock.fishable(f), stock.biomass()
 
 
 def reevaluation(projector: Projector) -> pd.DataFrame:
-    model, future, rows = projector.model, projector.future, []
-    landed = pd.Series(model.stock.landings, model.stock.years)
-    levels = {"limit": 1.0, "target": rule.alpha} if (rule := model.settings.abc_rule) else {"abc": 1.0}
+    """Return abc_reevaluation.csv."""
+    model = projector.model
+    future = projector.future
+    landings = pd.Series(model.stock.landings, model.stock.years)
+    rule = model.settings.abc_rule
+    shares = {"limit": 1.0, "target": rule.alpha} if rule else {"abc": 1.0}
+    rows = []
     for entry in model.settings.earlier_advice:
-        for level, share in levels.items():
+        for level, share in shares.items():
             f = share * entry.f_multiple * _earlier_f(entry, projector)
-            catch, biomass = _taken(projector, entry.year, f)
-            abc, by_sex = interval(catch.sum(axis=1)), np.median(future.by_sex(catch), axis=0)
-            rows.append(
-                {
-                    "year": entry.year,
-                    "level": level,
-                    "first_abc_tonnes": entry.abc_tonnes if share == 1 else None,
-                    "abc_tonnes": float(abc["estimate"]),
-                    "catch_p05_tonnes": float(abc["p05"]),
-                    "catch_p95_tonnes": float(abc["p95"]),
-                    "biomass_tonnes": np.median(biomass),
-                    "catch_tonnes": landed.get(entry.year, np.nan),
-                    "mean_F": np.median(future.overall_f(f, catch.sum(axis=1), biomass)),
-                }
-                | {f"abc_{sex}_tonnes": tonnes for sex, tonnes in zip(future.sexes, by_sex, strict=True)}
-            )
+            by_group, biomass = _catch_and_biomass(projector, entry.year, f)
+            catch = by_group.sum(axis=1)
+            abc = interval(catch)
+            row = {
+                "year": entry.year,
+                "level": level,
+                "first_abc_tonnes": entry.abc_tonnes if share == 1 else None,
+                "abc_tonnes": float(abc["estimate"]),
+                "catch_p05_tonnes": float(abc["p05"]),
+                "catch_p95_tonnes": float(abc["p95"]),
+                "biomass_tonnes": np.median(biomass),
+                "catch_tonnes": landings.get(entry.year, np.nan),
+                "mean_F": np.median(future.overall_f(f, catch, biomass)),
+            }
+            for sex, tonnes in zip(future.sexes, np.median(future.by_sex(by_group), axis=0), strict=True):
+                row[f"abc_{sex}_tonnes"] = tonnes
+            rows.append(row)
     return pd.DataFrame(rows)

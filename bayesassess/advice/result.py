@@ -13,42 +13,63 @@ from ..inputs.model import Model
 from .evaluation import Evaluation, evaluated
 from .further import further_tables
 from .managers.shortcut import Shortcut
+from .projection.decision import catch_grid
 from .projector import Projector
 from .reference.points import Reference, Thresholds
-from .rules.choice import rule_of
-from .tables import in_fra_layout
+from .tables import history_table, in_fra_layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Advice(Displayed):
-    """The result of `advise`. The tables are those of the CSV files, which docs/results.md describes.
+    """The result of `advise`. Its tables are those of the CSV files, which docs/results.md describes.
+
+    Weights are in tonnes, numbers in thousands and probabilities in percent.
 
     Attributes
     ----------
-    trajectories
-        SSB, biomass and catch (a moulting stock's also by sex) by scenario, year and replicate,
-        and mean numbers at age or stage.
-    unseen_share
-        How much of the ABC comes from year classes that no index has seen, from 0 to 1.
-    largest_beta
-        The largest beta that meets the goal in `goal_year`; None if none does, or the rule has no beta.
+    fit : Fit
+        The fit that was projected, with any settings that `advise` changed.
+    status : pandas.Series
+        The stock in the last assessed year, against its reference points.
+    projection : pandas.DataFrame
+        The SSB, the catch and the probabilities, by scenario and year.
+    abc : pandas.DataFrame
+        The catch of each advised scenario in the ABC year.
+    risk : pandas.DataFrame
+        Each scenario's risks over all the years of the rule.
+    trajectories : xarray.Dataset
+        The SSB, biomass and catch (a moulting stock's also by sex) by scenario, year and replicate, and the mean
+        numbers, F and catch by age, stage or category.
+    largest_beta : float or None
+        The largest β that meets the goal in `goal_year`. It is None if none does, or the rule has no β.
+    monte_carlo_se : dict
+        The standard deviations that other seeds would give to the headline scenario's `abc_tonnes`, to its
+        `prob_above_target_percent` and `prob_above_limit_percent` in `goal_year`, and to `largest_beta`.
+    notes : tuple of str
+        The assumptions and cautions that belong beside these results.
+    seconds : dict
+        The time that each stage took.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("round_herring"))
+    >>> advice = ba.advise(fit, reference_points={"replicates": 100})
+    >>> advice.headline, advice.goal, advice.goal_year
+    ('f_current limit', 'limit', 2021)
+    >>> advice.table("catch").shape  # scenarios by years
+    (6, 6)
     """
 
     fit: Fit
     status: pd.Series
-    summary: pd.DataFrame
     projection: pd.DataFrame
     abc: pd.DataFrame
     risk: pd.DataFrame
-    recovery: pd.DataFrame | None
-    decision: pd.DataFrame
-    unseen_share: float
     trajectories: xr.Dataset
-    goal_year: int
     largest_beta: float | None
+    monte_carlo_se: Mapping[str, float | None]
     notes: tuple[str, ...]
-    uncertainty: tuple[str, ...]
-    seed: int
     seconds: Mapping[str, float]
     projector: Projector
 
@@ -61,69 +82,127 @@ class Advice(Displayed):
         return self.projector.reference
 
     @property
-    def rule(self) -> str:
-        """harvest_control, earlier_abc, proxy, ices or short_forecast."""
-        return self.projector.rule.name
-
-    @property
-    def p_star_catch(self) -> float | None:
-        """The largest catch whose probability of overfishing is at most `harvest_rule.p_star`."""
-        return self.projector.p_star_catch
-
-    @cached_property
-    def evaluation(self) -> Evaluation | None:
-        """The same scenarios under the shortcut manager. A point estimate has no error to give that manager."""
-        projector = self.projector
-        if self.fit.n_draws == 1:
-            return None
-        runs = [
-            (
-                Shortcut(projector.future, projector.convention),
-                [s for s in projector.plan.scenarios if s.managed],
-            )
-        ]
-        return evaluated(
-            self.fit,
-            projector,
-            runs,
-            dict(zip(self.table().index, self.risk["mean_catch_tonnes"], strict=True)),
-        )
-
-    @property
     def model(self) -> Model:
+        """The data and settings."""
         return self.fit.model
 
     @property
+    def seed(self) -> int:
+        """The seed of the future's random numbers."""
+        return self.projector.seed
+
+    @property
+    def uncertainty(self) -> tuple[str, ...]:
+        """The sources of uncertainty that the projections carry."""
+        return self.projector.uncertainty
+
+    @property
+    def rule(self) -> str:
+        """The rule's name: harvest_control, earlier_abc, proxy, ices or short_forecast."""
+        return self.projector.rule.name
+
+    @property
+    def manager(self) -> str:
+        """The manager that `projection` assumes: perfect, or forecast_error."""
+        return self.projector.convention.name
+
+    @property
+    def headline(self) -> str:
+        """The scenario that the ABC comes from: the rule at the model's β, or the first scenario's limit."""
+        return self.projector.rule.headline
+
+    @property
+    def goal(self) -> str:
+        """The threshold that headline probabilities refer to: "target" or, under some rules, "limit"."""
+        return self.projector.rule.goal
+
+    @property
+    def goal_year(self) -> int:
+        """The year in which the goal is judged."""
+        return self.projector.goal_year
+
+    @property
+    def thresholds(self) -> Thresholds:
+        """The fixed target, limit and ban levels of SSB that the rule and the tables use, in tonnes."""
+        return self._reference.thresholds
+
+    @property
     def reference_points(self) -> pd.DataFrame:
+        """The adopted and the estimated reference points."""
         return self._reference.table
 
     @property
     def reference_f(self) -> pd.DataFrame:
+        """Each reference F, against current F."""
         return self._reference.f_table
 
     @property
-    def thresholds(self) -> Thresholds:
-        """The fixed target, limit and ban levels of the rule and the tables."""
-        return self._reference.thresholds
-
-    @property
-    def goal(self) -> str:
-        """The threshold that headline probabilities refer to: the target or, under the earlier rule, the limit."""
-        return rule_of(self.model).goal
-
-    @property
-    def headline(self) -> str:
-        """The scenario that the ABC comes from: the rule at the model's beta, or the first scenario's limit."""
-        return rule_of(self.model).headline
+    def p_star_catch(self) -> float | None:
+        """The largest catch whose probability of overfishing is at most `harvest_rule.p_star`, in tonnes."""
+        return self.projector.p_star_catch
 
     def table(self, quantity: str = "target") -> pd.DataFrame:
-        """A projected quantity in FRA's layout, scenarios down and years across.
+        """Return a projected quantity in FRA's layout, with scenarios down and years across.
 
-        `quantity` is target, limit or ban for a probability, ssb or catch for a mean, or a column of `projection`.
+        Parameters
+        ----------
+        quantity : str
+            "target", "limit" or "ban" for the probability of being above it, in percent; "ssb" or "catch" for the
+            mean, in tonnes; or any column of `projection`.
+
+        Examples
+        --------
+        >>> import bayesassess as ba
+        >>> fit = ba.fit_deterministic(ba.load_model("round_herring"))
+        >>> ba.advise(fit, reference_points={"replicates": 100}).table("ssb").columns.tolist()
+        [2016, 2017, 2018, 2019, 2020, 2021]
         """
         return in_fra_layout(self.projection, quantity)
+
+    # The rest is worked out when it is first asked for.
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """The stock's history: the median and 90% interval of each quantity, by year."""
+        return history_table(self.projector)
+
+    @cached_property
+    def decision(self) -> pd.DataFrame:
+        """The risks of taking one tonnage in the ABC year: the ABC, the P* catch and a grid of others."""
+        projector = self.projector
+        catches = [("abc", projector.abc)]
+        if projector.p_star_catch is not None:
+            catches.append(("p_star", projector.p_star_catch))
+        if self.fit.method == "deterministic":
+            catches.append(("deterministic_abc", projector.abc))
+        grid = catch_grid(projector.abc_year_stock, projector.abc, projector.plan.limit_f)
+        return projector.decision(*catches, *(("grid", tonnes) for tonnes in grid))
+
+    @cached_property
+    def recovery(self) -> pd.DataFrame | None:
+        """How soon an annual stock comes back from its limit and ban levels. It is None for other stocks."""
+        return self.model.life_cycle.recovery(self.model, self._reference, self.seed)
+
+    @cached_property
+    def unseen_share(self) -> float:
+        """The share of the ABC, from 0 to 1, that comes from year classes that no index has seen."""
+        stock = self.projector.abc_year_stock
+        f = self.projector.headline.f
+        by_group = stock.fishable(f if f.any() else stock.f_current).mean(axis=0)
+        return float(by_group[stock.unseen(self.model)].sum() / by_group.sum())
+
+    @cached_property
+    def evaluation(self) -> Evaluation | None:
+        """The same scenarios under the shortcut manager. A point estimate has no error to give it, and so has None."""
+        if self.fit.n_draws == 1:
+            return None
+        projector = self.projector
+        manager = Shortcut(projector.future, projector.convention)
+        scenarios = [scenario for scenario in projector.plan.scenarios if scenario.managed]
+        perfect_catch = dict(zip(self.table().index, self.risk["mean_catch_tonnes"], strict=True))
+        return evaluated(self.fit, projector, [(manager, scenarios)], perfect_catch)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Further results, by the name of their file."""
-        return further_tables(self.fit, self.summary, self.trajectories, self.projector)
+        return further_tables(self.projector, self.summary, self.trajectories)

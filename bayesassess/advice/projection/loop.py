@@ -1,6 +1,7 @@
 """The one loop of every projection: the manager estimates, the rule sets a catch, and the true stock yields it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,87 +14,137 @@ from .policy import Decision, Manager, Policy, Record, Year, in_tonnes
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The first eight are by year and replicate. The rest are means over the replicates, by year and group."""
+    """What happened to the true stock. Weights are in tonnes."""
 
+    # By year and replicate
     ssb: np.ndarray
     catch: np.ndarray
     biomass: np.ndarray
-    total_f: np.ndarray  # summed over the groups
-    cut: np.ndarray  # a set catch could not be taken
-    failed: np.ndarray
-    ssb_error: np.ndarray
+    total_f: np.ndarray  # summed over the ages or categories
+    cut: np.ndarray  # whether a catch that was set could not be taken
+    failed: np.ndarray  # whether the manager's estimate failed
+    ssb_error: np.ndarray  # the log of the manager's estimate over the truth
     catch_by_sex: np.ndarray  # then by sex
-    abc: np.ndarray
-    numbers: np.ndarray
-    catch_by_group: np.ndarray
-    f: np.ndarray
+    # Means over the replicates, by year
+    abc: np.ndarray  # within the caps, and before any reserve
+    numbers: np.ndarray  # then by age or stage
+    catch_by_group: np.ndarray  # then by age or category
+    f: np.ndarray  # then by age or category
 
 
-def _quota(
-    decision: Decision, policy: Policy, record: Record, carried: np.ndarray | float
-) -> tuple[np.ndarray | None, np.ndarray | None]:
-    """The rule's tonnes, and the tonnes to be caught. Neither, where the decision is an F that nothing limits."""
+class _Tonnes(NamedTuple):
+    """A year's catch limits, by replicate. Each is None where the year is fished at an F that nothing limits."""
+
+    ruled: np.ndarray | None = None  # what the rule gives
+    announced: np.ndarray | None = None  # that, within the caps
+    quota: np.ndarray | None = None  # what is to be caught, after the reserve and carry-over
+
+
+def _decision(policy: Policy, manager: Manager, record: Record) -> Decision:
+    """Return this year's F or tonnes, before any cap or fixed catch."""
+    stock = record.stock
+    scenario = policy.scenario
+    years_of_rule = stock.t - stock.settings.interim_years
+    if years_of_rule < 0:
+        return Decision(f=stock.interim_f)
+    if not scenario.managed:
+        return policy.apply(stock, record.last_catch)
+    if years_of_rule == 0 and scenario.announced_tonnes is not None:
+        return Decision(np.full(len(stock.numbers), scenario.announced_tonnes), announced=True)
+    if years_of_rule % policy.settings.advice_years:
+        return Decision(record.last_abc, announced=True)
+    return manager.decide(policy, record)
+
+
+def _tonnes(decision: Decision, policy: Policy, record: Record, carried: np.ndarray | float) -> _Tonnes:
+    """Return what the caps, the reserve and the carry-over make of a decision."""
     settings = policy.settings
-    if decision.tonnes is None and not (policy.scenario.managed and limits_catch(settings)):
-        return None, None
-    abc = in_tonnes(decision, record.stock)
-    return abc, abc * (1 - settings.reserve) if decision.announced else limited(
-        abc, carried, record.last_catch, settings
-    )
+    stock = record.stock
+    is_managed = policy.scenario.managed and stock.t >= stock.settings.interim_years
+    if decision.tonnes is None and not (is_managed and limits_catch(settings)):
+        return _Tonnes()
+    ruled = in_tonnes(decision, stock)
+    if decision.announced:
+        return _Tonnes(ruled, ruled, np.where(ruled > 0, ruled + carried, 0) * (1 - settings.reserve))
+    announced = capped(ruled, record.last_catch, settings)
+    return _Tonnes(ruled, announced, limited(ruled, carried, record.last_catch, settings))
+
+
+def _selectivity(policy: Policy, stock: Future) -> np.ndarray:
+    """Return the F whose multiple takes a catch that is set in tonnes."""
+    if stock.t < stock.settings.interim_years:
+        return stock.interim_f
+    return policy.scenario.f if policy.scenario.f.any() else stock.f_current
 
 
 def project(start: Future, policy: Policy, manager: Manager, n_years: int | None = None) -> Outcome:
-    stock, settings, manager = start.fork(), policy.settings, manager.begin()
-    record, interim, count = Record(stock, start.last_catch), start.settings.interim_years, len(start.numbers)
+    """Project the stock from `start`, which is left as it was, for `n_years` or else to the end."""
+    stock = start.fork()
+    settings = policy.settings
+    manager = manager.begin()
+    record = Record(stock, start.last_catch)
+    interim_years = start.settings.interim_years
+    n_replicates = len(start.numbers)
     carried: np.ndarray | float = 0.0
-    rows = []
+    years = []
     for t, year in enumerate(stock.years[:n_years]):
-        if t < interim:
-            decision, abc, quota = Decision(f=stock.interim_f), None, None
-        else:
-            decision = (
-                manager.decide(policy, record)
-                if policy.scenario.managed
-                else policy.apply(stock, record.last_catch)
-            )
-            abc, quota = _quota(decision, policy, record, carried)
+        # The manager sets the catch.
+        manager.observe(record)
+        decision = _decision(policy, manager, record)
+        tonnes = _tonnes(decision, policy, record, carried)
+        standing_abc = tonnes.announced
         if year in settings.fixed_catch:
-            abc, quota = None, np.full(count, settings.fixed_catch[year])
-        f, cut = decision.f, np.zeros(count, bool)
-        if quota is not None:
-            f, cut = f_for_catch(stock.catch, stock.interim_f if t < interim else policy.scenario.f, quota)
+            if standing_abc is None and settings.advice_years > 1:
+                standing_abc = in_tonnes(decision, stock)
+            tonnes = _Tonnes(quota=np.full(n_replicates, settings.fixed_catch[year]))
+
+        # The true stock yields it.
+        f = decision.f
+        cut = np.zeros(n_replicates, bool)
+        if tonnes.quota is not None:
+            f, cut = f_for_catch(stock.catch, _selectivity(policy, stock), tonnes.quota)
         assert f is not None
-        caught, biomass, numbers = stock.fishable(f), stock.biomass(), stock.numbers.mean(axis=0)
-        catch = advised = caught.sum(axis=1)
-        if abc is not None and settings.reserve:
-            advised = abc if decision.announced else capped(abc, record.last_catch, settings)
-        carried = 0.0 if abc is None else carried_over(abc, catch, settings)
-        record.years[t], record.last_catch = Year(stock.fork(), f, quota), catch
-        record.years.pop(t - interim - 2, None)
-        record.catches.append(catch)
-        estimate = (np.broadcast_to(value, count) for value in (decision.failed, decision.ssb_error))
-        rows.append(
-            (
-                stock.fish(f),
-                catch,
-                biomass,
-                f.sum(axis=1),
-                cut,
-                *estimate,
-                stock.by_sex(caught).copy(),
-                advised.mean(),
-                numbers,
-                caught.mean(axis=0),
-                f.mean(axis=0),
-            )
+        catch_by_group = stock.fishable(f)
+        catch = catch_by_group.sum(axis=1)
+        abc = catch
+        if tonnes.announced is not None and (settings.reserve or decision.announced):
+            abc = tonnes.announced
+
+        # What later years need to know is recorded.
+        carried = 0.0 if tonnes.ruled is None else carried_over(tonnes.ruled, catch, settings)
+        record.add(Year(stock.fork(), f, tonnes.quota), catch)
+        if t >= interim_years:
+            record.last_abc = catch if standing_abc is None else standing_abc
+
+        biomass = stock.biomass()
+        numbers = stock.numbers.mean(axis=0)
+        ssb = stock.fish(f)
+        years.append(
+            {
+                "ssb": ssb,
+                "catch": catch,
+                "biomass": biomass,
+                "total_f": f.sum(axis=1),
+                "cut": cut,
+                "failed": np.broadcast_to(decision.failed, n_replicates),
+                "ssb_error": np.broadcast_to(decision.ssb_error, n_replicates),
+                "catch_by_sex": stock.by_sex(catch_by_group).copy(),
+                "abc": abc.mean(),
+                "numbers": numbers,
+                "catch_by_group": catch_by_group.mean(axis=0),
+                "f": f.mean(axis=0),
+            }
         )
-    return Outcome(*map(np.array, zip(*rows, strict=True)))
+    return Outcome(**{name: np.array([values[name] for values in years]) for name in years[0]})
 
 
 def at_abc_year(start: Future, settings: HarvestRule) -> Future:
-    """The true stock once the interim years have been fished."""
+    """Return the true stock once the interim years have been fished."""
     stock = start.fork()
     while stock.t < stock.settings.interim_years:
-        fixed = settings.fixed_catch.get(stock.year)
-        stock.fish(stock.interim_f if fixed is None else f_for_catch(stock.catch, stock.interim_f, fixed)[0])
+        f = stock.interim_f
+        if stock.year in settings.fixed_catch:
+            f, _ = f_for_catch(stock.catch, f, settings.fixed_catch[stock.year])
+        stock.last_catch = stock.catch(f)
+        stock.fish(f)
     return stock

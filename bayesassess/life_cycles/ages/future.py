@@ -8,11 +8,13 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from ...advice.projection.future import Future
+from ...advice.projection.future import Future, errors_by_group
 from ...advice.projection.noise import RecruitNoise
+from ...advice.projection.regimes import recruitment_by_year
 from ...advice.reference.basis import CURVE_VARIABLES, Curves, basis_of
 from ...advice.reference.cohorts import Cohorts, Pressure, by_age
 from ...draws import biology_of, later_biology_of
+from ...inputs.hatchery import planned_releases, release_efficiencies
 from ...inputs.index_design import index_design
 from ...inputs.model import Model
 from ...inputs.units import THOUSANDS
@@ -21,98 +23,136 @@ from ...population.cohorts import total
 from ...population.per_recruit import Biology
 
 KEPT_NOISE_VALUES = 30_000_000
+# The streams of random numbers. Survival takes one for each year.
+RECRUITS, FORECAST_RECRUITS, RELEASE_EFFICIENCY, SURVIVAL = 1, 3, 6, 100
 
 
 def _yearly_biology(usual: Biology, draws: xr.Dataset) -> list[Biology]:
-    """The first projected years have whatever the data give for them. The last entry serves the rest."""
+    """Return the biology of the first projected years, where the data give any. The last entry serves the rest."""
     later = later_biology_of(draws)
     n_ages = usual.weight.shape[-1]
-    found = []
+    biologies = []
     for t in range(draws.sizes.get("later_year", 0)):
-        given = {name: values[..., t, :n_ages] for name, values in later.items()}
-        own = {
-            name: np.where(np.isnan(values), getattr(usual, name), values) for name, values in given.items()
-        }
-        found.append(replace(usual, plus_group=usual.plus_group, equation=usual.equation, **own))
-    return [*found, usual]
+        tables = {}
+        for name, values in later.items():
+            given = values[..., t, :n_ages]
+            tables[name] = np.where(np.isnan(given), getattr(usual, name), given)
+        biologies.append(replace(usual, plus_group=usual.plus_group, equation=usual.equation, **tables))
+    return [*biologies, usual]
+
+
+def _seen_year_classes(model: Model) -> np.ndarray:
+    """Return the years of recruitment, counted from the first, of the year classes that some index has measured."""
+    terms = index_design(model).terms
+    year, age = np.divmod(terms.cell[terms.weight > 0], terms.n_ages)
+    return np.unique(year - age)
 
 
 class AgeFuture(Future):
+    """Cohorts that are fished, die, grow older, and are joined by wild and hatchery recruits."""
+
     def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
         super().__init__(model, draws, seed, noise)
-        basis, pick, stock = basis_of(model, draws), self.of_draw, model.age_stock
-        ages, unit = slice(stock.oldest[-1] + 1), THOUSANDS[model.settings.data.catch_unit]
+        pick = self.of_draw
+        basis = basis_of(model, draws)
         self.biologies = [
             biology.map(lambda table: by_age(table[pick]) if table.ndim > 1 else table)
             for biology in _yearly_biology(basis.biology, draws)
         ]
         self.spawns_after_fishing = bool(basis.biology.f_before_spawning.any())
-        self.f_current = self.f_interim = by_age(basis.f_current[pick])
-        self.noise = RecruitNoise(draws, pick, self.settings, self.rng(1), noise)
-        self.multipliers: RecruitNoise | Mapping[int, np.ndarray] = self.noise
-        if self.settings.forecast_error:
-            self.forecast_noise = RecruitNoise(draws, pick, self.settings, self.rng(3), noise)
+        self.f_current = by_age(basis.f_current[pick])
+        self.f_interim = self.f_current
         self.survival_sd = draws["survival_sd"].values[pick, None] * (1.0 if noise else 0.0)
         self.survival_noise: dict[int, np.ndarray] = {}
-        self.known_recruits = {year: number * unit for year, number in self.settings.recruits.items()}
-        self.hatchery = self._hatchery(noise) * unit
-        self.next_numbers = (
-            by_age(draws["next_numbers"].values[pick, ages]) if "next_numbers" in draws else None
-        )
-        self.first_year_assessed = self.spawns_after_fishing and self.next_numbers is not None
+        self._set_recruitment(model, draws, noise)
+        self._start(model, draws)
 
-        ssb, lag = self.past["ssb_tonnes"].values[pick], model.recruit_lag
-        self.last_ssb, self.last_catch = ssb[:, -1], self.past["catch_tonnes"].values[pick, -1]
-        curves = Curves(draws[list(CURVE_VARIABLES)].isel(draw=pick))
-        numbers, f = (draws[name].values[:, -1, ages] for name in ("numbers", "F"))
-        self.cohorts = Cohorts(by_age(numbers[pick]), list(ssb.T[-lag - 1 :]), curves, lag, stock.plus_group)
+    def _set_recruitment(self, model: Model, draws: xr.Dataset, noise: bool) -> None:
+        """Set each year's curve, the noise around it, and the recruits that are stated or released."""
+        pick = self.of_draw
+        by_year = recruitment_by_year(model, draws, self.years.tolist())
+        self.curves: list[Curves] = []
+        for t, own in enumerate(by_year):
+            is_new = t == 0 or own is not by_year[t - 1]
+            self.curves.append(
+                Curves(own[list(CURVE_VARIABLES)].isel(draw=pick)) if is_new else self.curves[-1]
+            )
+
+        sd = np.array([own["recruit_sd"].values[pick] for own in by_year])
+        self.noise = RecruitNoise(draws, pick, sd, self.settings, self.rng(RECRUITS), noise)
+        self.multipliers: RecruitNoise | Mapping[int, np.ndarray] = self.noise
+        if self.settings.forecast_error:
+            self.forecast_noise = RecruitNoise(
+                draws, pick, sd, self.settings, self.rng(FORECAST_RECRUITS), noise
+            )
+
+        unit = THOUSANDS[model.settings.data.catch_unit]
+        self.known_recruits = {year: number * unit for year, number in self.settings.recruits.items()}
+
+        releases = planned_releases(model, self.years)[:, None]
+        efficiencies = release_efficiencies(model)
+        if noise and releases.any():
+            self.hatchery = releases * self.rng(RELEASE_EFFICIENCY).choice(efficiencies, self.shape)
+        else:
+            self.hatchery = releases * efficiencies.mean()
+
+    def _start(self, model: Model, draws: xr.Dataset) -> None:
+        """Step from the last assessed year to the start of the first projected one."""
+        pick = self.of_draw
+        lag = model.recruit_lag
+        ages = slice(model.age_stock.oldest[-1] + 1)
+        ssb = self.past["ssb_tonnes"].values[pick, -lag - 1 :]
+        self.last_ssb = ssb[:, -1]
+        self.last_catch = self.past["catch_tonnes"].values[pick, -1]
+
+        numbers = by_age(draws["numbers"].values[pick, -1, ages])
+        self.next_numbers = self._year_ahead(model, draws, ages)
+        self.first_year_assessed = self.spawns_after_fishing and self.next_numbers is not None
+        self.cohorts = Cohorts(numbers, list(ssb.T), self.curves[0], lag, model.age_stock.plus_group)
+
         # The last assessed year has its own M, but the next year's spawners have the future's weights.
-        survival = Pressure.of(biology_of(model, draws).map(lambda table: table[..., -1, ages]), f).survival
+        last_biology = biology_of(model, draws).map(lambda table: table[..., -1, ages])
+        survival = Pressure.of(last_biology, draws["F"].values[:, -1, ages]).survival
         self._advance(Pressure(by_age(survival[pick]), self.biology.spawning_weight(self.f_current)))
+
+    def _year_ahead(self, model: Model, draws: xr.Dataset, ages: slice) -> np.ndarray | None:
+        """Return the first projected year's numbers, where an index ran a year past the catch.
+
+        An index of that year's recruits has counted the hatchery fish among them. Otherwise those are this
+        projection's releases, in place of any that the fit assumed.
+        """
+        if "next_numbers" not in draws:
+            return None
+        numbers = by_age(draws["next_numbers"].values[self.of_draw, ages])
+        assumed = (
+            draws["next_hatchery_recruits"].values[self.of_draw] if "next_hatchery_recruits" in draws else 0
+        )
+        change = self.hatchery[0] - assumed
+        if change.any() and len(model.stock.years) not in _seen_year_classes(model):
+            numbers[:, 0] += change
+        return numbers
 
     @property
     def biology(self) -> Biology:
+        """This year's weights, maturity and M."""
         return self.biologies[min(self.t, len(self.biologies) - 1)]
-
-    def _hatchery(self, noise: bool) -> np.ndarray:
-        """By year and replicate: releases, times an efficiency that is drawn anew each year."""
-        releases, efficiency = self.settings.releases, self.settings.release_efficiency
-        by_year = np.array(
-            [
-                releases.get(year, 0.0) if isinstance(releases, dict) else releases
-                for year in self.years.tolist()
-            ]
-        )[:, None]
-        return by_year * (
-            self.rng(6).choice(efficiency, self.shape) if noise and by_year.any() else np.mean(efficiency)
-        )
 
     def fork(self) -> Self:
         other = super().fork()
         other.cohorts = copy.copy(self.cohorts)
         return other
 
-    def _survival_noise(self) -> np.ndarray:
-        """This year's multipliers. Every scenario meets the same ones, so they are kept while memory allows."""
-        if (noise := self.survival_noise.get(self.t)) is None:
-            shock = self.rng(100 + self.t).standard_normal(self.f_current.shape)
-            noise = by_age(np.exp(self.survival_sd * shock - self.survival_sd**2 / 2))
-            if noise.size * len(self.years) <= KEPT_NOISE_VALUES:
-                self.survival_noise[self.t] = noise
-        return noise
+    def with_catch_weights_times(self, ratio: np.ndarray) -> Self:
+        """Return a copy whose catch weights at age are `ratio` times these from the ABC year on."""
+        first = self.settings.interim_years
+        padded = self.biologies + self.biologies[-1:] * (first + 1 - len(self.biologies))
+        other = self.fork()
+        other.biologies = padded[:first] + [
+            replace(biology, catch_weight=biology.catch_weight * ratio) for biology in padded[first:]
+        ]
+        return other
 
-    def _advance(self, pressure: Pressure) -> None:
-        self.before = copy.copy(self.cohorts), pressure
-        if self.survival_sd.any():
-            pressure = pressure._replace(survival=pressure.survival * self._survival_noise())
-        self.cohorts.advance(pressure, self.multipliers[self.t])
-        if not self.t and self.next_numbers is not None:
-            self.cohorts.numbers = self.next_numbers.copy(order="K")
-        else:
-            self.cohorts.numbers[:, 0] += self.hatchery[self.t]
-        self.numbers = self.cohorts.numbers
-        if self.year in self.known_recruits:
-            self.numbers[:, 0] = self.known_recruits[self.year]
+    # A year
 
     def fishable(self, f: np.ndarray) -> np.ndarray:
         return self.numbers * self.biology.yield_weight(f)
@@ -120,30 +160,53 @@ class AgeFuture(Future):
     def biomass(self) -> np.ndarray:
         return total(self.numbers, self.biology.weight)
 
-    def rule_ssb(self) -> np.ndarray:
-        return (
-            self.last_ssb
-            if self.spawns_after_fishing
-            else total(self.numbers, self.biology.spawning_weight(0.0))
-        )
-
-    def ssb_at(self, f: np.ndarray) -> np.ndarray:
+    def ssb_at(self, f: np.ndarray | float) -> np.ndarray:
         return total(self.numbers, self.biology.spawning_weight(f))
 
+    def rule_ssb(self) -> np.ndarray:
+        return self.last_ssb if self.spawns_after_fishing else self.ssb_at(0.0)
+
     def fish(self, f: np.ndarray) -> np.ndarray:
-        biology, pressure = self.biology, Pressure.of(self.biology, f)
-        self.last_ssb, self.t = self.cohorts.spawn(pressure), self.t + 1
+        fished_biology = self.biology
+        pressure = Pressure.of(fished_biology, f)
+        self.last_ssb = self.cohorts.spawn(pressure)
+        self.t += 1
         if self.t < len(self.years):
-            self._advance(
-                pressure
-                if self.biology is biology
-                else Pressure(pressure.survival, self.biology.spawning_weight(f))
-            )
+            if self.biology is not fished_biology:  # the new year's spawners have its weights
+                pressure = Pressure(pressure.survival, self.biology.spawning_weight(f))
+            self._advance(pressure)
         return self.last_ssb
+
+    def _survival_noise(self) -> np.ndarray:
+        """Return this year's multipliers. Every scenario meets the same ones, so they are kept while memory allows."""
+        if (noise := self.survival_noise.get(self.t)) is None:
+            shock = self.rng(SURVIVAL + self.t).standard_normal(self.f_current.shape)
+            noise = by_age(np.exp(self.survival_sd * shock - self.survival_sd**2 / 2))
+            if noise.size * len(self.years) <= KEPT_NOISE_VALUES:
+                self.survival_noise[self.t] = noise
+        return noise
+
+    def _advance(self, pressure: Pressure) -> None:
+        """Let last year's fish survive and grow older, and add the recruits of year `t`."""
+        self.year_before = (copy.copy(self.cohorts), pressure)
+        if self.survival_sd.any():
+            pressure = pressure._replace(survival=pressure.survival * self._survival_noise())
+        self.cohorts.curves = self.curves[self.t]
+        self.cohorts.advance(pressure, self.multipliers[self.t])
+        if self.t == 0 and self.next_numbers is not None:
+            self.cohorts.numbers = self.next_numbers.copy(order="K")
+        else:
+            self.cohorts.numbers[:, 0] += self.hatchery[self.t]
+        self.numbers = self.cohorts.numbers
+        if self.year in self.known_recruits:
+            self.numbers[:, 0] = self.known_recruits[self.year]
+
+    # The stock as a manager sees it
 
     def rescale(self, ratio: np.ndarray) -> None:
         super().rescale(ratio)
-        if (self.t or self.next_numbers is None) and self.year not in self.known_recruits:
+        is_estimated = self.t == 0 and self.next_numbers is not None
+        if not is_estimated and self.year not in self.known_recruits:
             # The forecast has its own guess at the year class.
             wild = self.cohorts.curves(self.cohorts.parents * ratio) * self.forecast_noise[self.t]
             self.numbers[:, 0] = wild + self.hatchery[self.t].mean()
@@ -156,31 +219,39 @@ class AgeFuture(Future):
         pressure: Pressure,
         deviation: np.ndarray | None = None,
     ) -> Self:
-        """At the start of year `t` with no noise, from the numbers, SSB so far and recruit deviation of the year
-        before.
+        """Return the stock at the start of year `t`, with no noise from then on.
+
+        The arguments are estimates for the year before: its numbers, the SSBs up to it, its mortality and its
+        recruit deviation.
         """
         seen = self.fork()
-        seen.t, seen.survival_sd, seen.last_ssb = t, np.zeros(1), ssb[-1]
+        seen.t = t
+        seen.last_ssb = ssb[-1]
+        seen.survival_sd = np.zeros(1)
         seen.hatchery = self.hatchery.mean(axis=1, keepdims=True)
         seen.multipliers = self.noise.expected(t, self.settings.interim_years + 2, deviation)
-        seen.cohorts.numbers, seen.cohorts.ssb = numbers, ssb
+        seen.cohorts.numbers = numbers
+        seen.cohorts.ssb = ssb
         seen._advance(pressure)
         return seen
 
-    def foreseen(self, error: np.ndarray | float = 1.0) -> Self:
-        (cohorts, pressure), by_age_error, source = self.before, np.reshape(error, (-1, 1)), self.fork()
-        if self.next_numbers is not None and not self.t:
-            source.next_numbers = self.next_numbers * by_age_error
-        return source.resumed(
-            self.t, cohorts.numbers * by_age_error, [ssb * error for ssb in cohorts.ssb], pressure
-        )
+    def foreseen(self, error: np.ndarray | float = 1.0, ssb_error: np.ndarray | None = None) -> Self:
+        error, ssb_error = errors_by_group(error, ssb_error)
+        cohorts, pressure = self.year_before
+        source = self.fork()
+        if self.t == 0 and self.next_numbers is not None:
+            source.next_numbers = self.next_numbers * error
+        past_ssb = [ssb * ssb_error for ssb in cohorts.ssb]
+        return source.resumed(self.t, cohorts.numbers * error, past_ssb, pressure)
+
+    def unassessed(self) -> np.ndarray:
+        n_year_classes = self.t + (self.next_numbers is None)
+        return np.arange(self.numbers.shape[1]) < n_year_classes
 
     def unseen(self, model: Model) -> np.ndarray:
-        terms, age = index_design(model).terms, np.arange(self.numbers.shape[1])
-        row, seen_age = np.divmod(terms.cell[terms.weight > 0], terms.n_ages)
-        born = len(model.stock.years) + self.t - age
+        recruited = len(model.stock.years) + self.t - np.arange(self.numbers.shape[1])
         stated = [year - model.stock.years[0] for year in self.known_recruits]
-        return ~np.isin(born, [*(row - seen_age), *stated])
+        return ~np.isin(recruited, [*_seen_year_classes(model), *stated])
 
 
 class AgeProjection(LifeCycle):
