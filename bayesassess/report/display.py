@@ -7,16 +7,16 @@ from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
 from ..diagnostics.warnings import warnings_of
 from ..display import as_html, as_text, warnings_for
-from .html import advice_html, comparison_html, evaluation_html
+from .html import advice_html, evaluation_html
 from .terminal import advice_text, comparison_text, diagnostics_text, evaluation_text
 
 
 def register() -> None:
+    """Tell each kind of result how to find its warnings and how to show itself."""
     warnings_for.register(Advice | Comparison, warnings_of)
     as_text.register(Advice | IndexAdvice, advice_text)
     as_text.register(Comparison, comparison_text)
     as_text.register(Evaluation, evaluation_text)
     as_text.register(Diagnostics, diagnostics_text)
-    as_html.register(Advice | IndexAdvice, advice_html)
-    as_html.register(Comparison, comparison_html)
+    as_html.register(Advice | Comparison | IndexAdvice, advice_html)
     as_html.register(Evaluation, evaluation_html)

@@ -1,4 +1,4 @@
-"""Tables rounded and labelled for people."""
+"""Tables rounded and labelled for people, and the bytes of a CSV file."""
 
 import math
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from ..advice.result import Advice
 from ..advice.rules.ices import rounded
 from ..advice.rules.rule import scenario_label
 from ..draws import has_curve
+from ..messages import Message
 from .digits import figures
 from .words import Words
 
@@ -19,32 +20,27 @@ if TYPE_CHECKING:
     from pandas.io.formats.style import Styler
 
 PROBABILITIES = ("target", "limit", "ban")
-_SENTENCES = ("problem", "meaning")  # columns that hold notes
-_EXACT = (
-    "year",
-    "Year",
-    "ssb_year",
-    "peel",
-    "age",
-    "lag",
-    "instar",
-    "n",
-    "peels",
-    "forecasts",
-    "simulations",
-)
+_YEARS = ("year", "Year", "ssb_year")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def _text(value: Any, column: str, t: Words) -> str:
+def cell_name(value: str, column: str, t: Words) -> str:
+    """Return a text cell in words. An ABC's level is a catch, so it is not called what a level of SSB is."""
+    if isinstance(value, Message):
+        return t.note(value)
+    if column == "level" and value in ("target", "limit"):
+        return t(f"abc_{value}")
+    return t.name(value)
+
+
+def _cell(value: Any, column: str, t: Words) -> str:
+    if isinstance(value, str):
+        return cell_name(value, column, t)
     if pd.isna(value):
         return ""
     if pd.api.types.is_bool(value):
         return t(bool(value))
-    if column == "level" and value in ("target", "limit"):  # of an ABC, and not the thresholds of those names
-        return value.capitalize()
-    if isinstance(value, str):
-        return t.note(value).replace("_", " ") if column in _SENTENCES else t.name(value)
-    if column in _EXACT or column.startswith("first_year"):
+    if pd.api.types.is_integer(value) or column in _YEARS or column.startswith("first_year"):
         return str(int(value))
     if column == "change_in_points":
         return f"{round(value):+d}"
@@ -54,80 +50,103 @@ def _text(value: Any, column: str, t: Words) -> str:
 
 
 def readable(table: pd.DataFrame, t: Words) -> pd.DataFrame:
-    """Text cells under worded headings, without empty columns."""
-    cells = pd.DataFrame(
-        {name: [_text(value, str(name), t) for value in column] for name, column in table.items()}
-    )
-    return cells.loc[:, (cells != "").any()].rename(columns=t.name)
+    """Return a table as text cells under worded headings, without its empty columns."""
+    columns = {name: [_cell(value, str(name), t) for value in column] for name, column in table.items()}
+    filled = {name: cells for name, cells in columns.items() if any(cells)}
+    return pd.DataFrame(filled, dtype=object).rename(columns=t.name)
+
+
+def grid_cells(table: pd.DataFrame, chances: bool, t: Words) -> list[list[tuple[str, str]]]:
+    """Return each cell's text and style, for a table of one quantity with a label at the start of each row."""
+    rows = []
+    for label, *values in table.itertuples():
+        cells = [(f"{value:.0f}", shading(value)) if chances else (figures(value), "") for value in values]
+        rows.append([(t.name(label), ""), *cells])
+    return rows
 
 
 def as_text(value: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running a user's name as a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-    )
+    """Return a value with the leading apostrophe that stops a spreadsheet from running a name as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value
 
 
 def csv_bytes(table: pd.DataFrame, cautions: Sequence[str] = ()) -> bytes:
-    """Excel takes a file with no byte-order mark for the local code page, so any that is not ASCII has one."""
-    safe = table.apply(
-        lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(as_text)
-    )
-    safe = safe.assign(caution="; ".join(cautions)) if cautions else safe
-    text = safe.rename(columns=as_text).to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    """Return a table as a CSV file, with a `caution` column if the fit has any."""
+    safe = table.rename(columns=as_text)
+    for position, (_, column) in enumerate(table.items()):
+        if not pd.api.types.is_numeric_dtype(column):
+            safe.isetitem(position, column.map(as_text))
+    if cautions:
+        safe["caution"] = "; ".join(cautions)
+    text = safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    # Excel takes a file with no byte-order mark for the local code page.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def knowledge(advice: Advice, t: Words) -> str:
-    """What the manager of projection.csv and abc.csv is taken to know."""
-    return t(f"assuming_{advice._prospect.convention.name}")
+    """Return what the manager of projection.csv is taken to know."""
+    return t(f"assuming_{advice.projector.convention.name}")
 
 
 def shaded(advice: Advice, quantity: str, t: Words) -> "Styler":
-    table = advice.table(quantity).rename(index=t.name)
-    styler = table.rename_axis(index=None, columns=None).style.set_uuid(f"{advice.fit.method}_{quantity}")
-    caption = " · ".join(
-        [t(f"t_{quantity}").removeprefix("t_"), knowledge(advice, t), *map(t, advice.fit.cautions)]
-    )
-    styler = styler.format("{:,.0f}", na_rep="").format_index(escape="html").set_caption(caption)
+    """Return `Advice.table` for a notebook, with its probabilities shaded."""
+    table = advice.table(quantity).rename(index=t.name).rename_axis(index=None, columns=None)
+    caption = t.marked(advice.fit, t(f"t_{quantity}").removeprefix("t_"), knowledge(advice, t))
+    styler = table.style.set_uuid(f"{advice.fit.method}_{quantity}").set_caption(caption)
+    styler = styler.format("{:,.0f}", na_rep="").format_index(escape="html")
     return styler.map(shading) if quantity in PROBABILITIES else styler
 
 
 def shading(percent: float) -> str:
-    return f"background-color: #{shade(percent)}; color: #000" + (
-        "; font-weight: bold" if percent >= 50 else ""
-    )
+    """Return the style of a probability's cell, which is bold from 50%."""
+    style = f"background-color: #{shade(percent)}; color: #000"
+    return f"{style}; font-weight: bold" if percent >= 50 else style
 
 
 def shade(percent: float) -> str:
-    """White to blue, as hex."""
+    """Return a colour between white and blue, in hex."""
     share = 0.0 if math.isnan(percent) else percent / 100
     return "".join(f"{round(255 + (full - 255) * share):02X}" for full in (120, 185, 230))
 
 
 def projected_quantities(advice: Advice) -> list[str]:
+    """Return the quantities that `Advice.table` can give for this stock."""
     known = [name for name, level in advice.thresholds._asdict().items() if not math.isnan(level)]
     return [*known, "ssb", "catch"]
 
 
+def abc_table(advice: Advice) -> pd.DataFrame:
+    """Return the columns of abc.csv that a reader needs."""
+    return advice.abc.filter(
+        regex=r"^(year|scenario|level|beta|abc_.*|f_over_f_current|exploitation_percent|mean_F|goal_.*)$"
+    )
+
+
 def step_names(comparison: Comparison, t: Words) -> list[str]:
+    """Return the name of each step from the deterministic advice to the posterior's."""
     curve = "curve" if has_curve(comparison.posterior.fit.draws) else "rates"
     return [t(f"step_{curve if step == 'curve' else step}") for step in comparison.breakdown["step"]]
 
 
 def breakdown_table(comparison: Comparison, t: Words) -> pd.DataFrame:
-    goal, table = (
-        f"prob_above_{comparison.posterior.goal}_percent",
-        comparison.breakdown.assign(step=step_names(comparison, t)),
-    )
+    """Return the columns of breakdown.csv that a reader needs."""
+    goal = f"prob_above_{comparison.posterior.goal}_percent"
+    table = comparison.breakdown.assign(step=step_names(comparison, t))
     # From the rounded probabilities, so that the printed columns add up.
     table["change_in_points"] = table[goal].round().diff()
     costs = ["prob_overfishing_percent", "p_star_catch_tonnes", "prob_goal_when_estimated_percent"]
     return table[["step", "effect", goal, "change_in_points", "largest_beta", "abc_tonnes", *costs]]
 
 
+def breakdown_caption(comparison: Comparison, t: Words) -> str:
+    advice = comparison.posterior
+    return t(
+        "t_breakdown", scenario=t.name(comparison.scenario), year=advice.goal_year, knows=knowledge(advice, t)
+    )
+
+
 def measures_table(evaluation: Evaluation) -> pd.DataFrame:
-    """Measures down and managers across: at the headline scenario, or a manager's own."""
+    """Return measures down and managers across, at the headline scenario or at a manager's own."""
     rows = evaluation.summary
     labels = pd.Series(map(scenario_label, rows["scenario"], rows["beta"], rows["level"]))
     kept = rows[
@@ -139,5 +158,10 @@ def measures_table(evaluation: Evaluation) -> pd.DataFrame:
 
 
 def measures_caption(evaluation: Evaluation, t: Words) -> str:
-    scenario, count = t.name(evaluation.headline), f"{evaluation.replicates:,}"
-    return t("t_measures", scenario=scenario, year=evaluation.goal_year, count=count)
+    scenario = t.name(evaluation.headline)
+    return t("t_measures", scenario=scenario, year=evaluation.goal_year, count=f"{evaluation.replicates:,}")
+
+
+def skipped_managers(evaluation: Evaluation, t: Words) -> list[str]:
+    """Return a sentence for each manager that cannot work on the stock."""
+    return [t("t_no_manager", manager=name, reason=t.note(why)) for name, why in evaluation.skipped.items()]

@@ -1,80 +1,159 @@
-"""Results as plain text."""
+"""Results as plain text: a summary that fits one screen, or everything."""
+
+import re
+from collections.abc import Iterable
 
 import pandas as pd
 
 from ..advice.comparison import Comparison
 from ..advice.evaluation import Evaluation
+from ..advice.result import Advice
 from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
-from ..fit import Fit
-from .tables import breakdown_table, knowledge, measures_caption, measures_table, readable
-from .text import Result, advice_in, all_notes, answers, breakdown_caption, fit_in
+from .digits import figures
+from .headline import Row, headline_rows
+from .markup import CODE
+from .plain import WIDTH, aligned, padded, plain_table, width, wrapped
+from .quoted import quoted_table
+from .tables import (
+    PROBABILITIES,
+    abc_table,
+    breakdown_caption,
+    breakdown_table,
+    knowledge,
+    measures_caption,
+    measures_table,
+    readable,
+    skipped_managers,
+)
+from .text import Result, advice_in, all_notes, diagnostics_lines, explanations, fit_in
 from .words import Words
 
-
-def _words(fit: Fit, lang: str) -> Words:
-    return Words(lang, fit.model)
-
-
-def _probabilities(table: pd.DataFrame, caption: str, t: Words) -> str:
-    cells = table.rename(index=t.name).rename_axis(index=None, columns=None)
-    return (
-        f"{caption}\n{cells.to_string(float_format='{:.0f}'.format)}" if table.notna().any(axis=None) else ""
-    )
+SUMMARY_LINES = 33  # the command adds two, which say where the results are
+FEWEST_SCENARIOS = 3
 
 
-def advice_text(result: Result, lang: str = "en") -> str:
-    t = _words(fit_in(result), lang)
-    parts = [
-        t.stock(fit_in(result)),
-        *(t("warning_line", code=code, text=t.note(text)) for code, text in result.warnings),
-    ]
-    parts += answers(result, t).values()
+def headline_lines(rows: list[Row]) -> list[str]:
+    """Return the table at the top of the results as lines of text."""
+    with_value = [row for row in rows if row.value]
+    labels = max((width(row.label) for row in with_value), default=0)
+    values = max((width(row.value) for row in with_value), default=0)
+    lines = []
+    for row in rows:
+        if row.value:
+            start = f"{padded(row.label, labels)}  {padded(row.value, values, right=True)}  "
+            lines += wrapped(row.detail, start, indent=width(start))
+        else:
+            lines += wrapped(row.detail, f"{row.label}: ")
+    return lines
+
+
+def _grid(table: pd.DataFrame, quantity: str, t: Words) -> list[str]:
+    """Return scenarios down and years across. Where the years do not all fit, every second or third is given."""
+    number = "{:.0f}".format if quantity in PROBABILITIES else figures
+    rows = [["", *map(str, table.columns)]]
+    for label, *values in table.itertuples():
+        rows.append([t.name(label), *map(number, values)])
+    for step in range(1, len(table.columns) + 1):
+        lines = aligned([[label, *cells[::-step][::-1]] for label, *cells in rows])
+        if width(lines[0]) <= WIDTH:
+            break
+    return lines
+
+
+def _nearest(table: pd.DataFrame, label: str, count: int) -> pd.DataFrame:
+    """Return the `count` rows that lie around one scenario's."""
+    first = min(table.index.get_loc(label) - count // 2, len(table) - count)
+    return table.iloc[max(first, 0) :].head(count)
+
+
+def _quoted_lines(advice: Advice, t: Words, room: int | None = None) -> list[str]:
+    """Return the table to quote, with as many scenarios as there is room for."""
+    quoted = quoted_table(advice, t)
+    above = ["", *wrapped(quoted.caption), *wrapped(quoted.reason)]
+    table = quoted.table
+    if room is not None:
+        table = _nearest(table, advice.headline, max(room - len(above) - 1, FEWEST_SCENARIOS))
+    return above + _grid(table, quoted.quantity, t)
+
+
+def _note_lines(notes: Iterable[str], t: Words) -> list[str]:
+    return [line for note in notes for line in wrapped(t("note_line", text=t.note(note)))]
+
+
+def _summary(result: Result, t: Words) -> list[str]:
+    """Return one screen. The headline always shows, and so does any note that names a key to change."""
+    top = [t.stock(fit_in(result)), *headline_lines(headline_rows(result, t))]
+    notes = all_notes(result)
+    shown = [note for note in notes if re.search(CODE, note)]
+    room = SUMMARY_LINES - len(top) - 2  # for a blank line, and the line on what is left out
+
+    table = []
+    if not isinstance(result, IndexAdvice):
+        table = _quoted_lines(advice_in(result), t, room - len(_note_lines(shown, t)))
+    for note in notes:
+        if note not in shown and len(table) + len(_note_lines([*shown, note], t)) <= room:
+            shown.append(note)
+
+    left_out = len(notes) - len(shown)
+    more = t("more_and_notes", count=left_out) if left_out else t("more")
+    return [*top, *table, "", *_note_lines(shown, t), more]
+
+
+def _everything(result: Result, t: Words) -> list[str]:
+    lines = [t.stock(fit_in(result)), *headline_lines(headline_rows(result, t))]
     if not isinstance(result, IndexAdvice):
         advice = advice_in(result)
-        caption = t(f"t_{advice.goal}")
+        lines += _quoted_lines(advice, t)
         if advice.evaluation:
-            parts.append(
-                _probabilities(
-                    advice.evaluation.table(advice.goal), f"{caption} · {t('assuming_shortcut')}", t
-                )
-            )
-        parts.append(_probabilities(advice.table(advice.goal), f"{caption} · {knowledge(advice, t)}", t))
+            quantity = quoted_table(advice, t).quantity
+            caption = t.clauses(t(f"t_{quantity}"), knowledge(advice, t))
+            lines += ["", *wrapped(caption), *_grid(advice.table(quantity), quantity, t)]
         if len(advice.abc) > 1:
-            table = readable(advice.abc[["year", "scenario", "level", "abc_tonnes"]], t)
-            parts.append(f"{t('t_abc')} · {knowledge(advice, t)}\n{table.to_string(index=False)}")
-    parts.append("\n".join(t("note_line", text=t.note(note)) for note in all_notes(result)))
-    return "\n\n".join(filter(None, parts))
+            lines += ["", t("t_abc"), plain_table(readable(abc_table(advice).iloc[:, :4], t))]
+    if isinstance(result, Comparison):
+        lines += ["", *_breakdown_lines(result, t)]
+    for code, text in result.warnings:
+        lines += ["", *wrapped(t.note(text), f"{t('warning_label', code=code)}: ")]
+    if notes := all_notes(result):
+        lines += ["", *_note_lines(notes, t)]
+    return lines
+
+
+def _breakdown_lines(comparison: Comparison, t: Words) -> list[str]:
+    table = breakdown_table(comparison, t).drop(columns=["effect", "prob_goal_when_estimated_percent"])
+    lines = [*wrapped(breakdown_caption(comparison, t)), plain_table(readable(table, t))]
+    return lines + [line for sentence in explanations(comparison) for line in wrapped(t.note(sentence))]
+
+
+def advice_text(result: Result, lang: str = "en", verbose: bool = False) -> str:
+    """Return the summary of a result or, if `verbose`, its other tables and every warning and note in full too."""
+    t = Words(lang, fit_in(result).model)
+    return "\n".join(_everything(result, t) if verbose else _summary(result, t))
 
 
 def comparison_text(comparison: Comparison, lang: str = "en") -> str:
-    t = _words(comparison.posterior.fit, lang)
-    table = readable(
-        breakdown_table(comparison, t).drop(columns=["effect", "prob_goal_when_estimated_percent"]), t
-    )
-    return f"{breakdown_caption(comparison, t)}\n{table.to_string(index=False)}"
+    """Return the summary of a comparison, and the steps from the deterministic advice to the posterior's."""
+    t = Words(lang, comparison.posterior.model)
+    return "\n".join([*_summary(comparison, t), "", *_breakdown_lines(comparison, t)])
 
 
 def evaluation_text(evaluation: Evaluation, lang: str = "en") -> str:
-    t = _words(evaluation.fit, lang)
-    title = " · ".join([t.stock(evaluation.fit), *map(t, evaluation.fit.cautions)])
-    caption = measures_caption(evaluation, t)
-    skipped = [
-        t("t_no_manager", manager=name, reason=t.note(why)) for name, why in evaluation.skipped.items()
+    """Return each manager's measures at the headline scenario."""
+    t = Words(lang, evaluation.fit.model)
+    lines = [
+        t.marked(evaluation.fit, t.stock(evaluation.fit)),
+        "",
+        *wrapped(measures_caption(evaluation, t)),
+        plain_table(readable(measures_table(evaluation), t)),
     ]
-    return "\n\n".join(
-        [title, f"{caption}\n{readable(measures_table(evaluation), t).to_string(index=False)}", *skipped]
-    )
-
-
-def diagnostics_lines(found: Diagnostics, t: Words) -> list[str]:
-    skipped = [
-        t("t_skipped", check=t.name(check), reason=t.note(reason)) for check, reason in found.skipped.items()
-    ]
-    return [*map(t.note, found.findings), *skipped]
+    for sentence in skipped_managers(evaluation, t):
+        lines += ["", *wrapped(sentence)]
+    return "\n".join(lines)
 
 
 def diagnostics_text(found: Diagnostics, lang: str = "en") -> str:
-    t = _words(found.fit, lang)
-    title = "; ".join([t("diagnostics_of", name=t.stock(found.fit)), *map(t, found.fit.cautions)])
+    """Return the findings of the checks as a list."""
+    t = Words(lang, found.fit.model)
+    title = t.marked(found.fit, t("diagnostics_of", name=t.stock(found.fit)))
     return "\n- ".join([title, *diagnostics_lines(found, t)])

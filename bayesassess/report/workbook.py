@@ -1,86 +1,138 @@
-"""One Excel workbook: the tables in FRA's layout, then the tidy ones."""
+"""One Excel workbook: the headline table, the ABC, the projections in FRA's layout, then the tidy tables."""
 
-import itertools
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font, PatternFill
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.styles import Alignment, Font
 from openpyxl.worksheet.worksheet import Worksheet
 
+from ..advice.result import Advice
 from ..advice.rules.index_rule import IndexAdvice
-from .tables import PROBABILITIES, knowledge, projected_quantities, shade
-from .text import Result, advice_in, all_notes, answers, fit_in
+from .headline import headline_rows
+from .quoted import quoted_table
+from .tables import PROBABILITIES, cell_name, knowledge, projected_quantities, shade
+from .text import Result, advice_in, all_notes, explanations, fit_in
 from .words import Words
 
-
-def _sheet(book: openpyxl.Workbook, name: str, rows: Iterable[Iterable[object]], width: int) -> Worksheet:
-    sheet = book.create_sheet(name[:31])
-    for r, row in enumerate(rows, 1):
-        for c, value in enumerate(row, 1):
-            if isinstance(value, str):
-                # A user's name that starts with = must stay text.
-                sheet.cell(r, c, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"
-            elif not pd.isna(value):
-                sheet.cell(r, c, value)
-    for cell in sheet[1]:
-        cell.font = Font(bold=True)
-        sheet.column_dimensions[cell.column_letter].width = max(width, min(len(str(cell.value)) + 2, 34))
-    return sheet
-
-
-def _projection_sheet(
-    book: openpyxl.Workbook, name: str, title: str, table: pd.DataFrame, t: Words, chances: bool
-) -> None:
-    rows = [
-        [title],
-        [t("scenario"), *table.columns],
-        *(table if t.lang == "en" else table.rename(index=t.name)).itertuples(),
-    ]
-    sheet = _sheet(book, name, rows, 10)
-    sheet.freeze_panes = "B3"
-    for row in sheet.iter_rows(min_row=3, min_col=2):
-        for cell in row:
-            cell.number_format = "#,##0"
-            if chances:
-                cell.fill = PatternFill("solid", fgColor=shade(cell.value))
+TIDY_SHEETS = (
+    "abc",
+    "decision",
+    "catch_scenarios",
+    "reference_points",
+    "reference_f",
+    "summary",
+    "risk",
+    "breakdown",
+    "fleets",
+)
+LONGEST_SHEET_NAME = 31  # Excel's limit
+BOLD = Font(bold=True)
+WARNING = Font(bold=True, color="B84A00")
 
 
-def write_workbook(path: Path, result: Result, tidy: Mapping[str, pd.DataFrame], t: Words) -> None:
-    """In English, sheets and columns have the names of the CSV files, which programs read."""
-    book, fit = openpyxl.Workbook(), fit_in(result)
+def _append(sheet: Worksheet, values: Iterable[object], font: Font | None = None) -> list[Cell]:
+    """Add a row and return its cells. Text stays text, though a user's name may start with =."""
+    cells = []
+    for value in values:
+        if isinstance(value, str):
+            cell = Cell(sheet, value=ILLEGAL_CHARACTERS_RE.sub("", value))
+            cell.data_type = "s"
+        else:
+            cell = Cell(sheet, value=None if pd.isna(value) else value)
+        if font:
+            cell.font = font
+        cells.append(cell)
+    sheet.append(cells)
+    return cells
+
+
+def _new_sheet(book: openpyxl.Workbook, t: Words, *parts: str) -> Worksheet:
+    """Add a sheet. In English it has the name of its CSV file, which programs read."""
+    name = "".join(part if t.lang == "en" else t(f"sheet_{part}") for part in parts)
+    return book.create_sheet(name[:LONGEST_SHEET_NAME])
+
+
+def _append_projection(sheet: Worksheet, table: pd.DataFrame, quantity: str, t: Words) -> None:
+    """Add scenarios down and years across, and shade them if they are probabilities."""
+    _append(sheet, [t("scenario"), *table.columns], BOLD)
+    numbers = []
+    for row in table.itertuples():
+        numbers += _append(sheet, row)[1:]
+    for cell in numbers:
+        cell.number_format = "#,##0"
+    if quantity in PROBABILITIES:
+        scale = ColorScaleRule("num", 0, shade(0), end_type="num", end_value=100, end_color=shade(100))
+        sheet.conditional_formatting.add(f"{numbers[0].coordinate}:{numbers[-1].coordinate}", scale)
+
+
+def _first_sheet(book: openpyxl.Workbook, result: Result, t: Words) -> None:
+    sheet = _new_sheet(book, t, "about")
+    sheet.column_dimensions["A"].width = 38
+    sheet.column_dimensions["B"].width = 14
+    _append(sheet, [t.stock(fit_in(result))], BOLD)
+    for row in headline_rows(result, t):
+        if row.value:
+            _, value, _ = _append(sheet, [row.label, row.value, f" {row.detail}"])
+            value.font = BOLD
+            value.alignment = Alignment(horizontal="right")
+        else:
+            label, _ = _append(sheet, [row.label, row.detail])
+            label.font = WARNING if row.warning else BOLD
+
+    if not isinstance(result, IndexAdvice):
+        quoted = quoted_table(advice_in(result), t)
+        sheet.append([])
+        _append(sheet, [quoted.caption], BOLD)
+        _append(sheet, [quoted.reason])
+        _append_projection(sheet, quoted.table.rename(index=t.name), quoted.quantity, t)
+
+    sheet.append([])
+    for text in (*(text for _, text in result.warnings), *explanations(result), *all_notes(result)):
+        _append(sheet, [t.note(text)])
+
+
+def _projection_sheets(book: openpyxl.Workbook, advice: Advice, t: Words) -> None:
+    managers = [((), knowledge(advice, t), advice.table)]
+    if advice.evaluation:
+        managers.append((("estimated_",), t("assuming_shortcut"), advice.evaluation.table))
+    for prefix, knows, table_of in managers:
+        for quantity in projected_quantities(advice):
+            name = f"above_{quantity}" if quantity in PROBABILITIES else f"mean_{quantity}"
+            sheet = _new_sheet(book, t, *prefix, name)
+            _append(sheet, [t.marked(advice.fit, t(f"t_{quantity}"), knows)], BOLD)
+            table = table_of(quantity)
+            _append_projection(sheet, table if t.lang == "en" else table.rename(index=t.name), quantity, t)
+            sheet.column_dimensions["A"].width = 30
+            sheet.freeze_panes = "B3"
+
+
+def _tidy_sheet(book: openpyxl.Workbook, name: str, table: pd.DataFrame, t: Words) -> None:
+    sheet = _new_sheet(book, t, name)
+    in_english = t.lang == "en"
+    for cell in _append(sheet, table.columns if in_english else map(t.name, table.columns), BOLD):
+        sheet.column_dimensions[cell.column_letter].width = max(12, min(len(str(cell.value)) + 2, 34))
+    for row in table.itertuples(index=False):
+        values = [
+            cell_name(value, column, t) if isinstance(value, str) and not in_english else value
+            for column, value in zip(table.columns, row, strict=True)
+        ]
+        _append(sheet, values)
+    sheet.freeze_panes = "A2"
+
+
+def write_workbook(path: Path, result: Result, tables: Mapping[str, pd.DataFrame], t: Words) -> None:
+    """Write advice.xlsx. `tables` are the result's CSV files, by name."""
+    book = openpyxl.Workbook()
     book.remove(book.active)
-
-    def named(key: str) -> str:
-        return key if t.lang == "en" else t(f"sheet_{key}")
-
-    about = [
-        t.stock(fit),
-        *(t.note(text) for _, text in result.warnings),
-        *answers(result, t).values(),
-        *map(t.note, all_notes(result)),
-    ]
+    _first_sheet(book, result, t)
+    abc, *others = [name for name in TIDY_SHEETS if name in tables]
+    _tidy_sheet(book, abc, tables[abc], t)
     if not isinstance(result, IndexAdvice):
-        about.append(f"{t('t_abc')} · {knowledge(advice_in(result), t)}")
-    _sheet(book, named("about"), ([line] for line in about), 100)
-    if not isinstance(result, IndexAdvice):
-        advice = advice_in(result)
-        managers = [("", knowledge(advice, t), advice.table)]
-        if advice.evaluation:
-            managers.append(("estimated_", t("assuming_shortcut"), advice.evaluation.table))
-        for (prefix, knows, table), quantity in itertools.product(managers, projected_quantities(advice)):
-            title, chances = (
-                " · ".join([t(f"t_{quantity}"), knows, *map(t, fit.cautions)]),
-                quantity in PROBABILITIES,
-            )
-            name = (named(prefix) if prefix else "") + named(f"{'above' if chances else 'mean'}_{quantity}")
-            _projection_sheet(book, name, title, table(quantity), t, chances)
-    for name, table in tidy.items():
-        if t.lang != "en":
-            table = table.map(lambda value: t.name(value) if isinstance(value, str) else value).rename(
-                columns=t.name
-            )
-        _sheet(book, named(name), [table.columns, *table.itertuples(index=False)], 12).freeze_panes = "A2"
+        _projection_sheets(book, advice_in(result), t)
+    for name in others:
+        _tidy_sheet(book, name, tables[name], t)
     book.save(path)

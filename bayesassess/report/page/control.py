@@ -4,87 +4,87 @@ import numpy as np
 
 from ...advice.comparison import Comparison
 from ...advice.result import Advice
-from ..digits import chance, figures
-from ..tables import knowledge
+from ...advice.rules.rule import scenario_label
+from ..digits import chance, tonnes
+from ..headline import abc_tonnes
+from ..quoted import quoted_knowledge, quoted_projection
 from ..text import advice_in
 from ..words import Words
 
+PAST_YEARS = 10
+NEAR = 0.03  # a round tonnage this close to the ABC would be taken for it
+
 
 def _catches(result: Advice | Comparison, t: Words) -> list[dict[str, object]]:
-    found = []
-    for row in result.decision.drop_duplicates("catch_tonnes").sort_values("catch_tonnes").itertuples():
+    """Return the options of the first control: each tonnage of decision.csv, with what it risks."""
+    advice = advice_in(result)
+    table = result.decision.drop_duplicates("catch_tonnes").sort_values("catch_tonnes")
+    options: list[dict[str, object]] = []
+    for row in table.itertuples():
+        if row.label == "grid" and abs(row.catch_tonnes - advice.projector.abc) < NEAR * advice.projector.abc:
+            continue
+        label = abc_tonnes(advice, t) if row.label == "abc" else tonnes(row.catch_tonnes, t)
+        if row.label != "grid":
+            label += t("in_brackets", text=t(row.label))
         risks = {
             "overfishing": row.prob_overfishing_percent,
             "limit": 100 - row.prob_above_limit_percent,
             "target": 100 - row.prob_above_target_percent,
         }
-        found.append(
-            {
-                "label": t("tonnes", value=figures(row.catch_tonnes))
-                + ("" if row.label == "grid" else f" · {t(row.label)}"),
-                "chosen": row.label == "abc",
-                "lines": [
-                    [t(f"risk_{name}", year=row.ssb_year), chance(percent, t)]
-                    for name, percent in risks.items()
-                    if not np.isnan(percent)
-                ],
-                "fan": [
-                    [
-                        row.ssb_year,
-                        *(round(v) for v in (row.ssb_p05_tonnes, row.ssb_median_tonnes, row.ssb_p95_tonnes)),
-                    ]
-                ],
-            }
+        lines = [
+            [t(f"risk_{name}", year=row.ssb_year), chance(percent, t)]
+            for name, percent in risks.items()
+            if not np.isnan(percent)
+        ]
+        fan = np.round([[row.ssb_year, row.ssb_p05_tonnes, row.ssb_median_tonnes, row.ssb_p95_tonnes]])
+        options.append({"label": label, "chosen": row.label == "abc", "lines": lines, "fan": fan.tolist()})
+    return options
+
+
+def _announced(advice: Advice) -> dict[str, float]:
+    """Return the catch that each scenario sets for the ABC year, which a small stock may not yield in full."""
+    announced = advice.table("catch")[advice.projector.abc_year].to_dict()
+    for row in advice.abc.itertuples():
+        announced[scenario_label(row.scenario, row.beta, "" if row.level == "abc" else row.level)] = (
+            row.abc_tonnes
         )
-    return found
+    return announced
 
 
 def _scenarios(advice: Advice, t: Words) -> list[dict[str, object]]:
-    table = advice.evaluation.table if advice.evaluation else advice.table
-    low, mean, high, catch = (table(name) for name in ("ssb_p05_tonnes", "ssb", "ssb_p95_tonnes", "catch"))
-    chances, year, found = (
-        {name: table(name)[advice.goal_year].dropna() for name in ("target", "limit")},
-        advice.decision["year"].iloc[0],
-        [],
-    )
-    for label in sorted(mean.index, key=lambda label: catch.at[label, year]):
-        lines = [[t("catch_in", year=year), figures(catch.at[label, year])]]
-        lines += [
-            [t(f"above_{name}_in", year=advice.goal_year), chance(own[label], t)]
-            for name, own in chances.items()
-            if len(own)
-        ]
-        fan = np.column_stack(
-            [
-                mean.columns,
-                low.loc[label].fillna(mean.loc[label]),
-                mean.loc[label],
-                high.loc[label].fillna(mean.loc[label]),
-            ]
+    """Return the options of the second control: each scenario of the quoted table, with where it leads."""
+    mean = quoted_projection(advice, "ssb")
+    low = quoted_projection(advice, "ssb_p05_tonnes").fillna(mean)
+    high = quoted_projection(advice, "ssb_p95_tonnes").fillna(mean)
+    chances = {
+        name: quoted_projection(advice, name)[advice.goal_year].dropna() for name in ("target", "limit")
+    }
+    announced = _announced(advice)
+    options: list[dict[str, object]] = []
+    for label in sorted(mean.index, key=announced.__getitem__):
+        chosen = label == advice.headline
+        catch = abc_tonnes(advice, t) if chosen else tonnes(announced[label], t)
+        lines = [[t("catch_set_for", year=advice.projector.abc_year), catch]]
+        for name, by_scenario in chances.items():
+            if len(by_scenario):
+                lines.append([t(f"above_{name}_in", year=advice.goal_year), chance(by_scenario[label], t)])
+        fan = np.column_stack([mean.columns, low.loc[label], mean.loc[label], high.loc[label]])
+        options.append(
+            {"label": t.name(label), "chosen": chosen, "lines": lines, "fan": fan.round().tolist()}
         )
-        found.append(
-            {
-                "label": t.name(label),
-                "chosen": label == advice.headline,
-                "lines": lines,
-                "fan": fan.round().tolist(),
-            }
-        )
-    return found
+    return options
 
 
 def control_data(result: Advice | Comparison, t: Words) -> dict[str, object]:
+    """Return all that control.js reads."""
     advice = advice_in(result)
-    past = advice.summary.query("quantity == 'ssb_tonnes'").tail(10)
-    past = past.fillna({"p05": past["estimate"], "p95": past["estimate"]})[["year", "p05", "estimate", "p95"]]
+    past = advice.summary[advice.summary["quantity"] == "ssb_tonnes"].tail(PAST_YEARS)
+    past = past.fillna({"p05": past["estimate"], "p95": past["estimate"]})
+    levels = {name: getattr(advice.thresholds, name) for name in ("target", "limit")}
     return {
         "catch": _catches(result, t),
         "scenario": _scenarios(advice, t),
-        "past": past.round().to_numpy().tolist(),
-        "levels": [
-            [t(name), level]
-            for name, level in advice.thresholds._asdict().items()
-            if name != "ban" and not np.isnan(level)
-        ],
-        "knows": t("assuming_shortcut") if advice.evaluation else knowledge(advice, t),
+        "past": past[["year", "p05", "estimate", "p95"]].round().to_numpy().tolist(),
+        "levels": [[t(name), level] for name, level in levels.items() if not np.isnan(level)],
+        "knows": quoted_knowledge(advice, t),
     }

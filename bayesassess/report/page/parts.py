@@ -12,36 +12,45 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...fit import Fit
-from ..digits import figures
 from ..figures.canvas import SIZE, fit_margins, style
-from ..tables import csv_bytes, readable, shading
+from ..tables import csv_bytes, grid_cells, readable
 from ..words import Words
 
 
 class Image(NamedTuple):
+    """A figure. One in the body of a report stands under a `lead`, which says what it shows for this stock."""
+
     caption: str
     svg: Callable[[], str]  # in base64
+    lead: str = ""
 
 
 class Sheet(NamedTuple):
+    """A table, with the CSV file that a reader can save from it."""
+
     caption: str
     header: list[str]
     rows: list[list[tuple[str, str]]]  # each cell's text and style
     csv: str  # in base64
     name: str
+    lead: str = ""
+    chosen: str = ""  # the label of the row that the advice comes from
 
 
 @dataclass
 class Part:
-    """A section. One with nothing in it is left out."""
+    """A section, under the heading `h_` + `key`. An appendix is `folded`, and an empty section is left out."""
 
     key: str
     items: list[Image | Sheet] = field(default_factory=list)
     points: list[str] = field(default_factory=list)
+    folded: bool = False
 
 
 @dataclass
 class Maker:
+    """Makes figures and tables in one language, each marked with the fit's cautions."""
+
     fit: Fit
     t: Words
 
@@ -57,35 +66,17 @@ class Maker:
 
         return Image(caption, svg)
 
-    def _sheet(
-        self,
-        caption: str,
-        name: str,
-        table: pd.DataFrame,
-        header: list[str],
-        rows: list[list[tuple[str, str]]],
-    ) -> Sheet:
-        csv = base64.b64encode(csv_bytes(table, self.fit.cautions)).decode()
-        return Sheet(" · ".join([caption, *map(self.t, self.fit.cautions)]), header, rows, csv, name)
-
     def table(self, caption: str, name: str, table: pd.DataFrame) -> Sheet:
+        """Return a tidy table, rounded and worded. `name` is that of its CSV file."""
         cells = readable(table, self.t)
-        return self._sheet(
-            caption,
-            name,
-            table,
-            list(cells.columns),
-            [[(text, "") for text in row] for row in cells.to_numpy()],
-        )
+        rows = [[(text, "") for text in row] for row in cells.to_numpy()]
+        return Sheet(self.t.marked(self.fit, caption), list(cells.columns), rows, self._csv(table), name)
 
     def grid(self, caption: str, name: str, table: pd.DataFrame, chances: bool = False) -> Sheet:
-        """A table of one quantity, with labels down and across."""
-        header = [self.t.name(table.index.name), *map(self.t.name, table.columns)]
-        rows = [
-            [
-                (self.t.name(label), ""),
-                *((f"{v:.0f}", shading(v)) if chances else (figures(v), "") for v in values),
-            ]
-            for label, *values in table.itertuples()
-        ]
-        return self._sheet(caption, name, table.reset_index(), header, rows)
+        """Return a table of one quantity, with labels down and across. Probabilities are shaded."""
+        header = [self.t.name(label) for label in (table.index.name, *table.columns)]
+        rows = grid_cells(table, chances, self.t)
+        return Sheet(self.t.marked(self.fit, caption), header, rows, self._csv(table.reset_index()), name)
+
+    def _csv(self, table: pd.DataFrame) -> str:
+        return base64.b64encode(csv_bytes(table, self.fit.cautions)).decode()

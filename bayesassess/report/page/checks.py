@@ -1,0 +1,81 @@
+"""The appendix on how well the model fits, and on the checks that `diagnose` ran."""
+
+from collections.abc import Iterator
+
+from ...diagnostics.diagnose import Diagnostics
+from ..figures import curves, cycles, fits, series
+from .body import Material
+from .parts import Image, Maker, Part, Sheet
+
+MOST_SERIES = 12  # of fitted series to draw
+DIAGNOSTIC_TABLES = (
+    "mohns_rho",
+    "mase",
+    "leave_one_out",
+    "mortality",
+    "residual_autocorrelation",
+    "predictive_checks",
+    "prior_posterior",
+    "prior_sensitivity",
+    "prior_advice",
+    "curves",
+    "curve_residual_tests",
+    "self_test",
+)
+
+
+def _index_fits(material: Material) -> Iterator[Image]:
+    """Yield the fit to each index or surveyed stage and, where there are few, how each follows the stock."""
+    draws = material.advice.fit.draws
+    t = material.t
+    dimension = "stage" if "survey_sd" in draws else "series"
+    names = list(map(str, draws[dimension].values)) if dimension in draws.coords else []
+    has_room = "exponent" in draws and len(names) <= MOST_SERIES // 2
+    for name in names[:MOST_SERIES]:
+        yield material.make.image(t("f_index_fit", name=t.name(name)), fits.index_fit, material.result, name)
+        if has_room and (len(names) == 1 or (draws["exponent"].sel(series=name) != 1).any()):
+            caption = t("f_index_power", name=t.name(name))
+            yield material.make.image(caption, fits.index_power, material.result, name)
+
+
+def _of_the_fit(material: Material) -> Iterator[Image | Sheet]:
+    fit = material.advice.fit
+    tables = material.tables
+    yield from _index_fits(material)
+    if "composition_sd" in fit.draws or "survey_sd" in fit.draws:
+        yield material.image("residuals", fits.composition_residuals)
+    if "ridge" in tables:
+        bias = tables["ridge"].set_index("ridge")[["mohns_rho"]]
+        yield material.make.image(material.t("f_ridge"), series.lines, fit, bias, "mohns_rho", "ridge")
+    if "cohort_model" in tables:
+        for stage in (None, *filter(None, tables["cohort_model"]["stage"].unique())):
+            yield material.image("cohort_model", cycles.cohort_model, stage)
+        yield from material.stored("cohort_model_parameters")
+
+
+def _of_the_checks(found: Diagnostics, make: Maker) -> Iterator[Image | Sheet]:
+    t = make.t
+    tables = found.tables
+    shown = {name: tables[name] for name in DIAGNOSTIC_TABLES if name in tables}
+    for name in {"leave_one_out", "mortality"} & set(shown):
+        shown[name] = shown[name].query("quantity == 'ssb_tonnes'").drop(columns="quantity")
+    shown["refits"] = tables["refits"].query("converged == False")
+    for name, table in shown.items():
+        if len(table):
+            yield make.table(t(f"d_{name}"), name, table)
+
+    if "retrospective" in tables:
+        for method in tables["retrospective"]["method"].unique():
+            for quantity in ("ssb_tonnes", "recruits_thousands"):
+                yield make.image(t("f_retrospective"), fits.retrospective, found, quantity, method)
+    if "curve_residuals" in tables:
+        for view in curves.VIEWS:
+            yield make.image(t(f"f_curve_{view}"), curves.curve_fit, found, view)
+
+
+def diagnostics_part(material: Material, found: Diagnostics | None) -> Part:
+    """Return the fit to the data, with the tables and figures of any diagnostics."""
+    part = Part("diagnostics", list(_of_the_fit(material)))
+    if found:
+        part.items += _of_the_checks(found, material.make)
+    return part
