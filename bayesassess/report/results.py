@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -18,11 +19,12 @@ from ..draws import has_curve
 from ..errors import require
 from ..fit import Fit
 from ..inputs.settings.section import Keys
+from ..messages import worded
 from ..storage import save_fit
 from ..summaries import interval
 from ..timing import Stopwatch
 from . import contents
-from .folder import RECORD, earlier_record, recover, replacing
+from .folder import RECORD, earlier_record, kept_notice, recover, replacing
 from .frasyr import frasyr_files
 from .page.render import evaluation_page, report_html
 from .record import record_of
@@ -46,7 +48,8 @@ def write_results(
 ) -> None:
     """Write a results folder: report.html, advice.xlsx, the CSV tables, run.json and fit.nc.
 
-    Earlier results in the folder are replaced all together or not at all, and other files are left alone.
+    Earlier results in the folder are replaced all together or not at all, and other files are left alone. Those
+    of another fit are kept under `earlier`, and a line on stderr says so.
 
     Parameters
     ----------
@@ -79,6 +82,8 @@ def write_results(
         _write_evaluation(result, Path(folder), Words(lang, result.fit.model))
     else:
         write_folder(result, Path(folder), diagnostics, lang)
+        if notice := kept_notice(Path(folder)):
+            print(worded(notice, lang), file=sys.stderr)
 
 
 def write_folder(

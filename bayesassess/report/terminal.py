@@ -29,8 +29,8 @@ from .tables import (
 from .text import Result, advice_in, all_notes, diagnostics_lines, explanations, fit_in
 from .words import Words
 
-SUMMARY_LINES = 33  # the command adds two, which say where the results are
-FEWEST_SCENARIOS = 3
+SUMMARY_LINES = 32  # the command adds up to three, which say where the results are
+FEWEST_SCENARIOS = 5
 
 
 def headline_lines(rows: list[Row]) -> list[str]:
@@ -82,22 +82,27 @@ def _note_lines(notes: Iterable[str], t: Words) -> list[str]:
 
 
 def _summary(result: Result, t: Words) -> list[str]:
-    """Return one screen. The headline always shows, and so does any note that names a key to change."""
+    """Return one screen. The headline always shows, and so does any note that names a key to change.
+
+    Other notes take what room is left, and then the scenarios that lie furthest from the advice.
+    """
     top = [t.stock(fit_in(result)), *headline_lines(headline_rows(result, t))]
     notes = all_notes(result)
     shown = [note for note in notes if re.search(CODE, note)]
     room = SUMMARY_LINES - len(top) - 2  # for a blank line, and the line on what is left out
 
-    table = []
-    if not isinstance(result, IndexAdvice):
-        table = _quoted_lines(advice_in(result), t, room - len(_note_lines(shown, t)))
+    def table(lines: int) -> list[str]:
+        return [] if isinstance(result, IndexAdvice) else _quoted_lines(advice_in(result), t, lines)
+
+    shortest_table = len(table(0))
     for note in notes:
-        if note not in shown and len(table) + len(_note_lines([*shown, note], t)) <= room:
+        if note not in shown and shortest_table + len(_note_lines([*shown, note], t)) <= room:
             shown.append(note)
+    note_lines = _note_lines(shown, t)
 
     left_out = len(notes) - len(shown)
     more = t("more_and_notes", count=left_out) if left_out else t("more")
-    return [*top, *table, "", *_note_lines(shown, t), more]
+    return [*top, *table(room - len(note_lines)), "", *note_lines, more]
 
 
 def _everything(result: Result, t: Words) -> list[str]:

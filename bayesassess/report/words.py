@@ -101,7 +101,7 @@ class Words:
 
 def _japanese_labels(model: Model) -> dict[str, str]:
     """Return the model file's own Japanese for its names, titles and units."""
-    labels = {}
+    labels: dict[str, str | None] = {}
     for entry in model.settings.series:
         labels |= {entry.title: entry.title_ja, entry.unit: entry.unit_ja}
     return {english: japanese for english, japanese in labels.items() if japanese} | model.settings.labels_ja
@@ -111,4 +111,4 @@ def _typed_names(model: Model) -> set[str]:
     """Return the names that notes and warnings quote from the model file, so that tables spell them alike."""
     settings = model.settings
     scenarios = settings.abc_rule.scenario if settings.abc_rule else ()
-    return {entry.name for entry in (*settings.index, *scenarios)}
+    return {index.name for index in settings.index} | {scenario.name for scenario in scenarios}

@@ -1,6 +1,6 @@
 """One Excel workbook: the headline table, the ABC, the projections in FRA's layout, then the tidy tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import openpyxl
@@ -96,9 +96,9 @@ def _first_sheet(book: openpyxl.Workbook, result: Result, t: Words) -> None:
 
 
 def _projection_sheets(book: openpyxl.Workbook, advice: Advice, t: Words) -> None:
-    managers = [((), knowledge(advice, t), advice.table)]
+    managers: list[tuple[list[str], str, Callable]] = [([], knowledge(advice, t), advice.table)]
     if advice.evaluation:
-        managers.append((("estimated_",), t("assuming_shortcut"), advice.evaluation.table))
+        managers.append((["estimated_"], t("assuming_shortcut"), advice.evaluation.table))
     for prefix, knows, table_of in managers:
         for quantity in projected_quantities(advice):
             name = f"above_{quantity}" if quantity in PROBABILITIES else f"mean_{quantity}"

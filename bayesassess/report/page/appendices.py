@@ -8,7 +8,7 @@ import pandas as pd
 from ...advice.comparison import Comparison
 from ...diagnostics.diagnose import Diagnostics
 from ...draws import has_curve
-from ..figures import curves, cycles, outlook, past, risk, series
+from ..figures import curves, cycles, outlook, past, reference, risk, series
 from ..quoted import quoted_table
 from ..tables import (
     PROBABILITIES,
@@ -70,7 +70,7 @@ def _reference(material: Material) -> Part:
     part.items.append(material.make.table(material.t("t_reference_f"), "reference_f", reference_f))
     part.items += material.stored("ices_reference_points", "recovery")
 
-    part.items.append(material.image("per_recruit", outlook.per_recruit))
+    part.items.append(material.image("per_recruit", reference.per_recruit))
     if has_curve(advice.fit.draws) and not material.rests_on_curve:
         part.items.append(material.image("stock_recruit", curves.stock_recruit))
     if "stock_recruit" in tables:
@@ -82,10 +82,10 @@ def _reference(material: Material) -> Part:
     if "recovery_paths" in tables:
         part.items += [material.image(f"recovery_{f}", cycles.recovery, f) for f in ("f_msy", "no_fishing")]
     if "equilibrium" in tables:
-        part.items.append(material.image("yield_curve", outlook.yield_curve))
+        part.items.append(material.image("yield_curve", reference.yield_curve))
         part.items.append(material.image("equilibrium", series.equilibrium))
     if "rule_as_catch" in tables:
-        part.items.append(material.image("harvest_rule", outlook.harvest_rule))
+        part.items.append(material.image("harvest_rule", reference.harvest_rule))
         part.items.append(material.image("rule_as_catch", risk.rule_as_catch))
     return part
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from ...advice.comparison import Comparison
 from ...advice.result import Advice
 from ...draws import has_curve
-from ..figures import curves, outlook, past, risk, series
+from ..figures import curves, outlook, past, reference, risk, series
 from ..quoted import quoted_knowledge, quoted_table
 from ..tables import PROBABILITIES, abc_table
 from ..text import advice_in, explanations
@@ -80,7 +80,7 @@ def _status(material: Material) -> Part:
     t = material.t
     part = Part("status", [material.history("ssb_tonnes", leads.ssb(advice, t))])
     if material.has_kobe:
-        part.items.append(material.image("kobe", outlook.kobe, lead=leads.kobe(advice, t)))
+        part.items.append(material.image("kobe", reference.kobe, lead=leads.kobe(advice, t)))
     else:
         part.items.append(material.history("mean_F", leads.mean_f(advice, t)))
     part.items.append(material.history("recruits_thousands", leads.recruits(advice, t)))

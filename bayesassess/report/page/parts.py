@@ -1,18 +1,15 @@
 """The numbered figures and tables that a page is made of."""
 
 import base64
-import io
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ...fit import Fit
-from ..figures.canvas import SIZE, fit_margins, style
+from ..figures.svg import figure_svg
 from ..tables import csv_bytes, grid_cells, readable
 from ..words import Words
 
@@ -55,14 +52,10 @@ class Maker:
     t: Words
 
     def image(self, caption: str, draw: Callable[..., Axes], *args: object) -> Image:
+        """Return the figure that `draw(*args, ax=, lang=)` makes. It is drawn when the page is filled in."""
+
         def svg() -> str:
-            # A fixed salt and no date: the same results give the same page.
-            with mpl.rc_context(style() | {"svg.hashsalt": "bayesassess", "axes.titley": 1.0}):
-                figure, out = Figure(SIZE), io.StringIO()
-                draw(*args, ax=figure.subplots(), lang=self.t.lang)
-                fit_margins(figure)
-                figure.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
-            return base64.b64encode(out.getvalue().encode()).decode()
+            return base64.b64encode(figure_svg(draw, *args, lang=self.t.lang).encode()).decode()
 
         return Image(caption, svg)
 
