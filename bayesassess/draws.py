@@ -4,7 +4,7 @@ The draws hold everything that a fit estimated or assumed, its biology included,
 projected. A table that is the same in every draw has no `draw` dimension.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,9 @@ AGE_VARIABLES = {
     "next_numbers": ("age",),
     "composition_sd": ("age_group",),
     "catchability": ("series",),
+    "catchability_drift": ("index_year", "drifting_index"),
+    "catchability_drift_sd": ("drifting_index",),
+    "survival_effect": ("year",),
     "exponent": ("series",),
     "index_sd": ("series",),
     "index_correlation": ("series",),
@@ -110,6 +113,25 @@ def _continued(table: np.ndarray, given: np.ndarray | None, n_more: int) -> np.n
     more = np.stack(np.broadcast_arrays(*rows), axis=-2)
     past = np.broadcast_to(table, (*more.shape[:-2], *table.shape[-2:]))
     return np.concatenate([past, more], axis=-2)
+
+
+def catchability_drift(
+    model: Model, draws: xr.Dataset, names: Sequence[str], years: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return how far the log catchability of each named index lies from its mean, in the year beside it.
+
+    Both arrays are by draw and observation. The first is what the fit found, which after an index's last value
+    stays where it was. The second is the variance that the drift has gained since then.
+    """
+    if "catchability_drift" not in draws:
+        return np.zeros((1, len(names))), np.zeros((1, len(names)))
+    which = draws.indexes["drifting_index"].get_indexer(names)
+    known_years = draws["index_year"].values
+    row = np.clip(years, known_years[0], known_years[-1]) - known_years[0]
+    last_seen = model.age_stock.indices.groupby("name")["year"].max().reindex(names).to_numpy()
+    drift = draws["catchability_drift"].values[:, row, which]
+    variance = draws["catchability_drift_sd"].values[:, which] ** 2 * np.clip(years - last_seen, 0, None)
+    return np.where(which >= 0, drift, 0), np.where(which >= 0, variance, 0)
 
 
 def has_curve(draws: xr.Dataset) -> bool:

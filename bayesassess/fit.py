@@ -1,7 +1,7 @@
 """What every estimator returns: draws of a stock's history, with the data and settings behind them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -73,6 +73,11 @@ def evenly(total: int, count: int) -> np.ndarray:
 
 def thin(draws: xr.Dataset, count: int) -> xr.Dataset:
     return draws.isel(draw=evenly(draws.sizes["draw"], min(count, draws.sizes["draw"])))
+
+
+def thinned(fit: Fit, count: int) -> Fit:
+    """Return the fit with at most `count` of its draws."""
+    return replace(fit, draws=thin(fit.draws, count))
 
 
 MAX_DRAWS = 4000  # longer chains are for the gate; advice gains nothing from them

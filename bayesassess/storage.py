@@ -44,9 +44,9 @@ _LARGE = ("numbers", "F")  # left out of `draws` where the posterior has the sam
 @functools.cache
 def code_digest() -> str:
     """Of the package's source, so that results stored by other code are not taken for this code's."""
-    return hashlib.sha256(
-        b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    ).hexdigest()
+    paths = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
+    source = b"".join(path.read_bytes() for path in paths)
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()
 
 
 def fingerprint(model: Model, *more: object) -> str:
@@ -128,6 +128,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         "settings": model.settings.model_dump(mode="json", exclude_none=True),
         "data_notes": to_json(model.data_notes),
         "notes": to_json(fit.notes),
+        "stated": model.stated,
         "input_hashes": dict(model.input_hashes),
         "convergence": asdict(fit.convergence) | {"problems": to_json(fit.convergence.problems)},
         "seconds": dict(fit.seconds),
@@ -170,6 +171,7 @@ def read_fit(path: str | Path, life_cycles: Mapping[str, LifeCycle]) -> Fit:
             tuple(from_json(about["data_notes"])),
             about["input_hashes"],
             str(path),
+            stated=about.get("stated", {}),
             shown=_from_json(about.get("shown", {})),
         )
         if found == 1 and about["method"] in ("bayesian", "mixture"):
