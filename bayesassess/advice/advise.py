@@ -15,7 +15,7 @@ from ..timing import Stopwatch
 from .monte_carlo import monte_carlo_se, undecided_notes
 from .notes import check_beta_years, projection_notes
 from .projector import SOURCES, Projector
-from .reference.points import Reference, Thresholds
+from .reference.points import Thresholds
 from .reference.status import status_of
 from .result import Advice
 from .rules.choice import rule_of
@@ -60,14 +60,26 @@ def _scenarios(projector: Projector, rules: Mapping[str, Control]) -> list[Scena
     return scenarios
 
 
-def advise_on(
-    fit: Fit, reference: Reference, seed: int, uncertainty: Collection[str], rules: Mapping[str, Control]
-) -> Advice:
-    """Return the advice for given reference points."""
+def projector_for(fit: Fit, seed: int | None = None, uncertainty: Collection[str] | None = None) -> Projector:
+    """Return the projector that `advise` would use, with the fit's reference points and no tables."""
+    rule = rule_of(fit.model)
+    if uncertainty is None:
+        uncertainty = SOURCES if rule.projects_noise(fit) else ("state", "curve")
+    elif isinstance(uncertainty, str):
+        uncertainty = (uncertainty,)
+    check_sources(uncertainty, "advise", "uncertainty")
+    check_beta_years(fit.model)
+    if seed is None:
+        seed = fit.seed or 0
+    return Projector(fit, rule.reference(fit.draws, seed), seed, uncertainty)
+
+
+def advise_on(projector: Projector, rules: Mapping[str, Control]) -> Advice:
+    """Return the advice of a projector, under its rule's scenarios and the user's own."""
+    fit = projector.fit
+    reference = projector.reference
     watch = Stopwatch()
     with watch("projection"):
-        check_beta_years(fit.model)
-        projector = Projector(fit, reference, seed, uncertainty)
         plan = projector.plan
         scenarios = _scenarios(projector, rules)
         trajectories = Trajectories(projector, scenarios)
@@ -161,16 +173,8 @@ def advise(
     fit = with_advice_keys(fit, changes)
     if "numbers" not in fit.draws:  # no stock was estimated, so there is nothing to project
         return cast(Advice, index_advice(fit))
-    rule = rule_of(fit.model)
-    if uncertainty is None:
-        uncertainty = SOURCES if rule.projects_noise(fit) else ("state", "curve")
-    elif isinstance(uncertainty, str):
-        uncertainty = (uncertainty,)
-    check_sources(uncertainty, "advise", "uncertainty")
-    if seed is None:
-        seed = fit.seed or 0
     watch = Stopwatch()
     with watch("reference_points"):
-        reference = rule.reference(fit.draws, seed)
-    advice = advise_on(fit, reference, seed, uncertainty, rules or {})
+        projector = projector_for(fit, seed, uncertainty)
+    advice = advise_on(projector, rules or {})
     return replace(advice, seconds=watch | dict(advice.seconds))

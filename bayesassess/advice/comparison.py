@@ -1,37 +1,83 @@
 """The posterior beside the deterministic method, and what each added uncertainty does to the advice."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..deterministic.estimate import trusted_deterministic
 from ..display import Displayed
-from ..errors import InputError
+from ..errors import InputError, require
 from ..fit import Fit
+from ..inputs.settings.section import Section
+from ..inputs.variants import variant
+from ..life_cycle import require_population_model
+from ..messages import Message, message
 from ..parallel import threaded
 from ..summaries import percent_above, quantiles
-from .advise import advise, advise_on
+from .advise import ADVICE_KEYS, advise, advise_on
+from .differences import AbcYear, explanation, goal_notes, paired_scenarios
 from .managers.shortcut import Shortcut
 from .projector import SOURCES, Projector
 from .reference.points import Reference
 from .result import Advice
+from .rules.index_rule import IndexAdvice
+
+LARGE_POINTS = 15  # a difference in the goal's probability that calls for a sentence
+_STEP_CAUSES = {
+    "future_noise": "cause_step_future_noise",
+    "reference_points": "cause_step_reference_points",
+    "central_estimate": "cause_step_central_estimate",
+    "present_state": "cause_step_present_state",
+    "curve": "cause_step_curve",
+}
+
+
+class Step(NamedTuple):
+    """One step from the deterministic advice to the posterior's. `advice` is given where it is already made."""
+
+    name: str
+    effect: str
+    fit: Fit
+    reference: Reference
+    uncertainty: tuple[str, ...]
+    advice: Advice | None = None
+
+    def projector(self, seed: int) -> Projector:
+        if self.advice:
+            return self.advice.projector
+        return Projector(self.fit, self.reference, seed, self.uncertainty)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Displayed):
-    """The result of `compare`.
+    """The result of `compare`. Weights are in tonnes and probabilities in percent.
 
     Attributes
     ----------
-    breakdown
-        One row a step from the deterministic advice to the posterior's. A "shift" moves the central
-        estimate and a "widening" adds uncertainty around it. Probabilities are for `scenario` in the goal year.
-    steps
-        The full advice at each of those steps.
+    posterior, deterministic : Advice
+        Each method's advice.
+    scenario : str
+        The headline scenario.
+    breakdown : pandas.DataFrame
+        A row for each step from the deterministic advice to the posterior's. A "shift" moves the central estimate,
+        and a "widening" adds uncertainty around it. Probabilities are for `scenario` in the goal year.
+    seconds : float
+        The time that the comparison took.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> few = {"projection": {"replicates": 200}, "reference_points": {"replicates": 100}}
+    >>> model = ba.load_model("round_herring", **few)
+    >>> lower_m = model.update(data={"natural_mortality": 0.6})
+    >>> both = ba.mix([ba.fit_deterministic(model), ba.fit_deterministic(lower_m)])
+    >>> ba.compare(both).breakdown["step"].tolist()[-3:]
+    ['central_estimate', 'present_state', 'curve']
     """
 
     posterior: Advice
@@ -39,125 +85,217 @@ class Comparison(Displayed):
     scenario: str
     breakdown: pd.DataFrame
     seconds: float
-    _steps: Mapping[str, Callable[[], Advice]]
 
     @cached_property
     def steps(self) -> dict[str, Advice]:
-        return {name: advise_step() for name, advise_step in self._steps.items()}
+        """The full advice at each step of `breakdown`."""
+        seed = self.posterior.seed
+        return {
+            step.name: step.advice or advise_on(step.projector(seed), {})
+            for step in _steps(self.posterior, self.deterministic)
+        }
+
+    @cached_property
+    def _pairs(self) -> list[tuple[AbcYear, AbcYear]]:
+        return paired_scenarios(self.posterior.projector, self.deterministic.projector)
+
+    @cached_property
+    def explanations(self) -> dict[str, Message]:
+        """A sentence with the main cause, for each scenario whose catch in the ABC year differs much."""
+        found = {ours.scenario.label: explanation(ours, theirs) for ours, theirs in self._pairs}
+        return {label: sentence for label, sentence in found.items() if sentence}
+
+    @cached_property
+    def notes(self) -> tuple[Message, ...]:
+        """The `explanations`, the cause of a large difference in risk, and each scenario's goal under both methods."""
+        return (*self.explanations.values(), *self._risk_notes(), *goal_notes(self._pairs))
+
+    def _risk_notes(self) -> Iterator[Message]:
+        steps = self.breakdown.set_index("step")
+        percent = steps[f"prob_above_{self.posterior.goal}_percent"]
+        difference = percent.iloc[-1] - percent.iloc[0]
+        if abs(difference) >= LARGE_POINTS:
+            largest = (steps["change_in_points"] * np.sign(difference)).idxmax()
+            yield message(
+                "probability_differs_because",
+                scenario=self.scenario,
+                year=self.posterior.goal_year,
+                percent=percent.iloc[-1],
+                their_percent=percent.iloc[0],
+                cause=message(_STEP_CAUSES[str(largest)]),
+            )
 
     @cached_property
     def decision(self) -> pd.DataFrame:
         """The posterior's decision table, with the risk of the deterministic method's ABC."""
-        own, theirs = (
-            self.posterior.decision,
-            self.posterior.projector.decision(("deterministic_abc", self.deterministic.projector.abc)),
-        )
-        return pd.concat(
-            [own[own["label"] != "grid"], theirs, own[own["label"] == "grid"]], ignore_index=True
-        )
+        own = self.posterior.decision
+        is_grid = own["label"] == "grid"
+        theirs = self.posterior.projector.decision(("deterministic_abc", self.deterministic.projector.abc))
+        return pd.concat([own[~is_grid], theirs, own[is_grid]], ignore_index=True)
 
-    def _beside(self, table: str, keys: list[str], columns: list[str]) -> pd.DataFrame:
-        ours, theirs = (getattr(advice, table) for advice in (self.posterior, self.deterministic))
-        renamed = theirs[keys + columns].rename(
-            columns={c: f"deterministic_{c}" if columns[1:] else "deterministic" for c in columns}
-        )
-        kept = [c for c in ours if c in keys or c in columns or len(columns) == 1]
-        return ours[kept].merge(renamed, on=keys, how="left")
+    def _beside(self, table: str, keys: list[str], names: dict[str, str]) -> pd.DataFrame:
+        """Return one of the posterior's tables, with the deterministic method's columns under these new names."""
+        theirs = getattr(self.deterministic, table).rename(columns=names)
+        theirs = theirs[keys + [name for name in names.values() if name in theirs]]
+        return getattr(self.posterior, table).merge(theirs, on=keys, how="left")
 
     @property
     def history(self) -> pd.DataFrame:
-        return self._beside("summary", ["year", "quantity"], ["estimate"])
+        """The posterior's `summary`, with the other method's estimate in the column `deterministic`."""
+        return self._beside("summary", ["year", "quantity"], {"estimate": "deterministic"})
 
     @property
     def reference_points(self) -> pd.DataFrame:
-        return self._beside("reference_points", ["quantity"], ["estimate"])
+        """The posterior's reference points, with the other method's in the column `deterministic`."""
+        return self._beside("reference_points", ["quantity"], {"estimate": "deterministic"})
 
     @property
     def abc(self) -> pd.DataFrame:
-        return self._beside("abc", ["year", "scenario", "level"], ["abc_tonnes"])
+        """The posterior's ABC table, with the other method's ABC in the column `deterministic`."""
+        names = {"abc_tonnes": "deterministic", "goal_tonnes": "deterministic_goal_tonnes"}
+        return self._beside("abc", ["year", "scenario", "level"], names)
 
     @property
     def projection(self) -> pd.DataFrame:
+        """Each method's probabilities, mean SSB and mean catch, by scenario and year."""
+        keys = ["scenario", "beta", "level", "year"]
         columns = [f"prob_above_{name}_percent" for name in ("target", "limit", "ban")]
-        return self._beside(
-            "projection",
-            ["scenario", "beta", "level", "year"],
-            [*columns, "mean_ssb_tonnes", "mean_catch_tonnes"],
-        )
+        columns += ["mean_ssb_tonnes", "mean_catch_tonnes"]
+        names = {column: f"deterministic_{column}" for column in columns}
+        table = self._beside("projection", keys, names)
+        return table[[column for column in table if column in (*keys, *columns, *names.values())]]
 
 
-def _row(projector: Projector, known: Advice | None) -> dict[str, float]:
-    """One step's headline scenario: under FRA's convention, then under a manager who estimates."""
-    levels, first, year = projector.reference.thresholds, projector.future.years[0], projector.goal_year
-    ssb = projector.project(projector.headline).ssb
-    row = {
-        f"prob_above_{name}_percent": float(percent_above(ssb[year - first], getattr(levels, name)))
-        for name in ("target", "limit")
+def _steps(posterior: Advice, deterministic: Advice) -> list[Step]:
+    """Return the steps, each of which changes one thing."""
+    point = deterministic.fit
+    ours = posterior.projector.reference
+    theirs = deterministic.projector.reference
+    has_noise = set(deterministic.uncertainty) == set(SOURCES)
+    steps = [Step("deterministic", "baseline", point, theirs, SOURCES, deterministic if has_noise else None)]
+    same_f_msy = np.all(theirs.f_msy == ours.f_msy)
+    if not (same_f_msy and np.array_equal(theirs.thresholds, ours.thresholds, equal_nan=True)):
+        borrowed = replace(theirs, thresholds=ours.thresholds, f_msy=ours.f_msy)
+        steps.append(Step("reference_points", "shift", point, borrowed, SOURCES))
+    is_whole = set(posterior.uncertainty) == set(SOURCES)
+    return [
+        *steps,
+        Step("central_estimate", "shift", posterior.fit, ours, ("noise",)),
+        Step("present_state", "widening", posterior.fit, ours, ("noise", "state")),
+        Step("curve", "widening", posterior.fit, ours, SOURCES, posterior if is_whole else None),
+    ]
+
+
+def _row(step: Step, seed: int) -> dict[str, object]:
+    """Return a step's headline scenario: under FRA's convention, and then under a manager who estimates."""
+    projector = step.projector(seed)
+    thresholds = step.reference.thresholds
+    outcome = projector.headline_outcome
+    ssb = dict(zip(projector.future.years.tolist(), outcome.ssb, strict=True))
+    if step.advice:
+        beta = step.advice.largest_beta
+    else:
+        beta = projector.largest_beta(known={projector.harvest_rule.beta: projector.meets_goal(outcome)})
+    row: dict[str, object] = {
+        "step": step.name,
+        "effect": step.effect,
+        "prob_above_target_percent": float(percent_above(ssb[projector.goal_year], thresholds.target)),
+        "prob_above_limit_percent": float(percent_above(ssb[projector.goal_year], thresholds.limit)),
+        "largest_beta": np.nan if beta is None else beta,
+        "abc_tonnes": projector.abc,
     }
-    beta = known.largest_beta if known else projector.largest_beta()
-    row |= {"largest_beta": np.nan if beta is None else beta, "abc_tonnes": projector.abc}
-    for prefix, at in (("abc_year_ssb", projector.abc_year), ("ssb", year)):
-        row |= dict(
-            zip(
-                (f"{prefix}_{part}_tonnes" for part in ("p05", "median", "p95")),
-                quantiles(ssb[at - first]),
-                strict=True,
-            )
-        )
-    estimated = projector.project(
-        projector.headline, Shortcut(projector.future, projector.convention), year
-    ).ssb[-1]
+    for prefix, year in (("abc_year_ssb", projector.abc_year), ("ssb", projector.goal_year)):
+        for part, tonnes in zip(("p05", "median", "p95"), quantiles(ssb[year]), strict=True):
+            row[f"{prefix}_{part}_tonnes"] = tonnes
+    manager = Shortcut(projector.future, projector.convention)
+    when_estimated = projector.project(projector.headline, manager, projector.goal_year).ssb[-1]
+    goal = getattr(thresholds, projector.rule.goal)
     return row | {
         "prob_overfishing_percent": projector.decision(("abc", projector.abc))[
             "prob_overfishing_percent"
         ].item(),
         "p_star_catch_tonnes": np.nan if projector.p_star_catch is None else projector.p_star_catch,
-        "prob_goal_when_estimated_percent": float(
-            percent_above(estimated, getattr(levels, projector.rule.goal))
-        ),
+        "prob_goal_when_estimated_percent": float(percent_above(when_estimated, goal)),
     }
+
+
+def _fit_of(result: Fit | Advice) -> Fit:
+    return result if isinstance(result, Fit) else result.fit
+
+
+def _check_comparable(posterior: Fit, other: Fit) -> None:
+    """Refuse a second result that is not the deterministic method's, on the same data."""
+    if other.method != "deterministic":
+        raise InputError.at("compare", "", message("compare_needs_point_estimate", method=other.method))
+    ours = posterior.model.stock.to_dataset()
+    theirs = other.model.stock.to_dataset()
+    if not ours.equals(theirs):
+        raise InputError.at("compare", "", message("compare_of_other_data"))
+
+
+def _assumptions(table: Section | None) -> dict[str, object] | None:
+    return table.model_dump(exclude={"replicates"}) if table else None
+
+
+def _deterministic_advice(posterior: Advice, given: Fit | Advice | None) -> Advice:
+    """Return the deterministic method's advice, under the same settings for advice as the posterior's."""
+    if given is None:
+        # Where the method cannot run, running it again raises the reason.
+        return posterior.deterministic or advise(trusted_deterministic(posterior.model), seed=posterior.seed)
+    point = trusted_deterministic(posterior.model, _fit_of(given))
+    tables = {name: getattr(posterior.model.settings, name) for name in ADVICE_KEYS}
+    if isinstance(given, Fit):
+        return advise(replace(point, model=variant(point.model, **tables)), seed=posterior.seed)
+    for name, table in tables.items():
+        if _assumptions(table) != _assumptions(getattr(given.model.settings, name)):
+            raise InputError.at("compare", "", message("compare_of_other_advice", table=name))
+    return given
 
 
 def compare(posterior: Fit | Advice, deterministic: Fit | Advice | None = None) -> Comparison:
     """Set a posterior's advice beside the deterministic method's, and break the difference down.
 
-    The deterministic method is run unless its result is given. Raises `InputError` if it cannot run.
+    To compare two posteriors, two years or two sets of data, use `bridge`.
+
+    Parameters
+    ----------
+    posterior : Fit or Advice
+        The result of `sample` or `mix`, or its advice.
+    deterministic : Fit or Advice, optional
+        The result of `fit_deterministic` on the same data, or its advice. A fit is projected with the posterior's
+        settings for advice. By default the method is run on the posterior's model.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If the deterministic method cannot run, or the two results cannot be compared.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> point = ba.fit_deterministic(ba.load_model("round_herring"))
+    >>> ba.compare(point, point)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    bayesassess.errors.InputError: compare: the first argument is a point estimate. ...
     """
-    full = posterior if isinstance(posterior, Advice) else advise(posterior)
-    if full.fit.n_draws == 1:
-        raise InputError.at(
-            "compare", "", "the first argument is a point estimate", "Pass the result of `sample`"
-        )
+    for given in (posterior,) if deterministic is None else (posterior, deterministic):
+        if isinstance(given, IndexAdvice):
+            require_population_model(given.fit.model)
+        require("compare", given, Fit, Advice)
+    fit = _fit_of(posterior)
+    require_population_model(fit.model)
+    if fit.n_draws == 1:
+        raise InputError.at("compare", "", message("compare_needs_posterior"))
+    if deterministic is not None:
+        _check_comparable(fit, _fit_of(deterministic))
+
+    ours = posterior if isinstance(posterior, Advice) else advise(posterior)
     started = time.perf_counter()
-    point = trusted_deterministic(
-        full.model, deterministic.fit if isinstance(deterministic, Advice) else deterministic
-    )
-    own = deterministic if isinstance(deterministic, Advice) else advise(point, seed=full.seed)
-    reference, seed = full._reference, full.seed
-    steps: dict[tuple[str, str], tuple[Fit, Reference, tuple[str, ...]]] = {
-        ("deterministic", "baseline"): (point, own._reference, SOURCES)
-    }
-    same_rule = np.all(own._reference.f_msy == reference.f_msy)
-    if not (same_rule and np.array_equal(own.thresholds, full.thresholds, equal_nan=True)):
-        borrowed = replace(own._reference, thresholds=reference.thresholds, f_msy=reference.f_msy)
-        steps["reference_points", "shift"] = (point, borrowed, SOURCES)
-    steps["central_estimate", "shift"] = (full.fit, reference, SOURCES[:1])
-    steps["present_state", "widening"] = (full.fit, reference, SOURCES[:2])
-    steps["curve", "widening"] = (full.fit, reference, SOURCES)
-
-    def row(fit: Fit, levels: Reference, sources: tuple[str, ...]) -> dict[str, float]:
-        known = next(
-            (a for a in (own, full) if a._reference is levels and set(a.uncertainty) == set(sources)), None
-        )
-        return _row(known.projector if known else Projector(fit, levels, seed, sources), known)
-
-    rows = threaded(lambda step: row(*step), steps.values())
-    breakdown = pd.DataFrame(
-        {"step": name, "effect": effect, **found} for (name, effect), found in zip(steps, rows, strict=True)
-    )
-    breakdown.insert(2, "change_in_points", breakdown[f"prob_above_{full.goal}_percent"].diff())
-    later = {
-        name: partial(advise_on, fit, levels, seed, sources, {})
-        for (name, _), (fit, levels, sources) in steps.items()
-    }
-    return Comparison(full, own, full.headline, breakdown, round(time.perf_counter() - started, 3), later)
+    theirs = _deterministic_advice(ours, deterministic)
+    breakdown = pd.DataFrame(threaded(lambda step: _row(step, ours.seed), _steps(ours, theirs)))
+    breakdown.insert(2, "change_in_points", breakdown[f"prob_above_{ours.goal}_percent"].diff())
+    return Comparison(ours, theirs, ours.headline, breakdown, round(time.perf_counter() - started, 3))

@@ -38,7 +38,7 @@ def _relative_errors(projector: Projector) -> tuple[Thresholds, float]:
     return Thresholds(0, 0, 0), 0.0
 
 
-def _abc_se(projector: Projector) -> float:
+def abc_se(projector: Projector) -> float:
     """Return the error of the ABC, in tonnes."""
     headline = projector.headline
     if projector.abc == 0 or projector.abc_year in projector.harvest_rule.fixed_catch:
@@ -131,7 +131,7 @@ def monte_carlo_se(
                 beta_se = 0.0
 
     goal_ssb = _log_ssb(projector, outcome, projector.goal_year)
-    errors: dict[str, float | None] = {"abc_tonnes": _abc_se(projector)}
+    errors: dict[str, float | None] = {"abc_tonnes": abc_se(projector)}
     for name in ("target", "limit"):
         shift = float(np.hypot(relative[name], shift_by_f_msy))
         errors[f"prob_above_{name}_percent"] = _probability_se(goal_ssb, thresholds[name], shift)

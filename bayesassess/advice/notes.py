@@ -135,11 +135,26 @@ def _regime_notes(projector: Projector) -> Iterator[str]:
             yield message("coming_regime_has_no_curve", year=year, regime=label)
 
 
+def _random_walk_notes(projector: Projector) -> Iterator[str]:
+    draws = projector.draws
+    settings = projector.model.settings
+    # The proxy and the earlier rule put recruitment of their own in the walk's place.
+    if settings.recruitment.curve != "random_walk" or settings.proxy_rule or settings.abc_rule:
+        return
+    mean = float((draws["curve_a"] * draws["curve_b"]).median())
+    rho = float(draws["recruit_rho"].median())
+    if rho and settings.projection.noise == "lognormal":
+        yield message("walk_goes_on_from_last_value", mean=mean, rho=rho)
+    else:
+        yield message("walk_is_projected_around_mean", mean=mean)
+
+
 def projection_notes(projector: Projector, projection: pd.DataFrame) -> Iterator[str]:
     """Yield the notes that belong beside a projection's tables."""
     yield from _catch_notes(projector, projection)
     yield from _hatchery_notes(projector)
     yield from _regime_notes(projector)
+    yield from _random_walk_notes(projector)
     for key, why in _idle_keys(projector, projector.fit.method):
         yield f"{key} has no effect: {why}."
     if omitted := [source for source in SOURCES if source not in projector.uncertainty]:

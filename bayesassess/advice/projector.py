@@ -215,10 +215,10 @@ class Projector:
     def long_run(self) -> LongRun:
         """Return a projection that is long enough to forget its start.
 
-        It has lognormal recruitment, and none of the catches, caps, releases or regimes that are set for the
-        coming years.
+        It has lognormal recruitment and no yearly effect on survival, and none of the catches, caps, releases or
+        regimes that are set for the coming years.
         """
-        draws = thin(self.draws, LONG_RUN_REPLICATES)
+        draws = thin(self.draws, LONG_RUN_REPLICATES).drop_vars("survival_effect", errors="ignore")
         years_to_settle, _ = equilibrium_years(self.model, basis_of(self.model, draws).biology)
         settings = {
             "years": years_to_settle + LONG_RUN_YEARS,

@@ -7,7 +7,9 @@ from functools import cached_property
 import pandas as pd
 import xarray as xr
 
+from ..deterministic.estimate import trusted_deterministic
 from ..display import Displayed
+from ..errors import InputError
 from ..fit import Fit
 from ..inputs.model import Model
 from .evaluation import Evaluation, evaluated
@@ -201,6 +203,19 @@ class Advice(Displayed):
         scenarios = [scenario for scenario in projector.plan.scenarios if scenario.managed]
         perfect_catch = dict(zip(self.table().index, self.risk["mean_catch_tonnes"], strict=True))
         return evaluated(self.fit, projector, [(manager, scenarios)], perfect_catch)
+
+    @cached_property
+    def deterministic(self) -> "Advice | None":
+        """The deterministic method's advice on the same model. It is None unless this is a posterior's advice and
+        that method can run."""
+        from .advise import advise
+
+        if self.fit.method not in ("bayesian", "mixture"):
+            return None
+        try:
+            return advise(trusted_deterministic(self.model), seed=self.seed)
+        except InputError:
+            return None
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

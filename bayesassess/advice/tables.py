@@ -141,4 +141,7 @@ def abc_row(scenario: Scenario, outcome: Outcome, projector: Projector) -> dict[
     for name, part in future.catch_parts(outcome.catch_by_group[t]).items():
         row[f"abc_{name}_tonnes"] = part * (abc / catch if catch else 1)
     row["expected_catch_tonnes"] = catch
-    return row | projector.abc_year_stock.f_columns(outcome.f[t])
+    row |= projector.abc_year_stock.f_columns(outcome.f[t])
+    if scenario.goal_tonnes is not None:
+        row["goal_tonnes"] = scenario.goal_tonnes
+    return row

@@ -1,10 +1,11 @@
-"""Future recruitment over its curve: multipliers by year and replicate, whose long-run mean is one."""
+"""Future noise in recruitment and survival: multipliers by year and replicate, whose long-run mean is one."""
 
 import numpy as np
 import xarray as xr
 
 from ...inputs.settings.advice import Projection
 from ...population.curves import lognormal_noise, stationary_variance
+from ...population.errors import SURVIVAL_EFFECT_RHO
 
 
 def backward_picks(
@@ -26,6 +27,11 @@ def resampled(past: np.ndarray, of_draw: np.ndarray, picks: np.ndarray) -> np.nd
     """Return the picked past deviations as multipliers, scaled so that those of the whole record average one."""
     ratios = np.exp(past)
     return (ratios / ratios.mean(axis=1, keepdims=True))[of_draw, picks]
+
+
+def _expected_multiplier(last: np.ndarray, kept: np.ndarray | float, variance: np.ndarray) -> np.ndarray:
+    """Return the mean of exp(d - variance / 2), for an AR(1) d that has kept this share of its last known value."""
+    return np.exp(kept * last - kept**2 * variance / 2)
 
 
 def _last_deviation(draws: xr.Dataset) -> np.ndarray:
@@ -89,5 +95,42 @@ class RecruitNoise:
         variance = stationary_variance(self.sd[max(first - 1, 0)], self.rho)
         if last is None:
             last = np.log(self.values[first - 1]) + variance / 2 if first > self.n_known else self.last
-        memory = {t: self.rho ** max(t - first + 1, 0) for t in years}
-        return {t: np.exp(kept * last - kept**2 * variance / 2) for t, kept in memory.items()}
+        return {t: _expected_multiplier(last, self.rho ** max(t - first + 1, 0), variance) for t in years}
+
+
+class SurvivalEffect:
+    """A persistent yearly effect on every age's survival, which goes on from the fit's last value as an AR(1).
+
+    The multiplier at position `t` acts on the step into projected year `t`. Without `random`, each is its mean.
+    """
+
+    def __init__(
+        self,
+        draws: xr.Dataset,
+        of_draw: np.ndarray,
+        n_years: int,
+        rng: np.random.Generator,
+        random: bool = True,
+    ) -> None:
+        last = draws["survival_effect"].values[of_draw, -1]
+        sd = draws["survival_effect_sd"].values[of_draw]
+        self.variance = sd**2
+        self.values = np.tile(np.exp(last - self.variance / 2), (n_years, 1))
+        if random:
+            innovation_sd = sd * np.sqrt(1 - SURVIVAL_EFFECT_RHO**2)
+            shocks = rng.standard_normal((n_years - 1, len(of_draw)))
+            self.values[1:] = lognormal_noise(last, innovation_sd, np.array(SURVIVAL_EFFECT_RHO), shocks)
+        else:
+            self.values = np.array(list(self.expected(0, n_years).values()))
+
+    def __getitem__(self, t: int) -> np.ndarray:
+        return self.values[t]
+
+    def expected(self, first: int, count: int) -> dict[int, np.ndarray]:
+        """Return the mean multipliers of `count` years from `first`, given the last that the data could show."""
+        known = max(first - 1, 0)
+        last = np.log(self.values[known]) + self.variance / 2
+        return {
+            t: _expected_multiplier(last, SURVIVAL_EFFECT_RHO ** (t - known), self.variance)
+            for t in range(first, first + count)
+        }

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...advice.projection.future import Future, errors_by_group
-from ...advice.projection.noise import RecruitNoise
+from ...advice.projection.noise import RecruitNoise, SurvivalEffect
 from ...advice.projection.regimes import recruitment_by_year
 from ...advice.reference.basis import CURVE_VARIABLES, Curves, basis_of
 from ...advice.reference.cohorts import Cohorts, Pressure, by_age
@@ -24,7 +24,7 @@ from ...population.per_recruit import Biology
 
 KEPT_NOISE_VALUES = 30_000_000
 # The streams of random numbers. Survival takes one for each year.
-RECRUITS, FORECAST_RECRUITS, RELEASE_EFFICIENCY, SURVIVAL = 1, 3, 6, 100
+RECRUITS, FORECAST_RECRUITS, RELEASE_EFFICIENCY, SURVIVAL_EFFECT, SURVIVAL = 1, 3, 6, 11, 100
 
 
 def _yearly_biology(usual: Biology, draws: xr.Dataset) -> list[Biology]:
@@ -64,6 +64,10 @@ class AgeFuture(Future):
         self.f_interim = self.f_current
         self.survival_sd = draws["survival_sd"].values[pick, None] * (1.0 if noise else 0.0)
         self.survival_noise: dict[int, np.ndarray] = {}
+        self.survival_effect: SurvivalEffect | Mapping[int, np.ndarray] | None = None
+        if "survival_effect" in draws:
+            rng = self.rng(SURVIVAL_EFFECT)
+            self.survival_effect = SurvivalEffect(draws, pick, len(self.years), rng, noise)
         self._set_recruitment(model, draws, noise)
         self._start(model, draws)
 
@@ -191,6 +195,8 @@ class AgeFuture(Future):
         self.year_before = (copy.copy(self.cohorts), pressure)
         if self.survival_sd.any():
             pressure = pressure._replace(survival=pressure.survival * self._survival_noise())
+        if self.survival_effect is not None:
+            pressure = pressure._replace(survival=pressure.survival * self.survival_effect[self.t][:, None])
         self.cohorts.curves = self.curves[self.t]
         self.cohorts.advance(pressure, self.multipliers[self.t])
         if self.t == 0 and self.next_numbers is not None:
@@ -229,7 +235,10 @@ class AgeFuture(Future):
         seen.last_ssb = ssb[-1]
         seen.survival_sd = np.zeros(1)
         seen.hatchery = self.hatchery.mean(axis=1, keepdims=True)
-        seen.multipliers = self.noise.expected(t, self.settings.interim_years + 2, deviation)
+        years_ahead = self.settings.interim_years + 2
+        seen.multipliers = self.noise.expected(t, years_ahead, deviation)
+        if isinstance(self.survival_effect, SurvivalEffect):
+            seen.survival_effect = self.survival_effect.expected(t, years_ahead)
         seen.cohorts.numbers = numbers
         seen.cohorts.ssb = ssb
         seen._advance(pressure)
