@@ -1,11 +1,13 @@
 """What the data of every stock offer."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 import numpy as np
 import xarray as xr
+
+from .fleets import Fleets
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,13 +16,14 @@ class Stock(ABC):
 
     years: np.ndarray
     catch: np.ndarray
+    fleets: Fleets | None = field(default=None, kw_only=True)  # only a stock with ages can have them
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if isinstance(value := getattr(self, field.name), np.ndarray):
+        for own in fields(self):
+            if isinstance(value := getattr(self, own.name), np.ndarray):
                 locked = value.copy()
                 locked.flags.writeable = False
-                object.__setattr__(self, field.name, locked)
+                object.__setattr__(self, own.name, locked)
 
     def _first_years(self, count: int, *names: str) -> Self:
         return replace(self, **{name: getattr(self, name)[:count] for name in ("years", *names)})
@@ -28,16 +31,16 @@ class Stock(ABC):
     @property
     @abstractmethod
     def landings(self) -> np.ndarray:
-        """Tonnes by year; NaN where they are not reported."""
+        """The tonnes of each year, and NaN where they are not reported."""
 
     @property
     def was_fished(self) -> np.ndarray:
-        """By year: neither closed, nor still to be reported."""
+        """Whether each year was fished: neither closed, nor still to be reported."""
         return self.landings > 0
 
     @property
     def comparable(self) -> np.ndarray:
-        """Like `catch`: whether a group holds the same ages or stages as it does in the last year."""
+        """Whether each cell of `catch` holds the same ages or stages as it does in the last year."""
         return np.ones(self.catch.shape, bool)
 
     @property
@@ -47,11 +50,13 @@ class Stock(ABC):
 
     @abstractmethod
     def peel(self, count: int) -> Self:
-        """The data as they stood `count` years earlier."""
+        """Return the data as they stood `count` years earlier."""
 
     @abstractmethod
-    def to_dataset(self) -> xr.Dataset: ...
+    def to_dataset(self) -> xr.Dataset:
+        """Return the data as `fit.nc` stores them."""
 
     @classmethod
     @abstractmethod
-    def from_dataset(cls, saved: xr.Dataset) -> Self: ...
+    def from_dataset(cls, saved: xr.Dataset) -> Self:
+        """Restore what `to_dataset` gave."""

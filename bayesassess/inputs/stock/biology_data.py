@@ -5,82 +5,119 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, spans
+from ...errors import InputError, at_key, spans
+from ...messages import message
 from ..files.tables import ALL_YEARS, Table
-from .ranges import RANGES, check_range, refuse
+from .ranges import RANGES, check_range, refuse_cells
 from .sources import Sources
 
-FEW_CELLS = 0.2
+FEW_CELLS = 0.2  # the share of the caught cells that may lack a catch weight
 
 
-def _given(sources: Sources, key: str, ages: pd.Index) -> Table:
-    """The model file's own number, or list by age."""
-    given = getattr(sources.data, key) or 0.0
+def stated_table(sources: Sources, key: str, given: object, ages: pd.Index) -> Table:
+    """Return the model file's own number, or list by age, as a table that serves every year."""
     if isinstance(given, tuple) and len(given) != len(ages):
-        problem = f"has {len(given)} values, but the catch has {len(ages)} ages ({ages[0]} to {ages[-1]})"
-        raise sources.fault(key, problem, "Give one for each age")
-    return Table(f"{sources.origin}, key data.{key}", pd.DataFrame({ALL_YEARS: given}, ages))
+        fault = message("list_by_age_length", count=len(given), ages=len(ages), first=ages[0], last=ages[-1])
+        raise sources.fault(key, fault)
+    source = message("source_and_place", source=sources.origin, place=at_key(f"data.{key}"))
+    return Table(source, pd.DataFrame({ALL_YEARS: given}, ages))
+
+
+def by_year(values: pd.DataFrame, years: pd.Index) -> pd.DataFrame:
+    """Return a table with a column for each year, if it has only the one that serves them all."""
+    return pd.DataFrame(dict.fromkeys(years, values[ALL_YEARS])) if ALL_YEARS in values else values
+
+
+def _check_years(sources: Sources, key: str, table: Table, catch: Table) -> None:
+    years = catch.values.columns
+    fished = years[(catch.values > 0).any()]
+    if absent := [year for year in fished if year not in table.values]:
+        place = message("place_data_year", year=spans(absent))
+        raise InputError.at(table.source, place, message("biology_lacks_year", catch=catch.source))
+    if earlier := [year for year in table.values.dropna(axis=1, how="all") if year < years[0]]:
+        sources.notes.append(message("biology_before_catch", key=key, years=spans(earlier)))
+
+
+def _check_ages(sources: Sources, key: str, table: Table, catch: Table) -> None:
+    """Set aside ages that the catch lacks, unless they belong to its plus group and would change its value."""
+    ages = catch.values.index
+    given = table.values.dropna(how="all")
+    unused = given.index[given.index < ages[0]]
+    older = given[given.index > ages[-1]]
+    if ages[-1] in given.index:
+        same_as_oldest = (older.isna() | older.eq(given.loc[ages[-1]])).all(axis=None)
+        if same_as_oldest or not sources.data.plus_group:
+            unused = unused.union(older.index)
+    differing = set(ages) ^ set(given.index)
+    if not differing <= set(unused):
+        place = message("place_data_age", age=spans(differing))
+        raise InputError.at(table.source, place, message("biology_ages_differ", catch=catch.source))
+    if len(unused):
+        sources.notes.append(message("biology_ages_unused", key=key, ages=spans(unused)))
 
 
 def _filled(sources: Sources, key: str, values: pd.DataFrame, exists: pd.DataFrame) -> pd.DataFrame:
-    if (gaps := values.isna() & exists).any(axis=None):
+    """Return the table with its gaps filled: from nearby years where it can, and else from the nearest age."""
+    gaps = values.isna() & exists
+    if gaps.any(axis=None):
         values = values.interpolate(axis=1, limit_direction="both").where(exists)
-        if (from_years := gaps & values.notna()).any(axis=None):
+        from_years = (gaps & values.notna()).any()
+        if from_years.any():
             sources.notes.append(
-                f"{key}: gaps and zeros in {spans(values.columns[from_years.any()])} are filled from nearby years."
+                message("biology_gaps_filled", key=key, years=spans(values.columns[from_years]))
             )
-        if (left := (values.isna() & exists).any(axis=1)).any():
+        from_ages = (values.isna() & exists).any(axis=1)
+        if from_ages.any():
             sources.notes.append(
-                f"{key}: age {spans(values.index[left])} has no value in any year, and takes that of the nearest age."
+                message("biology_age_borrowed", key=key, ages=spans(values.index[from_ages]))
             )
     return values.bfill().ffill()
+
+
+def _usable(key: str, table: Table, caught: pd.DataFrame) -> pd.DataFrame:
+    """Return the values, with NaN for those that are gaps. A table with gaps that cannot be filled is refused."""
+    values = table.values
+    if key == "catch_weight_at_age":  # often left out where few were caught
+        values = values.where(values > 0)
+        unweighed = values.isna() & caught
+        if unweighed.to_numpy().sum() > FEW_CELLS * caught.to_numpy().sum():
+            refuse_cells(unweighed, table, lambda value: message("many_cells_unweighed", value=value))
+        return values
+    refuse_cells(values.isna() & caught, table, lambda _: message("cell_empty_with_catch"))
+    if key == "weight_at_age":  # a weight that is zero in every year is meant; an odd zero is a gap
+        ever_weighed = (values > 0).any(axis=1)
+        return values.mask((values == 0).mul(ever_weighed, axis=0))
+    return values
 
 
 def biology_table(
     sources: Sources, key: str, table: Table | None, catch: Table, exists: pd.DataFrame
 ) -> np.ndarray:
-    ages, years = catch.values.index, catch.values.columns
-    table = table or _given(sources, key, ages)
-    values = table.values
-    if ALL_YEARS in values:
-        values = pd.DataFrame(dict.fromkeys(years, values[ALL_YEARS]))
-    remedy = f"Its years and ages must match those of {catch.source}"
-    if absent := [year for year in years[(catch.values > 0).any()] if year not in values]:
-        raise InputError.at(table.source, f"year {spans(absent)}", "absent, but the catch has it", remedy)
-    if differing := set(ages) ^ set(values.dropna(how="all").index):
-        raise InputError.at(
-            table.source, f"age {spans(differing)}", "is in only one of this table and the catch", remedy
-        )
-    if earlier := [year for year in values.dropna(axis=1, how="all") if year < years[0]]:
-        sources.notes.append(f"{key}: {spans(earlier)} is before the catch data, so unused.")
-    table = replace(table, values=values.reindex(ages, columns=years).where(exists))
+    """Return a key's values by year and age, from its table or else from the model file's own numbers."""
+    ages = catch.values.index
+    years = catch.values.columns
+    table = table or stated_table(sources, key, getattr(sources.data, key) or 0.0, ages)
+    table = replace(table, values=by_year(table.values, years))
+    _check_years(sources, key, table, catch)
+    _check_ages(sources, key, table, catch)
+    table = replace(table, values=table.values.reindex(ages, columns=years).where(exists))
     check_range(table, key)
-    values, caught = table.values, catch.values > 0
-    if key == "catch_weight_at_age":  # often left out where few were caught
-        values = values.where(values > 0)
-        if (unweighed := values.isna() & caught).to_numpy().sum() > FEW_CELLS * caught.to_numpy().sum():
-            refuse(unweighed, table, "is {:g}, as are many more that have a catch", RANGES[key][2])
-    else:
-        refuse(values.isna() & caught, table, "empty, though there is a catch", "Fill it in")
-    if key == "weight_at_age":  # a weight that is zero in every year is meant; an odd zero is a gap
-        values = values.mask((values == 0).mul((values > 0).any(axis=1), axis=0))
+    values = _usable(key, table, caught=catch.values > 0)
     filled = _filled(sources, key, values, exists).to_numpy(float).T
     if np.isnan(filled).any() or ("weight" in key and not filled.any()):
-        raise InputError.at(table.source, "", "has no usable values", RANGES[key][2])
+        raise InputError.at(
+            table.source, "", message("table_has_no_usable_values", remedy=RANGES[key].remedy)
+        )
     return filled
 
 
 def later_years(table: Table | None, key: str, catch: Table) -> pd.DataFrame:
-    """What a table gives, without a break, for the years after the catch: by year and age, NaN in its gaps."""
-    last = catch.values.columns[-1]
+    """Return what a table gives for the years after the catch: by year and age, with NaN in its gaps."""
     if not table or ALL_YEARS in table.values:
         return pd.DataFrame()
-    later = replace(
-        table,
-        values=table.values.reindex(
-            catch.values.index, columns=range(last + 1, table.values.columns[-1] + 1)
-        ),
-    )
+    last = catch.values.columns[-1]
+    years = range(last + 1, table.values.columns[-1] + 1)
+    later = replace(table, values=table.values.reindex(catch.values.index, columns=years))
     check_range(later, key)
     values = later.values.where(later.values > 0) if "weight" in key else later.values
     return values.loc[:, : values.T.last_valid_index() or last].T

@@ -1,20 +1,45 @@
 """Values that a table cannot hold."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import pandas as pd
 
 from ...errors import InputError
+from ...messages import message
 from ..files.tables import Table
 
-# Lowest and highest value of each table, and what to check when one lies outside.
+
+class Range(NamedTuple):
+    lowest: float
+    highest: float
+    remedy_code: str  # says what to check when a value lies outside
+
+    @property
+    def remedy(self) -> str:
+        return message(self.remedy_code)
+
+
 RANGES = {
-    "catch_at_age": (0, 1e18, "A catch cannot be negative; leave the cell empty if it is missing"),
-    "weight_at_age": (0, 1e9, "A weight must be above 0"),
-    "catch_weight_at_age": (0, 1e9, "A weight must be above 0"),
-    "maturity": (0, 1, "Give a proportion from 0 to 1, not a percentage"),
-    "natural_mortality": (1e-6, 10, "Give a yearly rate above 0 and at most 10"),
-    "f_before_spawning": (0, 1, "Give a fraction from 0 to 1"),
-    "m_before_spawning": (0, 1, "Give a fraction from 0 to 1"),
+    "catch_at_age": Range(0, 1e18, "remedy_catch_range"),
+    "weight_at_age": Range(0, 1e9, "remedy_weight_range"),
+    "catch_weight_at_age": Range(0, 1e9, "remedy_weight_range"),
+    "maturity": Range(0, 1, "remedy_maturity_range"),
+    "natural_mortality": Range(1e-6, 10, "remedy_mortality_range"),
+    "f_before_spawning": Range(0, 1, "remedy_fraction_range"),
+    "m_before_spawning": Range(0, 1, "remedy_fraction_range"),
+    "landed_fraction": Range(0, 1.001, "remedy_fraction_range"),  # a ratio of rounded numbers can pass 1
 }
+
+
+def refuse_cells(
+    faulty: pd.DataFrame, table: Table, problem: Callable[[float], str], place: str = "place_age_and_year"
+) -> None:
+    """Refuse the table at its first faulty cell. `problem` words the fault from that cell's value."""
+    if faulty.to_numpy().any():
+        label, year = faulty.stack().idxmax()
+        where = message(place, label=label, year=year)
+        raise InputError.at(table.source, where, problem(table.values.at[label, year]))
 
 
 def refuse(faulty: pd.DataFrame, table: Table, problem: str, remedy: str, noun: str = "age") -> None:
@@ -25,5 +50,9 @@ def refuse(faulty: pd.DataFrame, table: Table, problem: str, remedy: str, noun: 
 
 
 def check_range(table: Table, key: str) -> None:
-    low, high, remedy = RANGES[key]
-    refuse((table.values < low) | (table.values > high), table, "{:g} is out of range", remedy)
+    """Refuse a table with a value that its key cannot take."""
+    allowed = RANGES[key]
+    outside = (table.values < allowed.lowest) | (table.values > allowed.highest)
+    refuse_cells(
+        outside, table, lambda value: message("cell_out_of_range", value=value, remedy=allowed.remedy)
+    )

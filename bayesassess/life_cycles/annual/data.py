@@ -3,38 +3,45 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ...inputs.settings.data import Data
 from ...inputs.settings.whole import Settings
-from ...inputs.stock.age_data import catch_years, describe_catch, hatchery_numbers, yearly
 from ...inputs.stock.ages import AgeStock, later_biology
 from ...inputs.stock.base import Stock
 from ...inputs.stock.biology_data import biology_table
+from ...inputs.stock.catch_data import catch_years, describe_catch
 from ...inputs.stock.index_data import IndexData
 from ...inputs.stock.sources import Sources
+from ...inputs.stock.yearly_data import hatchery_recruits, hatchery_releases, yearly
 from ...inputs.units import KILOGRAMS, TONNES
 from ...life_cycle import Fault, IndexEntry
+from ...messages import message
 from ..ages.data import AgeData
 
 
 def read_annual_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
-    """One age, mature, that spawns after the season and dies."""
+    """Return a stock of one mature age, which spawns after the season and dies."""
     data = sources.data
-    unused = ("catch_at_age", "catch_weight_at_age", "maturity", "f_before_spawning", "m_before_spawning")
-    sources.refuse("annual", *unused, "ices", "survey_numbers", "catch_by_category")
-    sources.require("landings", "weight_at_age", "natural_mortality", "indices")
+    required = ("landings", "weight_at_age", "natural_mortality", "indices")
+    optional = ("index_cv", "index_variance", "hatchery_recruits", "hatchery_releases", "last_year")
+    sources.refuse_all_but("annual", *required, *optional)
+    sources.require(*required)
     table = yearly(sources, "landings")
     assert table
     indices = IndexData.read(sources)
     landings = catch_years(table, sources, indices.rows["year"].max())
-    years, exists = landings.values.columns.to_numpy(), landings.values.notna() | True
-    weight, m = (
-        biology_table(sources, key, yearly(sources, key), landings, exists)
-        for key in ("weight_at_age", "natural_mortality")
-    )
-    weight = weight * KILOGRAMS[data.weight_unit]
+    years = landings.values.columns.to_numpy()
+    ages = np.array([1])
+    exists = pd.DataFrame(True, ages, years)
+
+    def by_year(key: str) -> np.ndarray:
+        return biology_table(sources, key, yearly(sources, key), landings, exists)
+
+    weight = by_year("weight_at_age") * KILOGRAMS[data.weight_unit]
+    m = by_year("natural_mortality")
     catch = landings.values.to_numpy(float).T * TONNES[data.landings_unit] / weight
-    ones, ages = np.ones_like(weight), np.array([1])
+    ones = np.ones_like(weight)
     stock = AgeStock(
         years=years,
         ages=ages,
@@ -49,8 +56,8 @@ def read_annual_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
         m_before_spawning=ones,
         indices=indices.within(years, ages, sources.notes).rows,
         total_landings=np.full(len(years), np.nan),
-        hatchery=hatchery_numbers(sources, "hatchery_recruits", years),
-        releases=hatchery_numbers(sources, "hatchery_releases", years),
+        hatchery=hatchery_recruits(sources, years),
+        releases=hatchery_releases(sources, years),
         later_biology=later_biology({}),
     )
     sources.notes += describe_catch(stock)
@@ -58,7 +65,7 @@ def read_annual_stock(sources: Sources) -> tuple[AgeStock, list[IndexEntry]]:
 
 
 def has_scale(settings: Settings) -> bool:
-    """With only one age, the stock's size must be stated through F or a catchability."""
+    """Return whether the stock's size is stated, through F or a catchability, as a stock of one age needs."""
     return "mean_f" in settings.priors or any(index.catchability for index in settings.index)
 
 
@@ -69,13 +76,10 @@ class AnnualData(AgeData):
     def faults(self, settings: Settings, stock: Stock) -> Iterator[Fault]:
         yield from super().faults(settings, stock)
         if not has_scale(settings):
-            remedy = (
-                'State mean_f = { distribution = "lognormal", median = 0.3, sd = 0.2 }, or a catchability'
-            )
-            yield "priors.mean_f", "catch and indices do not give an annual stock's size", remedy
+            yield "priors.mean_f", message("annual_stock_lacks_scale"), ""
 
     def _structure(self, data: Data, stock: AgeStock) -> list[str]:
         return [
-            "Life cycle: annual, with spawners counted after the season",
-            f"Units: landings in {data.landings_unit}, weights in {data.weight_unit}",
+            message("described_annual"),
+            message("described_annual_units", landings=data.landings_unit, weight=data.weight_unit),
         ]

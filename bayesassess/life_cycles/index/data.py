@@ -5,23 +5,37 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from ...errors import InputError, spans
+from ...errors import InputError, at_key, spans
 from ...inputs.limits import MIN_INDEX_YEARS, MIN_YEARS
-from ...inputs.settings.data import Data
 from ...inputs.settings.whole import Settings
-from ...inputs.stock.age_data import yearly
 from ...inputs.stock.base import Stock
 from ...inputs.stock.index_data import IndexData
 from ...inputs.stock.sources import Sources
+from ...inputs.stock.yearly_data import yearly
 from ...inputs.units import TONNES
 from ...life_cycle import Fault, IndexEntry, LifeCycle
+from ...messages import message
+
+_UNUSED_TABLES = (
+    "recruitment",
+    "process",
+    "priors",
+    "vpa",
+    "reference_points",
+    "harvest_rule",
+    "abc_rule",
+    "proxy_rule",
+    "ices_rule",
+    "stages",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class IndexStock(Stock):
-    """`catch` is tonnes, in one column."""
+    """A stock known by one index and its landings. Its `catch` is tonnes, in one column."""
 
     index: np.ndarray
 
@@ -46,74 +60,56 @@ class IndexStock(Stock):
         return cls(saved["year"].values, saved["catch"].values[:, None], saved["index"].values)
 
 
+def _the_index(sources: Sources) -> tuple[str, pd.Series]:
+    """Return the name of the one index that the model file uses, and its values by year."""
+    rows = IndexData.read(sources).rows
+    known = list(rows["name"].unique())
+    if len(sources.index_names) != 1 or sources.index_names[0] not in known:
+        raise InputError.at(sources.origin, at_key("index"), message("index_stock_needs_one", names=known))
+    name = sources.index_names[0]
+    if unused := [other for other in known if other != name]:
+        sources.notes.append(message("index_stock_series_unused", names=unused))
+    return name, rows[rows["name"] == name].set_index("year")["value"]
+
+
 class IndexOnlyData(LifeCycle):
     stock_type = IndexStock
 
     def read(self, sources: Sources, settings: Settings) -> tuple[Stock, list[IndexEntry]]:
-        sources.refuse(
-            "index",
-            *(
-                key
-                for key in Data.model_fields
-                if Data.model_fields[key].default is None and key not in ("landings", "indices", "decimal")
-            ),
-        )
+        sources.refuse_all_but("index", "landings", "indices")
         sources.require("landings", "indices")
-        landed, rows = yearly(sources, "landings"), IndexData.read(sources).rows
+        landed = yearly(sources, "landings")
         assert landed
-        if len(sources.index_names) != 1 or (name := sources.index_names[0]) not in (
-            known := list(rows["name"].unique())
-        ):
-            remedy = f"Give one [[index]], whose name is one of: {', '.join(rows['name'].unique())}"
-            raise InputError.at(sources.origin, "key index", "the rule needs exactly one", remedy)
-        if unused := [other for other in known if other != name]:
-            sources.notes.append(f"Not used, for want of an [[index]] entry: {', '.join(unused)}.")
-        index, tonnes = rows[rows["name"] == name].set_index("year")["value"], landed.values.loc[1].dropna()
-        if index.index.has_duplicates or len(index) < MIN_YEARS or tonnes.empty:
-            raise sources.fault(
-                "indices",
-                f"{name} needs one value a year, for {MIN_YEARS} years or more, and landings",
-                "Add them",
-            )
-        years = np.arange(
-            min(index.index.min(), tonnes.index.min()), max(index.index.max(), tonnes.index.max()) + 1
-        )
-        catch = tonnes.reindex(years).to_numpy()[:, None] * TONNES[settings.data.landings_unit]
-        if gaps := [year for year in years[-settings.index_rule.catch_years :] if year not in tonnes.index]:
-            sources.notes.append(f"There is no catch for {spans(gaps)}, so the mean catch is of fewer years.")
-        return IndexStock(years, catch, index.reindex(years).to_numpy()), [
-            {"name": name, "tracks": "biomass"}
-        ]
+        landings = landed.values.loc[1].dropna()
+        name, index = _the_index(sources)
+        if index.index.has_duplicates or len(index) < MIN_YEARS or landings.empty:
+            raise sources.fault("indices", message("index_stock_too_short", name=name, least=MIN_YEARS))
+        reported = index.index.union(landings.index)
+        years = np.arange(reported.min(), reported.max() + 1)
+        tonnes = landings.reindex(years).to_numpy() * TONNES[settings.data.landings_unit]
+        recent = years[-settings.index_rule.catch_years :]
+        if gaps := [year for year in recent if year not in landings.index]:
+            sources.notes.append(message("index_stock_catch_gaps", years=spans(gaps)))
+        stock = IndexStock(years, tonnes[:, None], index.reindex(years).to_numpy())
+        return stock, [{"name": name, "tracks": "biomass"}]
 
     def faults(self, settings: Settings, stock: Stock) -> Iterator[Fault]:
-        for key in (
-            "recruitment",
-            "process",
-            "priors",
-            "vpa",
-            "reference_points",
-            "harvest_rule",
-            "abc_rule",
-            "proxy_rule",
-            "ices_rule",
-            "stages",
-        ):
+        for key in _UNUSED_TABLES:
             if getattr(settings, key) != Settings.model_fields[key].default:
-                yield (
-                    key,
-                    'not used with life_cycle = "index"',
-                    "Remove it; [index_rule] has this rule's settings",
-                )
-        if (until := settings.index_rule.levels_until) and until not in stock.years[MIN_INDEX_YEARS - 1 :]:
+                yield key, message("index_stock_table_unused"), ""
+        until = settings.index_rule.levels_until
+        allowed = stock.years[MIN_INDEX_YEARS - 1 :]
+        if until and until not in allowed:
             yield (
                 "index_rule.levels_until",
-                "is outside the data",
-                f"Use {stock.years[MIN_INDEX_YEARS - 1]} to {stock.years[-1]}",
+                message("levels_until_outside", first=allowed[0], last=allowed[-1]),
+                "",
             )
 
     def describe(self, settings: Settings, stock: Stock) -> list[str]:
         assert isinstance(stock, IndexStock)
+        years = spans(stock.years[~np.isnan(stock.index)])
         return [
-            f"Index {settings.index[0].name}: {spans(stock.years[~np.isnan(stock.index)])}",
-            "Rule: Type 2, from the index and the catch",
+            message("described_only_index", name=settings.index[0].name, years=years),
+            message("described_index_rule"),
         ]

@@ -1,23 +1,26 @@
-"""Assemble a moulting stock from its survey and its landings."""
+"""Assemble a moulting stock from its survey and its landings, and check its [stages] table."""
 
 from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, choices, spans
+from ...errors import InputError, at_key, choices, spans
 from ...inputs.files.records import read_records
 from ...inputs.limits import MIN_YEARS
+from ...inputs.settings.stages import Stages
 from ...inputs.settings.whole import Settings
 from ...inputs.stock.base import Stock
 from ...inputs.stock.sources import Sources
 from ...inputs.units import THOUSANDS, TONNES
 from ...inputs.windows import current_f_years
 from ...life_cycle import Fault, IndexEntry, LifeCycle
+from ...messages import message
 from ...population.stages import stage_name, terminal_stages
 from .stages import stage_cycle
 from .stock import StageStock, stages_of
 
+_MOULT_STATES = ["pre_terminal", "terminal"]
 _SPELLINGS = {
     "雄": "male",
     "オス": "male",
@@ -26,149 +29,160 @@ _SPELLINGS = {
     "前": "pre_terminal",
     "後": "terminal",
 }
+_PROJECTION_KEYS_BY_AGE = (
+    "weight_at_age",
+    "catch_weight_at_age",
+    "selectivity",
+    "f_current",
+    "recruits",
+    "releases",
+    "regime",
+)
 
 
 def _spelt(labels: pd.Series, known: Collection[str]) -> pd.Series:
+    """Return the labels in the spelling of `known`, from any case or from Japanese."""
     own = {name.lower(): name for name in known}
     return labels.map(lambda label: own.get(label.lower()) or own.get(_SPELLINGS.get(label, ""), label))
 
 
-def read_stage_stock(sources: Sources, categories: list[str], sexes: list[str]) -> StageStock:
-    data = sources.data
-    by_age = ("catch_at_age", "weight_at_age", "catch_weight_at_age", "maturity", "natural_mortality")
-    sources.refuse(
-        "moulting",
-        *by_age,
-        "f_before_spawning",
-        "m_before_spawning",
-        "indices",
-        "ices",
-        "landings",
-        "index_cv",
-        "index_variance",
-        "hatchery_recruits",
-        "hatchery_releases",
-        "last_year",
-    )
-    sources.require("survey_numbers", "catch_by_category")
+def _read_survey(sources: Sources, sexes: list[str]) -> pd.DataFrame:
+    """Return the survey's numbers, by consecutive year and by stage."""
     grid = sources.grid("survey_numbers")[0]
-    rows = read_records(grid, ["year", "sex", "instar", "moult_state"], data.decimal)
-    rows = rows.assign(
-        sex=_spelt(rows["sex"], sexes), moult_state=_spelt(rows["moult_state"], ["pre_terminal", "terminal"])
-    )
+    rows = read_records(grid, ["year", "sex", "instar", "moult_state"], sources.data.decimal)
+    rows["sex"] = _spelt(rows["sex"], sexes)
+    rows["moult_state"] = _spelt(rows["moult_state"], _MOULT_STATES)
     for line, sex in rows.loc[~rows["sex"].isin(sexes), "sex"].items():
-        raise InputError.at(
-            grid.source, f"line {line}", f"{sex!r} is not a sex of stages.recruit_instar", choices(sex, sexes)
-        )
-    faulty = ~rows["instar"].str.fullmatch(r"\d{1,2}") | ~rows["moult_state"].isin(
-        ["pre_terminal", "terminal"]
-    )
+        place = message("place_data_line", line=line)
+        raise InputError.at(grid.source, place, message("unknown_sex", sex=sex), choices(sex, sexes))
+    faulty = ~rows["instar"].str.fullmatch(r"\d{1,2}") | ~rows["moult_state"].isin(_MOULT_STATES)
     if faulty.any():
-        remedy = "Give the instar as a whole number, and moult_state as pre_terminal or terminal"
-        raise InputError.at(grid.source, f"line {faulty.idxmax()}", "not a stage", remedy)
-    rows["stage"] = [stage_name(r.sex, int(r.instar), r.moult_state == "terminal") for r in rows.itertuples()]
+        raise InputError.at(
+            grid.source, message("place_data_line", line=faulty.idxmax()), message("not_a_stage")
+        )
+    rows["stage"] = [
+        stage_name(row.sex, int(row.instar), row.moult_state == "terminal") for row in rows.itertuples()
+    ]
     years = np.arange(rows["year"].min(), rows["year"].max() + 1)
     survey = rows.pivot_table("value", "year", "stage").reindex(years)
-    if survey.notna().any(axis=1).sum() < MIN_YEARS:
-        raise InputError.at(grid.source, "", "too few years", f"Give at least {MIN_YEARS}")
-    if (unsurveyed := survey.isna().all(axis=1)).any():
-        sources.notes.append(
-            f"There is no survey in {spans(years[unsurveyed])}. The Bayesian model bridges it."
-        )
+    surveyed = survey.notna().any(axis=1)
+    if surveyed.sum() < MIN_YEARS:
+        raise InputError.at(grid.source, "", message("stage_survey_too_short", least=MIN_YEARS))
+    if not surveyed.all():
+        sources.notes.append(message("stage_survey_gap", years=spans(years[~surveyed])))
+    gaps = survey[surveyed].isna()
+    for stage in survey.columns[gaps.any()]:
+        sources.notes.append(message("stage_unsurveyed", stage=stage, years=spans(gaps.index[gaps[stage]])))
+    return survey
 
-    for stage in survey.columns[(gaps := survey[~unsurveyed].isna()).any()]:
-        sources.notes.append(f"Stage {stage} has no survey in {spans(gaps.index[gaps[stage]])}.")
 
+def _read_catch(sources: Sources, categories: list[str], years: np.ndarray) -> pd.DataFrame:
+    """Return the landings, by the survey's years and by category."""
     grid = sources.grid("catch_by_category")[0]
-    rows = read_records(grid, ["year", "category"], data.decimal)
+    rows = read_records(grid, ["year", "category"], sources.data.decimal)
     if differing := sorted(set(rows["category"]) ^ set(categories)):
-        problem = "is in only one of this file and [[stages.category]]"
-        raise InputError.at(grid.source, f"category {differing[0]}", problem, "Use the same names in both")
+        raise InputError.at(
+            grid.source, message("place_category", name=differing[0]), message("categories_differ")
+        )
     catch = rows.pivot_table("value", "year", "category").reindex(years, columns=categories)
     if ((catch > 0).sum() < MIN_YEARS - 1).any():
-        remedy = f"Give each category's catch for the survey's years, {years[0]}-{years[-1]}"
-        raise InputError.at(grid.source, "", "too few years agree with the survey", remedy)
+        raise InputError.at(
+            grid.source, "", message("category_catch_too_short", first=years[0], last=years[-1])
+        )
     if (unreported := catch.isna().any(axis=1)).any():
-        sources.notes.append(f"The catch of {spans(years[unreported])} is not reported in full.")
+        sources.notes.append(message("category_catch_incomplete", years=spans(years[unreported])))
+    return catch
+
+
+def read_stage_stock(sources: Sources, categories: list[str], sexes: list[str]) -> StageStock:
+    """Return a moulting stock, whose years are those of its survey."""
+    sources.refuse_all_but("moulting", "survey_numbers", "catch_by_category")
+    sources.require("survey_numbers", "catch_by_category")
+    survey = _read_survey(sources, sexes)
+    years = survey.index.to_numpy()
+    catch = _read_catch(sources, categories, years)
     return StageStock(
-        years,
-        catch.to_numpy() * TONNES[data.landings_unit],
-        survey.columns.to_numpy(str),
-        np.array(categories),
-        survey.to_numpy() * THOUSANDS[data.catch_unit],
+        years=years,
+        catch=catch.to_numpy() * TONNES[sources.data.landings_unit],
+        stages=survey.columns.to_numpy(str),
+        categories=np.array(categories),
+        survey=survey.to_numpy() * THOUSANDS[sources.data.catch_unit],
     )
 
 
-def _stage_faults(settings: Settings, stock: StageStock) -> Iterator[Fault]:
-    stages, rule = settings.stages, settings.abc_rule
-    assert stages
-    if rule is None:
-        yield (
-            "abc_rule",
-            "missing",
-            "A moulting stock has no stock-recruit curve; add [abc_rule] with scenarios",
-        )
+def _unsuited_settings(settings: Settings) -> Iterator[Fault]:
+    """Yield the settings that only a stock with ages can have."""
+    if settings.abc_rule is None:
+        yield "abc_rule", message("moulting_needs_abc_rule"), ""
         return
     for key in ("index", "recruitment", "vpa", "m_sensitivity"):
         if getattr(settings, key) != Settings.model_fields[key].default:
-            yield key, "not used for a moulting stock", "Remove it"
+            yield key, message("moulting_table_unused"), ""
     if settings.process.estimate_m:
-        yield "process.estimate_m", "M is part of a moulting stock's transition rates", "Remove it"
-    for key in (
-        "weight_at_age",
-        "catch_weight_at_age",
-        "selectivity",
-        "f_current",
-        "recruits",
-        "releases",
-        "regime",
-    ):
+        yield "process.estimate_m", message("moulting_m_is_in_rates"), ""
+    for key in _PROJECTION_KEYS_BY_AGE:
         if getattr(settings.projection, key):
-            yield f"projection.{key}", "a moulting stock has no ages", "Remove it"
-    if any(s.spr_percent or s.f not in (None, "f_current") for s in rule.scenario):
-        yield "abc_rule.scenario", "not defined for a moulting stock", 'Use f = "f_current" or ssb_of_year'
+            yield f"projection.{key}", message("moulting_has_no_ages"), ""
+    for scenario in settings.abc_rule.scenario:
+        if scenario.spr_percent or scenario.f not in (None, "f_current"):
+            yield "abc_rule.scenario", message("moulting_scenario_undefined"), ""
+
+
+def _moult_faults(stages: Stages) -> Iterator[Fault]:
     sexes = set(stages.recruit_instar)
-    if sexes != {moult.sex for moult in stages.moult} or not sexes >= {c.sex for c in stages.category}:
-        yield "stages.recruit_instar", "its sexes differ from those of the moults or categories", "Match them"
+    moulting_sexes = {moult.sex for moult in stages.moult}
+    landed_sexes = {category.sex for category in stages.category}
+    if sexes != moulting_sexes or not sexes >= landed_sexes:
+        yield "stages.recruit_instar", message("stage_sexes_differ"), ""
     for sex, recruit in stages.recruit_instar.items():
-        moults = sorted((m.instar, m.terminal_share) for m in stages.moult if m.sex == sex)
-        if [share == 1 for _, share in moults] != [False] * (len(moults) - 1) + [True]:
-            yield (
-                "stages.moult",
-                f"only the last {sex} moult may, and must, have terminal_share = 1",
-                "Correct it",
-            )
-        if not max(stages.first_instar, stages.forecast_instar) <= recruit <= moults[-1][0]:
-            remedy = "Put it at or above first_instar and forecast_instar, and before the last moult"
-            yield f"stages.recruit_instar.{sex}", f"instar {recruit} is out of order", remedy
+        moults = sorted((moult.instar, moult.terminal_share) for moult in stages.moult if moult.sex == sex)
+        always_terminal = [share == 1 for _, share in moults]
+        if always_terminal != [False] * (len(moults) - 1) + [True]:
+            yield "stages.moult", message("last_moult_not_terminal", sex=sex), ""
+        last_instar = moults[-1][0]
+        if not max(stages.first_instar, stages.forecast_instar) <= recruit <= last_instar:
+            yield f"stages.recruit_instar.{sex}", message("recruit_instar_out_of_order", instar=recruit), ""
+
+
+def _stage_faults(settings: Settings, stock: StageStock) -> Iterator[Fault]:
+    stages = stages_of(settings)
     fished = stage_cycle(settings, stages.recruit_instar).stages
     weighed = [stage for category in stages.category for stage in category.weight]
     for stage in weighed:
         if stage not in fished or weighed.count(stage) > 1:
             yield (
                 "stages.category.weight",
-                f"{stage} is unknown or in two categories",
+                message("stage_misplaced", stage=stage),
                 choices(stage, list(fished)),
             )
     youngest = min(stages.first_instar, stages.forecast_instar)
-    young = [stage_name(sex, i) for sex, top in stages.recruit_instar.items() for i in range(youngest, top)]
+    young = [
+        stage_name(sex, instar)
+        for sex, recruit in stages.recruit_instar.items()
+        for instar in range(youngest, recruit)
+    ]
+    seen = stock.stages[(stock.survey > 0).any(axis=0)]
     for stage in (*fished, *young):
-        if stage not in stock.stages or not (stock.survey[:, list(stock.stages).index(stage)] > 0).any():
-            yield "data.survey_numbers", f"has no numbers for {stage}", "Add them, or correct [stages]"
+        if stage not in seen:
+            yield "data.survey_numbers", message("stage_has_no_numbers", stage=stage), ""
     if not any(category.spawns for category in stages.category):
-        yield "stages.category", "none spawns", "Set spawns = true for the mature females"
-    if stages.net_change_year and not stock.years[0] < stages.net_change_year:
-        yield "stages.net_change_year", "is not after the first survey", "Remove it"
-    if stages.cohort_model:
-        yield from _cohort_model_faults(settings, stages.cohort_model.leave_out)
+        yield "stages.category", message("no_category_spawns"), ""
+    if stages.net_change_year and stages.net_change_year <= stock.years[0]:
+        yield "stages.net_change_year", message("net_change_too_early"), ""
 
 
-def _cohort_model_faults(settings: Settings, leave_out: tuple[str, ...]) -> Iterator[Fault]:
+def _cohort_model_faults(settings: Settings) -> Iterator[Fault]:
     stages = stages_of(settings)
+    if stages.cohort_model is None:
+        return
     cycle = stage_cycle(settings, dict.fromkeys(stages.recruit_instar, stages.first_instar))
     terminal = [cycle.stages[i] for i in terminal_stages(cycle.steps)]
-    for stage in set(leave_out) - set(terminal):
-        yield "stages.cohort_model.leave_out", f"{stage} is not a terminal stage", choices(stage, terminal)
+    for stage in set(stages.cohort_model.leave_out) - set(terminal):
+        yield (
+            "stages.cohort_model.leave_out",
+            message("stage_not_terminal", stage=stage),
+            choices(stage, terminal),
+        )
 
 
 class MoultingData(LifeCycle):
@@ -176,18 +190,17 @@ class MoultingData(LifeCycle):
 
     def read(self, sources: Sources, settings: Settings) -> tuple[Stock, list[IndexEntry]]:
         if settings.stages is None:
-            raise InputError.at(
-                sources.origin, "key stages", "missing", "Describe the stages, as docs/model-file.md shows"
-            )
-        return read_stage_stock(
-            sources,
-            [category.name for category in settings.stages.category],
-            list(settings.stages.recruit_instar),
-        ), []
+            raise InputError.at(sources.origin, at_key("stages"), message("stages_missing"))
+        categories = [category.name for category in settings.stages.category]
+        sexes = list(settings.stages.recruit_instar)
+        return read_stage_stock(sources, categories, sexes), []
 
     def faults(self, settings: Settings, stock: Stock) -> Iterator[Fault]:
         assert isinstance(stock, StageStock)
-        return _stage_faults(settings, stock)
+        yield from _unsuited_settings(settings)
+        yield from _moult_faults(stages_of(settings))
+        yield from _stage_faults(settings, stock)
+        yield from _cohort_model_faults(settings)
 
     def notes(self, settings: Settings, stock: Stock) -> Iterable[str]:
         return current_f_years(settings, stock).notes
@@ -196,7 +209,12 @@ class MoultingData(LifeCycle):
         assert isinstance(stock, StageStock)
         data = settings.data
         return [
-            f"Stages surveyed: {', '.join(stock.stages)}",
-            f"Categories fished: {', '.join(stock.categories)}",
-            f"Units: survey in {data.catch_unit}, weights in {data.weight_unit}, landings in {data.landings_unit}",
+            message("described_stages", stages=stock.stages),
+            message("described_categories", categories=stock.categories),
+            message(
+                "described_stage_units",
+                survey=data.catch_unit,
+                weight=data.weight_unit,
+                landings=data.landings_unit,
+            ),
         ]

@@ -35,7 +35,7 @@ class StageStock(Stock):
         return pd.DataFrame(self.survey, self.years, self.stages)
 
     def peel(self, count: int) -> Self:
-        """The data as they stood `count` years earlier, when the latest catches were not yet in."""
+        """Return the data as they stood `count` years earlier, when the latest catches were not yet in."""
         peeled = self._first_years(len(self.years) - count, "survey", "catch")
         catch = peeled.catch.copy()
         catch[-1, np.isnan(self.catch[-1])] = np.nan
@@ -49,19 +49,27 @@ class StageStock(Stock):
 
     @classmethod
     def from_dataset(cls, saved: xr.Dataset) -> Self:
-        stages, categories = (saved[name].values.astype(str) for name in ("stage", "category"))
-        return cls(saved["year"].values, saved["catch"].values, stages, categories, saved["survey"].values)
+        return cls(
+            years=saved["year"].values,
+            catch=saved["catch"].values,
+            stages=saved["stage"].values.astype(str),
+            categories=saved["category"].values.astype(str),
+            survey=saved["survey"].values,
+        )
 
 
 def stage_stock(model: Model) -> StageStock:
+    """Return the data of a model whose stock moults."""
     assert isinstance(model.stock, StageStock)
     return model.stock
 
 
 def stages_of(settings: Settings) -> Stages:
+    """Return the [stages] table of a model whose stock moults."""
     assert settings.stages
     return settings.stages
 
 
 def instars(stages: pd.Index) -> pd.Index:
+    """Return the instar in each stage's name."""
     return stages.str.extract(r"_(\d+)", expand=False).astype(int)

@@ -1,0 +1,1 @@
+"""The files of other assessment programs, read where they lie: Lowestoft, ASAP3, FLR and frasyr."""

@@ -1,0 +1,126 @@
+"""ICES Lowestoft files: one table a file, and the surveys together."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ...errors import InputError
+from ...life_cycle import IndexEntry
+from ...messages import message
+from ..files.tables import Table, check_size
+from ..files.text import read_text
+from .contents import ALL_AGES, Surveys, observations
+
+
+class _Lines:
+    """The lines after the title, read in turn."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        numbered = enumerate(read_text(path).split("\n"), 1)
+        self.left = [(number, line.strip()) for number, line in numbered if number > 1 and line.strip()][::-1]
+        self.line = 1
+
+    def fault(self, problem: str) -> InputError:
+        return InputError.at(self.path, message("place_data_line", line=self.line), problem)
+
+    def text(self, what: str) -> str:
+        if not self.left:
+            raise self.fault(message("lowestoft_ends_early", what=what))
+        self.line, text = self.left.pop()
+        return text
+
+    def numbers(self, what: str, count: int, exact: bool = False) -> list[float]:
+        """Return the line's first `count` numbers. Words after them are comments."""
+        values = leading_numbers(self.text(what))
+        if len(values) < count or (exact and len(values) > count) or np.isinf(values).any():
+            raise self.fault(message("lowestoft_wrong_count", count=count, what=what, found=len(values)))
+        return values[:count]
+
+    def _span(self, noun: str) -> range:
+        first, last = self.numbers(message("lowestoft_first_and_last", noun=noun), 2)
+        if not (first <= last and first.is_integer() and last.is_integer()):
+            raise self.fault(message("lowestoft_no_range", first=first, last=last, noun=noun))
+        return range(int(first), int(last) + 1)
+
+    def years(self) -> range:
+        years = self._span(message("lowestoft_year"))
+        check_size(self.path, [years[0], years[-1]], [0])
+        return years
+
+    def ages(self) -> range:
+        ages = self._span(message("lowestoft_age"))
+        check_size(self.path, [0], [ages[0], ages[-1]])
+        return ages
+
+
+def leading_numbers(line: str) -> list[float]:
+    """Return the numbers with which a line starts."""
+    values = []
+    for token in re.split(r"\s+|,\s+|,$", line.strip()):
+        try:
+            values.append(np.nan if token == "NA" else float(token))
+        except ValueError:
+            break
+    return values
+
+
+def _missing_if_negative(rows: ArrayLike) -> np.ndarray:
+    values = np.array(rows, dtype=float)
+    return np.where(values < 0, np.nan, values)
+
+
+def read_lowestoft(path: Path) -> Table:
+    """Return the table of one file, by age and year."""
+    lines = _Lines(path)
+    lines.text(message("lowestoft_two_codes"))
+    years = lines.years()
+    ages = lines.ages()
+    layout = lines.numbers(message("lowestoft_layout_code"), 1)[0]
+    shapes = {1: (len(years), len(ages)), 2: (1, len(ages)), 3: (1, 1), 5: (len(years), 1)}
+    if layout not in shapes:
+        raise lines.fault(message("lowestoft_unknown_layout", layout=layout))
+    n_rows, width = shapes[int(layout)]
+    if layout == 5 and len(lines.left) == 1:
+        rows = [[value] for value in lines.numbers(message("lowestoft_the_years"), n_rows, exact=True)]
+    else:
+        rows = [
+            lines.numbers(message("place_data_year", year=year), width, exact=True) for year in years[:n_rows]
+        ]
+    if lines.left and re.match(r"[\d.-]", lines.text("")):
+        if n_rows < len(years):
+            raise lines.fault(message("lowestoft_one_row_layout", layout=layout))
+        raise lines.fault(message("lowestoft_too_many_rows"))
+    values = np.broadcast_to(_missing_if_negative(rows), (len(years), len(ages)))
+    return Table(str(path), pd.DataFrame(values.T, ages, years), place=path.name)
+
+
+def read_surveys(path: Path) -> Surveys:
+    """Return every observation, per unit of effort, and the [[index]] entry that each survey implies."""
+    lines = _Lines(path)
+    lines.text(message("lowestoft_fleet_count"))  # often wrong, so surveys are read until the file ends
+    records: list[tuple] = []
+    entries: list[IndexEntry] = []
+    while lines.left:
+        name = lines.text(message("lowestoft_fleet_name"))
+        if len(name.split()) > 1 and not re.search(r"[^\d\s.eE+-]", name):
+            raise lines.fault(message("lowestoft_numbers_for_name"))
+        years = lines.years()
+        start, end = lines.numbers(message("lowestoft_survey_period"), 4)[2:]
+        if not 0 <= start <= end <= 1:
+            raise lines.fault(message("lowestoft_period_not_fractions"))
+        ages = lines.ages()
+        entry: IndexEntry = {"name": name, "tracks": "numbers", "timing": (start + end) / 2}
+        if ages[0] < 0:
+            ages = range(ALL_AGES, ALL_AGES + 1)
+            entry |= {"tracks": "ssb", "ssb_assumed": True}
+        entries.append(entry)
+        for year in years:
+            what = message("lowestoft_survey_in_year", name=name, year=year)
+            effort, *row = _missing_if_negative(lines.numbers(what, len(ages) + 1))
+            if effort > 0:
+                records += [(name, age, year, value / effort) for age, value in zip(ages, row, strict=True)]
+    return Surveys(observations(records), tuple(entries))

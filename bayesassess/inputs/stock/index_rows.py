@@ -1,0 +1,115 @@
+"""The indices of a model, from files of any format, as one row an observation."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...life_cycle import IndexEntry
+from ...messages import message
+from ..files.tables import Table
+from ..formats.contents import ALL_AGES, Surveys, observations
+from .ranges import refuse_cells
+from .sources import Sources
+
+_UNNAMED = "value"  # the label of a table's only series, where it has none of its own
+
+
+class _File(NamedTuple):
+    label: str  # the key, for messages
+    reference: str
+    name: str | None  # the one that the model file gives to its series
+
+
+def _files(sources: Sources, key: str) -> list[_File]:
+    given = getattr(sources.data, key)
+    if given is None:
+        return []
+    if isinstance(given, str):
+        return [_File(key, given, None)]
+    if isinstance(given, Mapping):
+        return [_File(f"{key} ({name})", reference, name) for name, reference in given.items()]
+    return [_File(f"{key} ({number})", reference, None) for number, reference in enumerate(given, 1)]
+
+
+def _from_table(table: Table) -> Surveys:
+    refuse_cells(
+        table.values < 0,
+        table,
+        lambda value: message("index_cell_negative", value=value),
+        "place_index_and_year",
+    )
+    records = []
+    for (label, year), value in table.values.stack().items():
+        name, age = table.by_age.get(label, (label, ALL_AGES))[:2]
+        records.append((name, age, year, value))
+    pooled = dict.fromkeys(name for name, _, plus in table.by_age.values() if plus)
+    return Surveys(observations(records), spare=tuple({"name": name, "plus_group": True} for name in pooled))
+
+
+def _names(sources: Sources, file: _File, surveys: Surveys, among_several: bool) -> dict[str, str]:
+    """Return the name in the model of each series of a file."""
+    own = list(surveys.rows["name"].unique())
+    if file.name and len(own) > 1:
+        raise sources.fault(file.label, message("named_file_has_several_series", names=own))
+    if file.name:
+        return dict.fromkeys(own, file.name)
+    if among_several and own == [_UNNAMED]:
+        return {_UNNAMED: sources.index_name(PurePath(file.reference).stem)}
+    return {name: sources.index_name(name) for name in own}
+
+
+def _read(sources: Sources, key: str) -> list[tuple[Surveys, dict[str, str]]]:
+    """Return each file's surveys, and their names in the model."""
+    files = _files(sources, key)
+    found = []
+    for file in files:
+        surveys = sources.surveys(file.label, file.reference)
+        surveys = surveys or _from_table(sources.referenced(key, file.reference, "name", file.label))
+        found.append((surveys, _names(sources, file, surveys, len(files) > 1)))
+    if key == "indices" and sources.data.indices is None and (surveys := sources.surveys(key, None)):
+        found.append((surveys, {name: sources.index_name(name) for name in surveys.rows["name"].unique()}))
+    return found
+
+
+def _joined(sources: Sources, key: str, parts: list[pd.DataFrame]) -> pd.DataFrame:
+    rows = pd.concat(parts, ignore_index=True) if parts else observations()
+    repeated = rows[rows.duplicated(["name", "age", "year"])]
+    if len(repeated):
+        name, year = repeated.iloc[0][["name", "year"]]
+        raise sources.fault(key, message("index_given_twice", name=name, year=year))
+    return rows
+
+
+def _renamed(rows: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+    return rows.assign(name=rows["name"].replace(names))
+
+
+def _errors_in_index_files(sources: Sources, key: str) -> pd.DataFrame:
+    """Return the known errors that come with the indices, unless the model file gives its own."""
+    if sources.data.index_cv is not None or sources.data.index_variance is not None:
+        return observations()
+    found = _read(sources, "indices")
+    parts = [_renamed(surveys.errors[key], names) for surveys, names in found if key in surveys.errors]
+    return _joined(sources, key, parts)
+
+
+def index_rows(sources: Sources, key: str) -> tuple[pd.DataFrame, list[IndexEntry]]:
+    """Return the name, age, year and value of each observation, and the [[index]] entries that the files imply.
+
+    `key` is `indices`, `index_cv` or `index_variance`.
+    """
+    if key != "indices" and getattr(sources.data, key) is None:
+        return _errors_in_index_files(sources, key), []
+    parts = []
+    entries = []
+    for surveys, names in _read(sources, key):
+        sources.notes += surveys.notes
+        parts.append(_renamed(surveys.rows, names))
+        for entry in (*surveys.entries, *surveys.spare):
+            own = str(entry["name"])
+            name = names.get(own) or sources.index_name(own)
+            if entry in surveys.entries or name in sources.index_names:
+                entries.append(entry | {"name": name})
+    return _joined(sources, key, parts), entries
