@@ -16,8 +16,9 @@ from .inputs import consistency
 from .inputs.files.text import read_bytes
 from .inputs.files.workbooks import WORKBOOKS
 from .inputs.model import Model
+from .inputs.settings.changes import with_changes
 from .inputs.settings.index import Index
-from .inputs.settings.model_file import find_model, read_toml, validate, with_changes
+from .inputs.settings.model_file import find_model, read_toml, validate
 from .inputs.settings.section import Keys
 from .inputs.stock.index_entries import assumed_ssb_notes, index_entries
 from .inputs.stock.sources import FRAME, Sources
@@ -83,7 +84,7 @@ def _read(given: Keys, origin: str, folder: Path) -> Model:
     sources = Sources(settings.data, origin, folder, frames, [entry["name"] for entry in stated])
     life_cycle = LIFE_CYCLES[settings.life_cycle]
     stock, implied = life_cycle.read(sources, settings)
-    settings = validate(given | {"index": index_entries(stated, implied, stock)}, origin)
+    settings = validate(given | {"index": index_entries(stated, implied, stock)}, origin, stock.years[-1])
     sources.notes += assumed_ssb_notes(stated, implied)
     consistency.check(life_cycle, settings, stock, origin)
     shown = {series.title: sources.shown(series) for series in settings.series}
@@ -98,6 +99,7 @@ def _read(given: Keys, origin: str, folder: Path) -> Model:
         _frames=keys_with_frames,
         shown=shown,
         places=sources.places,
+        stated=given,
     )
 
 

@@ -6,6 +6,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from ...messages import message
 from .section import Percent, Section
+from .years import Year
 
 
 class ShownSeries(Section):
@@ -35,7 +36,7 @@ class ShownSeries(Section):
 class EarlierAdvice(Section):
     """An earlier year's ABC, to be worked out again on today's estimate of that year's stock."""
 
-    year: int
+    year: Year
     """The advice was for this year."""
     abc_tonnes: PositiveFloat | None = None
     """The ABC that was first given, in tonnes, is shown beside the new one."""
@@ -43,7 +44,7 @@ class EarlierAdvice(Section):
     """The advice used this reference F. An entry takes exactly one of `f`, `spr_percent` and `f_years`."""
     spr_percent: Percent | None = None
     """The advice used the F that leaves this percentage of the unfished SSB per recruit."""
-    f_years: tuple[int, int] | None = None
+    f_years: tuple[Year, Year] | None = None
     """The advice used the mean F of these years, `[first, last]`."""
     f_multiple: PositiveFloat = 1.0
     """That F is multiplied by this number."""

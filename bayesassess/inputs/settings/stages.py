@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from .section import Section, Share
+from .years import Year
 
 
 class Category(Section):
@@ -27,7 +28,7 @@ class Category(Section):
     catch_factor: PositiveFloat = 1.0
     """The catch that an F gives is multiplied by this factor."""
     interim_catch: Literal["f_current", "regression"] = "f_current"
-    """The catch of the season before the advice is taken at current F, or from a regression on the stock."""
+    """A last season whose catch is not yet known is fished at current F, or by a regression of catch on biomass."""
 
 
 class Moult(Section):
@@ -71,9 +72,9 @@ class Stages(Section):
     """This M, per year, acts after the terminal moult."""
     moulting_mortality: PositiveFloat
     """YPR and %SPR take this M, per year, for animals that still moult."""
-    rates_from_year: int | None = None
+    rates_from_year: Year | None = None
     """The forecast of recruits uses the surveys from this year on. By default it uses all."""
-    net_change_year: int | None = None
+    net_change_year: Year | None = None
     """From this year the survey has an estimated efficiency of its own. By default the net never changed."""
     discard_survival: Share = 0.5
     """YPR and %SPR take this share of the discarded animals to survive."""

@@ -17,6 +17,7 @@ from ..files.grid import Grid, from_frame
 from ..files.reference import open_grid, split_reference
 from ..files.tables import Table, read_table
 from ..files.text import read_bytes
+from ..files.workbooks import Workbook
 from ..formats.contents import Contents, Surveys
 from ..formats.lowestoft import read_lowestoft, read_surveys
 from ..formats.lowestoft_folder import FILES
@@ -42,6 +43,7 @@ class Sources:
     hashes: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     places: dict[str, str] = field(default_factory=dict)  # where each key's table was found
+    workbooks: dict[Path, Workbook] = field(default_factory=dict)  # those already opened
 
     def index_name(self, label: str) -> str:
         """Return the model file's spelling of a table's label, which may differ in the width of its characters."""
@@ -115,7 +117,7 @@ class Sources:
         if key in self.frames:
             self.hashes[key] = hashlib.sha256(self.frames[key].to_csv().encode()).hexdigest()
             return from_frame(self.frames[key], f"DataFrame {key}"), []
-        return open_grid(*self._file(key, reference or getattr(self.data, key)))
+        return open_grid(*self._file(key, reference or getattr(self.data, key)), self.workbooks)
 
     def _unit(self, key: str, table: Table) -> str:
         """Return the model file's unit for the table, which the table's own title must not contradict."""

@@ -87,7 +87,7 @@ class IndexOnlyData(LifeCycle):
         reported = index.index.union(landings.index)
         years = np.arange(reported.min(), reported.max() + 1)
         tonnes = landings.reindex(years).to_numpy() * TONNES[settings.data.landings_unit]
-        recent = years[-settings.index_rule.catch_years :]
+        recent = years[years <= landings.index[-1]][-settings.index_rule.catch_years :]
         if gaps := [year for year in recent if year not in landings.index]:
             sources.notes.append(message("index_stock_catch_gaps", years=spans(gaps)))
         stock = IndexStock(years, tonnes[:, None], index.reindex(years).to_numpy())
