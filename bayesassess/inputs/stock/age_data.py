@@ -9,7 +9,7 @@ from ...messages import message
 from ..files.tables import Table
 from ..units import KILOGRAMS, THOUSANDS, TONNES
 from .ages import AgeStock, later_biology
-from .biology_data import biology_table, later_years
+from .biology_data import UNIT_RATIO, biology_table, later_years, typical_ratio
 from .catch_data import catch_years, describe_catch, landings_without_ages, oldest_groups
 from .fleet_data import CatchSplit, fleet_numbers, split_catch, summed_catch
 from .index_data import IndexData
@@ -73,6 +73,9 @@ def _biology(
         biology[name] = read[key] * unit
         if len(ahead := later_years(tables[key], key, catch)):
             later[name] = ahead * unit
+    ratio = typical_ratio(biology["catch_weight"], biology["weight"])
+    if not 1 / UNIT_RATIO < ratio < UNIT_RATIO:
+        raise sources.fault("weight_unit", message("weights_in_two_units", ratio=ratio))
     if not (biology["maturity"] * biology["weight"]).any(axis=1).all():
         raise sources.fault("maturity", message("maturity_all_zero"))
     unweighed = ((biology["catch_weight"] == 0) & (catch.values.T > 0)).any()

@@ -12,6 +12,15 @@ from .ranges import RANGES, check_range, refuse_cells
 from .sources import Sources
 
 FEW_CELLS = 0.2  # the share of the caught cells that may lack a catch weight
+UNIT_RATIO = (
+    30  # weights that differ by more are nearer to a thousandfold unit, on a log scale, than to the same one
+)
+
+
+def typical_ratio(weights: np.ndarray, others: np.ndarray) -> float:
+    """Return the median ratio of two tables of weights, over the cells that both have; or 1 if there are none."""
+    both = (weights > 0) & (others > 0)
+    return float(np.median(weights[both] / others[both])) if both.any() else 1.0
 
 
 def stated_table(sources: Sources, key: str, given: object, ages: pd.Index) -> Table:

@@ -12,7 +12,7 @@ from ...messages import message
 from ..files.tables import ALL_YEARS, Table
 from ..formats.contents import FleetTables
 from ..settings.data import Fleet
-from .biology_data import by_year, stated_table
+from .biology_data import UNIT_RATIO, by_year, stated_table, typical_ratio
 from .fleets import Fleets
 from .ranges import check_range, refuse_cells
 from .sources import Sources
@@ -201,11 +201,22 @@ class CatchSplit(NamedTuple):
         source = next(fleet.weight.source for fleet in self.tables if fleet.weight)
         return Table(source, pd.DataFrame(mean, self.exists.index, self.exists.columns))
 
+    def _check_units(self, weight: np.ndarray, catch_weight: np.ndarray) -> None:
+        """Refuse fleets whose weights differ from each other or from the total's as grams do from kilograms."""
+        for fleet, own in zip(self.tables, weight, strict=True):
+            for other in (catch_weight, *weight):
+                ratio = typical_ratio(own, other)
+                if fleet.weight and not 1 / UNIT_RATIO < ratio < UNIT_RATIO:
+                    raise InputError.at(
+                        fleet.weight.source, "", message("fleet_weights_in_other_unit", ratio=ratio)
+                    )
+
     def fleets(self, sources: Sources, catch: Table, catch_weight: np.ndarray, to_kg: float) -> Fleets | None:
         """Return the stock's fleets, whose weights are scaled to average to `catch_weight`, in kg by age and year."""
         if len(self.tables) < 2:
             return None
         weight = self.weight * to_kg
+        self._check_units(weight, catch_weight)
         unweighed = np.isnan(weight)
         left = catch_weight - np.nansum(self.share * weight, axis=0)
         share_left = (self.share * unweighed).sum(axis=0)

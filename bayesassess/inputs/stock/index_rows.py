@@ -1,7 +1,6 @@
 """The indices of a model, from files of any format, as one row an observation."""
 
 from collections.abc import Mapping
-from pathlib import PurePath
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,8 +11,6 @@ from ..files.tables import Table
 from ..formats.contents import ALL_AGES, Surveys, observations
 from .ranges import refuse_cells
 from .sources import Sources
-
-_UNNAMED = "value"  # the label of a table's only series, where it has none of its own
 
 
 class _File(NamedTuple):
@@ -48,26 +45,25 @@ def _from_table(table: Table) -> Surveys:
     return Surveys(observations(records), spare=tuple({"name": name, "plus_group": True} for name in pooled))
 
 
-def _names(sources: Sources, file: _File, surveys: Surveys, among_several: bool) -> dict[str, str]:
+def _names(sources: Sources, file: _File, surveys: Surveys) -> dict[str, str]:
     """Return the name in the model of each series of a file."""
     own = list(surveys.rows["name"].unique())
     if file.name and len(own) > 1:
         raise sources.fault(file.label, message("named_file_has_several_series", names=own))
     if file.name:
         return dict.fromkeys(own, file.name)
-    if among_several and own == [_UNNAMED]:
-        return {_UNNAMED: sources.index_name(PurePath(file.reference).stem)}
     return {name: sources.index_name(name) for name in own}
 
 
 def _read(sources: Sources, key: str) -> list[tuple[Surveys, dict[str, str]]]:
     """Return each file's surveys, and their names in the model."""
-    files = _files(sources, key)
     found = []
-    for file in files:
+    for file in _files(sources, key):
         surveys = sources.surveys(file.label, file.reference)
-        surveys = surveys or _from_table(sources.referenced(key, file.reference, "name", file.label))
-        found.append((surveys, _names(sources, file, surveys, len(files) > 1)))
+        surveys = surveys or _from_table(
+            sources.referenced(key, file.reference, "name", file.label, file.name)
+        )
+        found.append((surveys, _names(sources, file, surveys)))
     if key == "indices" and sources.data.indices is None and (surveys := sources.surveys(key, None)):
         found.append((surveys, {name: sources.index_name(name) for name in surveys.rows["name"].unique()}))
     return found

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +14,7 @@ from ..files.cells import plain
 from ..files.choosing import find_tables
 from ..files.entries import Kind
 from ..files.grid import Grid, from_frame
+from ..files.records import read_records, units_of_records
 from ..files.reference import open_grid, split_reference
 from ..files.tables import Table, read_table
 from ..files.text import read_bytes
@@ -26,9 +27,14 @@ from ..settings.series import ShownSeries
 from ..units import COMPARABLE_UNITS, UNIT_KEYS
 
 FRAME = "<DataFrame>"
-# The keys whose values add up over ages, and those that take another key's unit.
-_COUNTS = ("catch_at_age", "landings")
-_SAME_UNIT = dict.fromkeys(("landings_weight_at_age", "discard_weight_at_age"), "catch_weight_at_age")
+_COUNTS = ("catch_at_age", "landings")  # their values add up over ages
+_INDICES = ("indices", "index_cv", "index_variance")
+_UNIT_KEYS = UNIT_KEYS | {
+    "landings_weight_at_age": "weight_unit",
+    "discard_weight_at_age": "weight_unit",
+    "survey_numbers": "catch_unit",
+    "catch_by_category": "landings_unit",
+}
 
 
 @dataclass
@@ -119,23 +125,21 @@ class Sources:
             return from_frame(self.frames[key], f"DataFrame {key}"), []
         return open_grid(*self._file(key, reference or getattr(self.data, key)), self.workbooks)
 
-    def _unit(self, key: str, table: Table) -> str:
+    def _unit(self, key: str, units: frozenset[str], place: str) -> str:
         """Return the model file's unit for the table, which the table's own title must not contradict."""
-        unit_key = UNIT_KEYS.get(_SAME_UNIT.get(key, key))
+        unit_key = _UNIT_KEYS.get(key)
         if not unit_key:
             return ""
         unit = getattr(self.data, unit_key)
-        stated = table.units & COMPARABLE_UNITS[unit_key]
+        stated = units & COMPARABLE_UNITS[unit_key]
         if stated and unit not in stated:
             others = " or ".join(sorted(stated))
-            raise self.fault(
-                unit_key, message("unit_contradicted", unit=unit, place=table.place, stated=others)
-            )
+            raise self.fault(unit_key, message("unit_contradicted", unit=unit, place=place, stated=others))
         return unit
 
     def _noted(self, key: str, label: str, table: Table) -> Table:
         self.notes += table.notes
-        self.places[label] = ", ".join(filter(None, [table.place, self._unit(key, table)]))
+        self.places[label] = ", ".join(filter(None, [table.place, self._unit(key, table.units, table.place)]))
         return table
 
     def table(self, key: str, kind: Kind = "age") -> Table | None:
@@ -150,13 +154,23 @@ class Sources:
         table = self.assessment.tables.get(key)
         return table and self._noted(key, key, table)
 
-    def referenced(self, key: str, reference: str, kind: Kind = "age", label: str | None = None) -> Table:
-        """Return the table at a reference, read as `key` requires. `label` names a key that lies deeper in [data]."""
+    def referenced(
+        self, key: str, reference: str, kind: Kind = "age", label: str | None = None, name: str | None = None
+    ) -> Table:
+        """Return the table at a reference, read as `key` requires.
+
+        `label` names a key that lies deeper in [data], and `name` is the model file's name for the table's one series.
+        """
         label = label or key
         if reference.lower().endswith(".dat") and self.data.ices:
             return self._noted(key, label, read_lowestoft(self._record(reference, self.folder / reference)))
         grid, picks = self.grid(label, reference)
-        table = read_table(grid, kind, self.data.decimal, picks, self.index_names, counts=key in _COUNTS)
+        wanted = list(self.index_names)
+        if name:
+            grid = replace(grid, names=(name,))
+            wanted.append(name)
+        decimal = self.data.decimal
+        table = read_table(grid, kind, decimal, picks, wanted, counts=key in _COUNTS, indices=key in _INDICES)
         return self._noted(key, label, table)
 
     def surveys(self, label: str, reference: str | None) -> Surveys | None:
@@ -170,6 +184,13 @@ class Sources:
         if reference.lower().endswith(".dat") and self.data.ices:
             return read_surveys(self._record(reference, self.folder / reference))
         return None
+
+    def records(self, key: str, labels: list[str]) -> tuple[str, pd.DataFrame]:
+        """Return where a long table is, and its columns of labels with the one other column as `value`."""
+        grid = self.grid(key)[0]
+        rows = read_records(grid, labels, self.data.decimal)
+        self._unit(key, units_of_records(grid, labels), grid.source)
+        return grid.source, rows
 
     def shown(self, series: ShownSeries) -> pd.DataFrame:
         """Return the table of a [[series]] entry, with series down, and years or ages across."""

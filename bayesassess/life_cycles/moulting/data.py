@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, at_key, choices, spans
-from ...inputs.files.records import read_records
 from ...inputs.limits import MIN_YEARS
 from ...inputs.settings.stages import Stages
 from ...inputs.settings.whole import Settings
@@ -48,18 +47,15 @@ def _spelt(labels: pd.Series, known: Collection[str]) -> pd.Series:
 
 def _read_survey(sources: Sources, sexes: list[str]) -> pd.DataFrame:
     """Return the survey's numbers, by consecutive year and by stage."""
-    grid = sources.grid("survey_numbers")[0]
-    rows = read_records(grid, ["year", "sex", "instar", "moult_state"], sources.data.decimal)
+    source, rows = sources.records("survey_numbers", ["year", "sex", "instar", "moult_state"])
     rows["sex"] = _spelt(rows["sex"], sexes)
     rows["moult_state"] = _spelt(rows["moult_state"], _MOULT_STATES)
     for line, sex in rows.loc[~rows["sex"].isin(sexes), "sex"].items():
         place = message("place_data_line", line=line)
-        raise InputError.at(grid.source, place, message("unknown_sex", sex=sex), choices(sex, sexes))
+        raise InputError.at(source, place, message("unknown_sex", sex=sex), choices(sex, sexes))
     faulty = ~rows["instar"].str.fullmatch(r"\d{1,2}") | ~rows["moult_state"].isin(_MOULT_STATES)
     if faulty.any():
-        raise InputError.at(
-            grid.source, message("place_data_line", line=faulty.idxmax()), message("not_a_stage")
-        )
+        raise InputError.at(source, message("place_data_line", line=faulty.idxmax()), message("not_a_stage"))
     rows["stage"] = [
         stage_name(row.sex, int(row.instar), row.moult_state == "terminal") for row in rows.itertuples()
     ]
@@ -67,7 +63,7 @@ def _read_survey(sources: Sources, sexes: list[str]) -> pd.DataFrame:
     survey = rows.pivot_table("value", "year", "stage").reindex(years)
     surveyed = survey.notna().any(axis=1)
     if surveyed.sum() < MIN_YEARS:
-        raise InputError.at(grid.source, "", message("stage_survey_too_short", least=MIN_YEARS))
+        raise InputError.at(source, "", message("stage_survey_too_short", least=MIN_YEARS))
     if not surveyed.all():
         sources.notes.append(message("stage_survey_gap", years=spans(years[~surveyed])))
     gaps = survey[surveyed].isna()
@@ -78,17 +74,14 @@ def _read_survey(sources: Sources, sexes: list[str]) -> pd.DataFrame:
 
 def _read_catch(sources: Sources, categories: list[str], years: np.ndarray) -> pd.DataFrame:
     """Return the landings, by the survey's years and by category."""
-    grid = sources.grid("catch_by_category")[0]
-    rows = read_records(grid, ["year", "category"], sources.data.decimal)
+    source, rows = sources.records("catch_by_category", ["year", "category"])
     if differing := sorted(set(rows["category"]) ^ set(categories)):
         raise InputError.at(
-            grid.source, message("place_category", name=differing[0]), message("categories_differ")
+            source, message("place_category", name=differing[0]), message("categories_differ")
         )
     catch = rows.pivot_table("value", "year", "category").reindex(years, columns=categories)
     if ((catch > 0).sum() < MIN_YEARS - 1).any():
-        raise InputError.at(
-            grid.source, "", message("category_catch_too_short", first=years[0], last=years[-1])
-        )
+        raise InputError.at(source, "", message("category_catch_too_short", first=years[0], last=years[-1]))
     if (unreported := catch.isna().any(axis=1)).any():
         sources.notes.append(message("category_catch_incomplete", years=spans(years[unreported])))
     return catch
