@@ -12,6 +12,7 @@ from ..fit import Fit
 from ..messages import message
 from ..parallel import threaded
 from ..timing import Stopwatch
+from .fleets import fleet_notes
 from .monte_carlo import monte_carlo_se, undecided_notes
 from .notes import check_beta_years, projection_notes
 from .projector import SOURCES, Projector
@@ -51,9 +52,10 @@ def with_advice_keys(fit: Fit, changes: Mapping[str, object]) -> Fit:
 
 
 def _scenarios(projector: Projector, rules: Mapping[str, Control]) -> list[Scenario]:
-    """Return the rule's scenarios, and then the user's own."""
+    """Return the rule's scenarios, and then the user's own: those of the fleets, and those written in Python."""
     scenarios = list(projector.plan.scenarios)
-    for own in [Scenario(name, projector.plan.f, rule) for name, rule in rules.items()]:
+    of_fleets = projector.scenarios[len(scenarios) :]
+    for own in of_fleets + [Scenario(name, projector.plan.f, rule) for name, rule in rules.items()]:
         if own.name == "hcr" or any(own.name in (other.name, other.label) for other in scenarios):
             raise InputError.at(message("source_own_rule", name=own.name), "", message("scenario_name_taken"))
         scenarios.append(own)
@@ -121,6 +123,7 @@ def advise_on(projector: Projector, rules: Mapping[str, Control]) -> Advice:
             *reference.notes,
             *plan.notes,
             *projection_notes(projector, projection),
+            *fleet_notes(fit.model),
             *undecided_notes(projector, largest_beta, errors),
         ),
         seconds=dict(watch),

@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import spans
+from ..fit import thin
 from ..messages import Message, message
 from .projector import Projector
-from .reference.basis import Curves
+from .reference.basis import Curves, basis_of
 from .rules.rule import Scenario
 
 LARGE_RATIO = 1.15  # of the larger ABC to the smaller
@@ -33,11 +34,13 @@ class AbcYear(NamedTuple):
     median_catch: float
     median_f: np.ndarray  # by age or category
     f_over_current: float
+    numbers_before: np.ndarray  # the mean numbers of the year before
 
     @classmethod
     def of(cls, projector: Projector, scenario: Scenario) -> "AbcYear":
         outcome = projector.project(scenario, until=projector.abc_year)
         mean_f = outcome.f[-1]
+        last_assessed = projector.draws["numbers"].values[:, -1, : outcome.numbers.shape[1]].mean(axis=0)
         return cls(
             projector=projector,
             scenario=scenario,
@@ -45,6 +48,7 @@ class AbcYear(NamedTuple):
             median_catch=float(np.median(outcome.catch[-1])),
             median_f=mean_f * np.median(outcome.total_f[-1]) / max(mean_f.sum(), 1e-300),
             f_over_current=float(mean_f.mean() / projector.f_current.mean()),
+            numbers_before=[last_assessed, *outcome.numbers][-2],
         )
 
     def catch(self, f: np.ndarray, groups: np.ndarray | slice = slice(None)) -> float:
@@ -68,8 +72,8 @@ def paired_scenarios(posterior: Projector, deterministic: Projector) -> list[tup
 
     Rows that are multiples of one F differ for the same reason, so one stands for them: the headline, or the limit.
     """
-    theirs = {scenario.label: scenario for scenario in deterministic.plan.scenarios}
-    ours = sorted(posterior.plan.scenarios, key=lambda s: (s is not posterior.headline, s.level == "target"))
+    theirs = {scenario.label: scenario for scenario in deterministic.scenarios}
+    ours = sorted(posterior.scenarios, key=lambda s: (s is not posterior.headline, s.level == "target"))
     by_name: dict[str, Scenario] = {}
     for scenario in ours:
         if scenario.label in theirs:
@@ -79,6 +83,13 @@ def paired_scenarios(posterior: Projector, deterministic: Projector) -> list[tup
 
 def _ratio(first: float, second: float) -> float:
     return max(first, second) / max(min(first, second), 1e-300)
+
+
+def _name_of_group(side: AbcYear, position: int) -> str:
+    """Return the name that an age or a category has in the last year."""
+    model = side.projector.model
+    names, _ = model.life_cycle.groups(model, side.projector.draws["F"])
+    return names[position].rpartition(" / ")[2]
 
 
 def _why_f_differs(ours: AbcYear, theirs: AbcYear) -> Message:
@@ -116,19 +127,18 @@ def _why_recruits_differ(ours: AbcYear, theirs: AbcYear, is_new: np.ndarray, rat
         return message("cause_recruits", years=years, ratio=ratio)
     if shares.argmax() == 0:
         return message("cause_recruits_per_spawner", years=years, ratio=by_curve)
-    return message("cause_spawners", years=years, year=abc_year - 1, ssb=ssb, their_ssb=their_ssb)
+    biology = basis_of(ours.projector.model, thin(ours.projector.draws, 1)).biology
+    gain = (ours.numbers_before - theirs.numbers_before) * biology.spawning_weight(0.0).ravel()
+    age = _name_of_group(ours, int((gain * np.sign(ssb - their_ssb)).argmax()))
+    return message("cause_spawners", years=years, year=abc_year - 1, ssb=ssb, their_ssb=their_ssb, age=age)
 
 
 def _why_survivors_differ(ours: AbcYear, theirs: AbcYear, is_old: np.ndarray, ratio: float) -> Message:
     """Return the age or category that holds most of the difference."""
-    model = ours.projector.model
-    f = ours.projector.draws["F"]
     gain = ours.catch_by_group(ours.median_f) - theirs.catch_by_group(ours.median_f)
-    largest = int(np.where(is_old, gain * np.sign(ratio - 1), -np.inf).argmax())
-    names, _ = model.life_cycle.groups(model, f)
-    if f.dims[-1] != "age":
-        return message("cause_survivors", ratio=ratio, group=names[largest])
-    group = message("fish_of_age", age=names[largest].rpartition(" ")[2], year=ours.projector.abc_year)
+    group = _name_of_group(ours, int(np.where(is_old, gain * np.sign(ratio - 1), -np.inf).argmax()))
+    if "age" in ours.projector.draws.dims:
+        group = message("fish_of_age", age=group, year=ours.projector.abc_year)
     return message("cause_survivors", ratio=ratio, group=group)
 
 

@@ -6,6 +6,7 @@ import xarray as xr
 
 from ..fit import Fit, thin
 from ..summaries import interval
+from .fleets import fleet_table
 from .projector import Projector
 from .reevaluation import reevaluation
 from .reference.basis import basis_of
@@ -114,6 +115,8 @@ def further_tables(projector: Projector, summary: pd.DataFrame, paths: xr.Datase
         tables["rule_as_catch"] = rule_as_catch(model, reference, thin(reference.draws, DRAWS_FOR_RULE))
     if projector.future.sexes:
         tables["catch_by_sex"] = catch_by_sex(paths, projector.future.sexes)
+    if shares := projector.fleet_shares:
+        tables["fleets"] = fleet_table(projector.fit, projector.past, shares, projector.scenarios, paths)
     if model.settings.earlier_advice:
         tables["abc_reevaluation"] = reevaluation(projector)
     if model.shown:

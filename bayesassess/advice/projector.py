@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from statistics import NormalDist
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from ..draws import history, in_regime
 from ..fit import Fit, thin
 from ..inputs.settings.advice import HarvestRule
 from ..inputs.variants import variant
+from .fleets import FleetShares, ScaledFleets, fleet_scenarios
 from .managers.forecast_error import Forecaster
 from .managers.perfect import Perfect
 from .projection.caps import capped
@@ -26,6 +27,9 @@ from .reference.msy import equilibrium_years
 from .reference.points import REFERENCE_DRAWS, Reference
 from .rules.choice import rule_of
 from .rules.rule import LongRun, Scenario, Taken, constant
+
+if TYPE_CHECKING:
+    from ..life_cycles.ages.future import AgeFuture
 
 SOURCES = ("noise", "state", "curve")
 YEARS_TO_GOAL = 10
@@ -51,6 +55,8 @@ class Projector:
         The year in which the SSB is to be above the target and, if there is such a goal, the limit.
     plan, headline
         The rule's scenarios, and the one that the ABC comes from.
+    scenarios
+        The rule's scenarios, and then those that scale a fleet's F.
     """
 
     def __init__(
@@ -82,6 +88,8 @@ class Projector:
 
         self.plan = self.rule.plan(cast(Any, self))
         self.headline = next(each for each in self.plan.scenarios if each.label == self.rule.headline)
+        self.fleet_shares = FleetShares.of(fit)
+        self.scenarios = self.plan.scenarios + fleet_scenarios(fit.model, self.fleet_shares, self.f_current)
 
     @property
     def present_ssb(self) -> np.ndarray:
@@ -101,7 +109,10 @@ class Projector:
         """Project a scenario to the end of the year `until`, by default the last, under a manager."""
         policy = Policy(scenario, self.reference.thresholds, self.harvest_rule)
         n_years = None if until is None else until - int(self.future.years[0]) + 1
-        return project(self.future, policy, manager or self.convention, n_years)
+        start = self.future
+        if isinstance(scenario, ScaledFleets):
+            start = cast("AgeFuture", start).with_catch_weights_times(scenario.catch_weight_ratio)
+        return project(start, policy, manager or self.convention, n_years)
 
     @cached_property
     def headline_outcome(self) -> Outcome:

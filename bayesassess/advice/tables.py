@@ -138,7 +138,11 @@ def abc_row(scenario: Scenario, outcome: Outcome, projector: Projector) -> dict[
         "f_over_f_current": outcome.f[t].mean() / future.f_current.mean(),
         "exploitation_percent": 100 * catch / outcome.biomass[t].mean(),
     }
-    for name, part in future.catch_parts(outcome.catch_by_group[t]).items():
+    parts = future.catch_parts(outcome.catch_by_group[t])
+    if projector.fleet_shares:
+        shares = projector.fleet_shares.under(scenario)
+        parts |= dict(zip(shares.names, shares.of_tonnes @ outcome.catch_by_group[t], strict=True))
+    for name, part in parts.items():
         row[f"abc_{name}_tonnes"] = part * (abc / catch if catch else 1)
     row["expected_catch_tonnes"] = catch
     row |= projector.abc_year_stock.f_columns(outcome.f[t])
