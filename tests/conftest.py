@@ -24,6 +24,19 @@ def comparison(posterior):
 
 
 @pytest.fixture(scope="session")
+def written(comparison, tmp_path_factory):
+    """The results folder of a bundled stock's posterior, in one language."""
+
+    @functools.cache
+    def write(name, lang):
+        folder = tmp_path_factory.mktemp(name)
+        ba.write_results(comparison(name), folder, lang=lang)
+        return folder
+
+    return write
+
+
+@pytest.fixture(scope="session")
 def mackerel():
     return ba.load_model("spanish_mackerel")
 

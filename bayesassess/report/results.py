@@ -13,6 +13,7 @@ from ..advice.reference.curve_table import curve_table
 from ..advice.result import Advice
 from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
+from ..diagnostics.predictions import index_predictions
 from ..diagnostics.refits import fit_or_fail
 from ..diagnostics.sensitivity import histories, m_cases
 from ..draws import has_curve
@@ -27,6 +28,7 @@ from . import contents
 from .folder import RECORD, earlier_record, kept_notice, recover, replacing
 from .frasyr import frasyr_files
 from .page.render import evaluation_page, report_html
+from .process import process_table
 from .record import record_of
 from .tables import csv_bytes
 from .text import Result, advice_in, fit_in
@@ -162,7 +164,7 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def _fit_tables(fit: Fit) -> dict[str, pd.DataFrame]:
-    """Return the indices' parameters, and a point estimate's other curves and its history under each other M."""
+    """Return the tables that follow from the fit alone, whatever the advice."""
     tables = {}
     if "series" in fit.draws.coords:
         series = fit.draws["series"].values
@@ -171,6 +173,11 @@ def _fit_tables(fit: Fit) -> dict[str, pd.DataFrame]:
             for name in INDEX_PARAMETERS
             if name in fit.draws
         )
+    if fit.method in ("bayesian", "mixture"):
+        if predictions := index_predictions(fit):
+            tables["index_predictions"] = predictions.table
+        if (process := process_table(fit)) is not None:
+            tables["process"] = process
     if fit.method == "deterministic" and fit.converged and has_curve(fit.draws):
         tables["stock_recruit"] = curve_table(fit)
         if cases := m_cases(fit.model):

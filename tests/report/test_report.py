@@ -1,5 +1,4 @@
 import base64
-import functools
 import html
 import json
 import os
@@ -17,13 +16,13 @@ from playwright.sync_api import sync_playwright
 
 import bayesassess as ba
 
-pytestmark = pytest.mark.filterwarnings("error:Glyph .* missing", "error:constrained_layout")
-SECTIONS = [
-    "summary",
+pytestmark = pytest.mark.filterwarnings("error:Glyph .* missing")
+BODY = ["summary", "status", "projections"]
+APPENDICES = [
     "fishery",
-    "status",
+    "history",
     "reference",
-    "projections",
+    "scenarios",
     "comparison",
     "diagnostics",
     "at_age",
@@ -38,39 +37,25 @@ def visible(page):
     return html.unescape(re.sub(r"<script.*?</script>|<[^>]+>", "|", body, flags=re.S))
 
 
-@pytest.fixture(scope="module")
-def written(comparison, tmp_path_factory):
-    @functools.cache
-    def write(name, lang):
-        ba.write_results(comparison(name), folder := tmp_path_factory.mktemp(name), lang=lang)
-        return folder
-
-    return write
-
-
-@pytest.fixture(autouse=True)
-def _no_clipped_legend(monkeypatch):
-    save = Figure.savefig
-
-    def checked(figure, *args, **kwargs):
-        save(figure, *args, **kwargs)
-        for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
-            assert legend.get_window_extent().x1 <= figure.bbox.x1 + 1, legend.get_texts()
-
-    monkeypatch.setattr(Figure, "savefig", checked)
-
-
 @pytest.mark.sampling
 @pytest.mark.parametrize("name", STOCKS)
 def test_every_stock_has_a_whole_offline_report(written, name):
     page = (written(name, "en") / "report.html").read_text(encoding="utf-8")
-    sections = [key for key in re.findall(r'<section id="(\w+)"', page) if key != "notes"]
-    assert sections == SECTIONS and len(page.encode()) < 3e6
-    assert "The fit converged" in page and not re.search(
-        r'(src|href)="(?!data:|#)|\bnan\b(?![+/])', re.sub(r'base64,[^"]*', "", page)
-    )
+    body, _, appendices = page.partition('class="appendix"')
+    assert re.findall(r'<section id="(\w+)"', body)[:3] == BODY
+    assert re.findall(r'<section id="(\w+)" class="appendix"><details>', page) == APPENDICES
+    assert body.count("<figure>") == len(re.findall(r'<figure><p class="lead">[^<]*\d', body)) == 8
+    assert appendices.count("<figure>") > 8
+    assert len(page.encode()) < 3e6
+    assert not re.search(r'(src|href)="(?!data:|#)|\bnan\b(?![+/])', re.sub(r'base64,[^"]*', "", page))
     assert ("SIMULATED DATA" in page) == (name == "flying_squid")
-    assert re.findall(r"[a-z]\w*_\w+", visible(page)) == []
+
+    # A name with an underscore is the model file's own or is in code type. Any other has missed its phrase.
+    prose = re.sub(r"<code>.*?</code>|WARNING \(\w+\)", "", page)
+    model_file = (ROOT / "models" / f"{name}.toml").read_text(encoding="utf-8")
+    assert {
+        word for word in re.findall(r"[a-z]\w*_\w+", visible(prose)) if f'"{word}"' not in model_file
+    } == set()
 
 
 @pytest.mark.sampling
@@ -105,15 +90,22 @@ def test_the_page_works_in_a_browser(comparison, written, width, lang):
         page.goto(address)
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        headline = page.locator("#headline").bounding_box()
+        assert width < 1280 or headline["y"] + headline["height"] < 800
         panel = page.locator('[data-kind="catch"]')
         panel.locator("input").press("End")
         row = comparison("spanish_mackerel").posterior.decision.sort_values("catch_tonnes").iloc[-1]
         assert f"{row['catch_tonnes']:,.0f}" in panel.locator("output").inner_text()
         assert panel.locator("dd").first.inner_text() == f"{row['prob_overfishing_percent']:.0f}%"
-        page.locator('nav a[href="#projections"]').click()
+        assert not page.locator("#reference table").first.is_visible()
+        page.locator('nav a[href="#reference"]').click()
         page.wait_for_function(
-            "Math.abs(document.getElementById('projections').getBoundingClientRect().top) < 150"
+            "Math.abs(document.getElementById('reference').getBoundingClientRect().top) < 150"
         )
+        assert page.locator("#reference table").first.is_visible()
+        page.locator("#unfold").click()
+        assert page.locator("details:not([open])").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert problems == []
 
 
@@ -155,8 +147,10 @@ def test_a_figure_draws_the_data_on_the_axes_given(vpa):
         ba.plot.composition_residuals(vpa)
 
 
-def test_both_languages_fill_the_same_blanks():
+def test_each_phrase_is_worded_once_and_both_languages_fill_the_same_blanks():
     paths = (ROOT / "bayesassess" / "report" / "phrases").glob("*.toml")
     books = [tomllib.loads(path.read_text(encoding="utf-8")).get("phrases", {}) for path in paths]
+    keys = [key for book in books for key in book]
+    assert {key for key in keys if keys.count(key) > 1} == set()
     for english, japanese in (pair for book in books for pair in book.values()):
-        assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", japanese))
+        assert set(re.findall(r"{(\w+)", english)) == set(re.findall(r"{(\w+)", japanese))

@@ -44,6 +44,10 @@ def _of_the_fit(material: Material) -> Iterator[Image | Sheet]:
     yield from _index_fits(material)
     if "composition_sd" in fit.draws or "survey_sd" in fit.draws:
         yield material.image("residuals", fits.composition_residuals)
+    if "process" in tables:
+        parameters = tables["process"][tables["process"]["year"].isna()]
+        if len(parameters):
+            yield material.make.table(material.t("t_process"), "process", parameters)
     if "ridge" in tables:
         bias = tables["ridge"].set_index("ridge")[["mohns_rho"]]
         yield material.make.image(material.t("f_ridge"), series.lines, fit, bias, "mohns_rho", "ridge")

@@ -1,0 +1,48 @@
+"""process.csv, which says what a posterior let move from year to year, and by how much."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..fit import Fit
+from ..summaries import interval
+
+COLUMNS = ["quantity", "name", "year", "estimate", "p05", "p95"]
+# Variables of the draws. Those by year come first, and then the parameters that govern them.
+QUANTITIES = (
+    "recruit_deviation",
+    "survival_effect",
+    "catchability_drift",
+    "recruit_sd",
+    "recruit_rho",
+    "survival_effect_sd",
+    "catchability_drift_sd",
+    "index_tail",
+    "m_multiplier",
+)
+
+
+def _by_index(values: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
+    if "drifting_index" not in values.dims:
+        yield "", values
+        return
+    for name in values["drifting_index"].values:
+        yield str(name), values.sel(drifting_index=name)
+
+
+def process_table(fit: Fit) -> pd.DataFrame | None:
+    """Return the median and 90% interval of each of `QUANTITIES` that the fit estimated, or None if it has none."""
+    parts = []
+    for quantity in QUANTITIES:
+        if quantity not in fit.draws:
+            continue
+        for name, values in _by_index(fit.draws[quantity]):
+            by_year = values.values.reshape(fit.n_draws, -1)
+            if not (np.ptp(by_year, axis=0) > 0).any():  # it was fixed
+                continue
+            years = values[values.dims[-1]].values if values.ndim > 1 else [pd.NA]
+            labels = {"quantity": quantity, "name": name, "year": pd.array(years, "Int64")}
+            parts.append(pd.DataFrame(labels | interval(by_year)))
+    return pd.concat(parts, ignore_index=True).dropna(subset="estimate")[COLUMNS] if parts else None
