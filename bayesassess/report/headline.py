@@ -14,7 +14,7 @@ from ..messages import Message
 from .digits import chance, figures, ratio, supported, tonnes, within_error
 from .quoted import is_simulated, quoted_projection
 from .tables import projected_quantities
-from .text import Result, advice_in, explanations, fit_in
+from .text import Result, advice_in, fit_in
 from .words import Words
 
 
@@ -45,11 +45,15 @@ def headline_rows(result: Result, t: Words) -> list[Row]:
 
 def abc_tonnes(advice: Advice, t: Words) -> str:
     """Return the ABC with its unit, to the figures that its Monte Carlo error allows."""
-    return t("tonnes", value=within_error(advice.projector.abc, _errors(advice).get("abc_tonnes")))
+    return t("tonnes", value=within_error(advice.projector.abc, advice.monte_carlo_se["abc_tonnes"]))
 
 
-def _errors(advice: Advice) -> dict[str, float | None]:
-    return dict(getattr(advice, "monte_carlo_se", {}))
+def _error(error: float | None, t: Words, unit: str = "") -> str:
+    """Return a Monte Carlo error in words, or nothing where there is none."""
+    if not error:
+        return ""
+    size = figures(error, 2 if error >= 10 else 1)
+    return t("monte_carlo_error", error=t(unit, value=size) if unit else size)
 
 
 def _cautions(fit: Fit, t: Words) -> Iterator[Row]:
@@ -68,8 +72,7 @@ def _abc(advice: Advice, t: Words) -> Iterator[Row]:
         name=t.name(first["scenario"]),
         lower=tonnes(first["abc_tonnes"], t),
     )
-    error = _errors(advice).get("abc_tonnes")
-    detail = t.clauses(basis, t("monte_carlo_error", error=tonnes(float(f"{error:.2g}"), t)) if error else "")
+    detail = t.clauses(basis, _error(advice.monte_carlo_se["abc_tonnes"], t, "tonnes"))
     yield Row("abc", t("abc_for", year=first["year"]), abc_tonnes(advice, t), detail, abc)
 
     if reserve := advice.model.settings.harvest_rule.reserve:
@@ -104,7 +107,7 @@ def _goal(advice: Advice, t: Words) -> Iterator[Row]:
     if advice.goal not in projected_quantities(advice) or not is_simulated(advice):
         return
     percent = quoted_projection(advice, advice.goal).at[advice.headline, advice.goal_year]
-    manager = "shortcut" if advice.evaluation else advice.projector.convention.name
+    manager = "shortcut" if advice.evaluation else advice.manager
     label = t(f"above_{advice.goal}_in", year=advice.goal_year)
     yield Row("goal", label, chance(percent, t), t("goal_detail", manager=t(f"by_{manager}")), percent)
 
@@ -116,7 +119,7 @@ def _goal(advice: Advice, t: Words) -> Iterator[Row]:
         detail += t("beta_limit_goal", year=rule.limit_goal_year)
     beta = advice.largest_beta
     if advice.evaluation:
-        known = t(f"beta_of_{advice.projector.convention.name}", beta=_beta(beta, advice, t))
+        known = t(f"beta_of_{advice.manager}", beta=_beta(beta, advice, t))
         detail = t.clauses(detail, known)
         beta = advice.evaluation.largest_beta["shortcut"]
     yield Row("largest_beta", t("largest_beta"), _beta(beta, advice, t), detail, beta)
@@ -157,19 +160,21 @@ def _status(advice: Advice, t: Words) -> Iterator[Row]:
 
 
 def _deterministic(result: Advice | Comparison, t: Words) -> Iterator[Row]:
-    if not isinstance(result, Comparison):
-        if result.fit.method in ("bayesian", "mixture"):
-            yield Row("deterministic_abc", t("deterministic_abc"), t("not_compared"))
-        return
+    """Yield the deterministic method's ABC beside a posterior's, and the cause of any large difference."""
+    advice = advice_in(result)
     other = result.deterministic
-    decided = result.decision[result.decision["label"] == "deterministic_abc"].iloc[0]
+    if other is None:
+        if advice.fit.method in ("bayesian", "mixture"):
+            yield Row("deterministic_abc", t("deterministic_abc"), t("none"), t("other_cannot_run"))
+        return
+    catch = other.projector.abc
     detail = t("other_detail", method=t.method(other.fit), ssb=tonnes(other.status["ssb_tonnes"], t))
-    if result.posterior.p_star_catch is not None:
-        detail = t.clauses(detail, t("other_risk", chance=chance(decided["prob_overfishing_percent"], t)))
-    catch = decided["catch_tonnes"]
+    if advice.p_star_catch is not None:
+        percent = advice.projector.decision(("deterministic_abc", catch))["prob_overfishing_percent"].item()
+        detail = t.clauses(detail, t("other_risk", chance=chance(percent, t)))
     yield Row("deterministic_abc", t("deterministic_abc"), tonnes(catch, t), detail, catch)
-    for sentence in explanations(result)[:1]:
-        yield Row("explanation", t("why_they_differ"), "", t.note(sentence))
+    if isinstance(result, Comparison) and advice.headline in result.explanations:
+        yield Row("explanation", t("why_they_differ"), "", t.note(result.explanations[advice.headline]))
 
 
 def _verdict(fit: Fit, t: Words) -> Iterator[Row]:

@@ -20,7 +20,7 @@ from .tables import (
     readable,
     skipped_managers,
 )
-from .text import Result, advice_in, all_notes, explanations, fit_in
+from .text import Result, advice_in, all_notes, differences, fit_in
 from .words import Words
 
 _LEFT = 'style="text-align: left"'
@@ -68,7 +68,7 @@ def advice_html(result: Result) -> str:
     if isinstance(result, Comparison):
         parts.append(table_html(readable(breakdown_table(result, t), t), breakdown_caption(result, t)))
     small_print = [
-        *explanations(result)[1:],
+        *differences(result),
         *(f"{t('warning_label', code=code)}: {text}" for code, text in result.warnings),
         *(t("note_line", text=note) for note in all_notes(result)),
     ]

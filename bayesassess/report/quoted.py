@@ -47,7 +47,7 @@ def quoted_table(advice: Advice, t: Words) -> Quoted:
         known = advice.table(quantity).at[advice.headline, advice.goal_year]
         reason = t(
             "quote_estimated",
-            convention=t(f"convention_{advice.projector.convention.name}"),
+            convention=t(f"convention_{advice.manager}"),
             chance=chance(known, t),
             scenario=t.name(advice.headline),
             year=advice.goal_year,

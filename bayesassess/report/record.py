@@ -14,7 +14,7 @@ from ..inputs.settings.section import Keys
 from ..messages import to_json
 from ..statespace.interface import prior_table
 from ..storage import FORMAT_VERSION, draws_digest
-from .text import Result, all_notes, explanations, fit_in
+from .text import Result, all_notes, differences, fit_in
 
 LIBRARIES = (
     "bayesassess",
@@ -48,7 +48,7 @@ def _settings_taken(advice: Advice) -> Keys:
 
 
 def _of_advice(advice: Advice) -> Keys:
-    manager = advice.projector.convention.name
+    manager = advice.manager
     largest_betas = {manager: advice.largest_beta}
     if advice.evaluation:
         largest_betas |= advice.evaluation.largest_beta
@@ -60,6 +60,7 @@ def _of_advice(advice: Advice) -> Keys:
         "largest_beta": advice.largest_beta,
         "largest_beta_by_manager": largest_betas,
         "projection_manager": manager,
+        "monte_carlo_se": {name: _plain(error) for name, error in advice.monte_carlo_se.items()},
         "p_star_catch_tonnes": advice.p_star_catch,
         "unseen_share_percent": 100 * advice.unseen_share,
     }
@@ -72,8 +73,7 @@ def record_of(result: Result, lang: str, diagnostics: Diagnostics | None = None)
     advice = result.posterior if isinstance(result, Comparison) else result
     sentences = {
         "warnings": [warning.text for warning in result.warnings],
-        "notes": all_notes(result),
-        "explanations": explanations(result),
+        "notes": all_notes(result) + differences(result),
     }
     record = {
         "name": model.name,
@@ -87,7 +87,6 @@ def record_of(result: Result, lang: str, diagnostics: Diagnostics | None = None)
         "lang": lang,
         "status": {key: _plain(value) for key, value in advice.status.items()},
         "notes": sentences["notes"],
-        "explanations": sentences["explanations"],
         "format_version": FORMAT_VERSION,
         "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
         "input_hashes": dict(model.input_hashes),

@@ -85,7 +85,7 @@ def csv_bytes(table: pd.DataFrame, cautions: Sequence[str] = ()) -> bytes:
 
 def knowledge(advice: Advice, t: Words) -> str:
     """Return what the manager of projection.csv is taken to know."""
-    return t(f"assuming_{advice.projector.convention.name}")
+    return t(f"assuming_{advice.manager}")
 
 
 def shaded(advice: Advice, quantity: str, t: Words) -> "Styler":

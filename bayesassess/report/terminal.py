@@ -26,7 +26,7 @@ from .tables import (
     readable,
     skipped_managers,
 )
-from .text import Result, advice_in, all_notes, diagnostics_lines, explanations, fit_in
+from .text import Result, advice_in, all_notes, diagnostics_lines, differences, fit_in
 from .words import Words
 
 SUMMARY_LINES = 32  # the command adds up to three, which say where the results are
@@ -128,7 +128,7 @@ def _everything(result: Result, t: Words) -> list[str]:
 def _breakdown_lines(comparison: Comparison, t: Words) -> list[str]:
     table = breakdown_table(comparison, t).drop(columns=["effect", "prob_goal_when_estimated_percent"])
     lines = [*wrapped(breakdown_caption(comparison, t)), plain_table(readable(table, t))]
-    return lines + [line for sentence in explanations(comparison) for line in wrapped(t.note(sentence))]
+    return lines + [line for sentence in differences(comparison) for line in wrapped(t.note(sentence))]
 
 
 def advice_text(result: Result, lang: str = "en", verbose: bool = False) -> str:

@@ -26,9 +26,9 @@ def all_notes(result: Result) -> list[str]:
     return list(dict.fromkeys([*advice.model.notes, *advice.fit.notes, *advice.notes]))
 
 
-def explanations(result: Result) -> list[str]:
+def differences(result: Result) -> list[str]:
     """Return the sentences that explain each large difference from the deterministic advice."""
-    return list(getattr(result, "explanations", ()))
+    return list(result.notes) if isinstance(result, Comparison) else []
 
 
 def diagnostics_lines(found: Diagnostics, t: Words) -> list[str]:

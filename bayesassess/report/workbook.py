@@ -15,7 +15,7 @@ from ..advice.rules.index_rule import IndexAdvice
 from .headline import headline_rows
 from .quoted import quoted_table
 from .tables import PROBABILITIES, cell_name, knowledge, projected_quantities, shade
-from .text import Result, advice_in, all_notes, explanations, fit_in
+from .text import Result, advice_in, all_notes, differences, fit_in
 from .words import Words
 
 TIDY_SHEETS = (
@@ -91,7 +91,7 @@ def _first_sheet(book: openpyxl.Workbook, result: Result, t: Words) -> None:
         _append_projection(sheet, quoted.table.rename(index=t.name), quoted.quantity, t)
 
     sheet.append([])
-    for text in (*(text for _, text in result.warnings), *explanations(result), *all_notes(result)):
+    for text in (*(text for _, text in result.warnings), *differences(result), *all_notes(result)):
         _append(sheet, [t.note(text)])
 
 

@@ -70,7 +70,7 @@ def test_a_note_in_the_record_can_be_worded_again(folder):
 
 
 def test_the_process_table_has_what_was_estimated_and_not_what_was_fixed():
-    fit = ba.load_fit(next((ROOT / "tests" / "fixtures" / "format_2").rglob("*mackerel*.nc")))
+    fit = ba.load_fit(ROOT / "tests" / "fixtures" / "format_2" / "age.nc")
     steps = np.linspace(0, 1, fit.n_draws)
     draws = fit.draws.assign_coords(index_year=[2000, 2001], drifting_index=["a", "b"]).assign(
         catchability_drift=(

@@ -19,6 +19,7 @@ from bayesassess.report.plain import width
 from bayesassess.report.terminal import advice_text
 from bayesassess.report.words import Words
 
+CASES = ROOT / "tests" / "fixtures" / "cases"
 SMALL = {"projection": {"replicates": 200}, "reference_points": {"replicates": 100}}
 
 
@@ -56,8 +57,9 @@ def in_files(folder, result):
     )
     assert tables["abc"]["abc_tonnes"].sub(decided.at["abc", "catch_tonnes"]).abs().min() < 0.01
 
-    quoted = tables.get("evaluation", tables["projection"]).fillna({"level": ""})
-    labels = pd.Series(map(scenario_label, quoted["scenario"], quoted["beta"], quoted["level"]))
+    quoted = tables.get("evaluation", tables["projection"])
+    catch_levels = quoted["level"].astype(object).fillna("")
+    labels = pd.Series(map(scenario_label, quoted["scenario"], quoted["beta"], catch_levels))
     goal = quoted[(labels == advice.headline) & (quoted["year"] == record["goal_year"])]
     return {
         "abc": decided.at["abc", "catch_tonnes"],
@@ -112,7 +114,7 @@ def test_a_posteriors_headline_is_the_same_everywhere(comparison, written, name)
     ("model", "changes"),
     [
         ("round_herring", SMALL),
-        ("pointhead_flounder", SMALL | {"recruitment": {"curve": "random_walk"}}),
+        (CASES / "base", SMALL | {"recruitment": {"curve": "random_walk"}}),
         (ROOT / "models/examples/ices_rule.toml", {"projection": {"replicates": 200}}),
         (ROOT / "models/examples/proxy_rule.toml", SMALL),
         (ROOT / "models/examples/index_rule.toml", {}),
@@ -184,8 +186,7 @@ def test_the_abc_has_no_more_figures_than_its_monte_carlo_error_allows(error, pr
 
 @pytest.mark.usefixtures("blank_figures")
 def test_a_manager_named_lag_keeps_its_decimals(tmp_path):
-    case = ROOT / "tests" / "fixtures" / "cases" / "evaluate-lag-column"
-    cli("run", case, "--deterministic", "--out", tmp_path, *FEW)
+    cli("run", CASES / "evaluate-lag-column", "--deterministic", "--out", tmp_path, *FEW)
     printed = cli("evaluate", tmp_path, "--manager", "lag", "--replicates", 100).stdout
     page = (tmp_path / "evaluation.html").read_text(encoding="utf-8")
     rows = {label: values for label, *values in map(cells, re.findall("<tr>.*?</tr>", page))}

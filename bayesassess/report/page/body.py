@@ -13,7 +13,7 @@ from ...draws import has_curve
 from ..figures import curves, outlook, past, reference, risk, series
 from ..quoted import quoted_knowledge, quoted_table
 from ..tables import PROBABILITIES, abc_table
-from ..text import advice_in, explanations
+from ..text import advice_in, differences
 from ..words import Words
 from . import leads
 from .parts import Image, Maker, Part, Sheet
@@ -111,7 +111,5 @@ def _projections(material: Material) -> Part:
 
 def body(material: Material) -> list[Part]:
     """Return the sections that are always open."""
-    differences = Part(
-        "differences", points=[material.t.note(text) for text in explanations(material.result)]
-    )
-    return [_summary(material), _status(material), _projections(material), differences]
+    explained = Part("differences", points=[material.t.note(text) for text in differences(material.result)])
+    return [_summary(material), _status(material), _projections(material), explained]
