@@ -1,5 +1,6 @@
 """`evaluate`: a closed loop, with a fit's draws as the truth."""
 
+import functools
 import itertools
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -7,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError, MethodError, choices
+from ..errors import InputError, MethodError, at_key, choices, require
 from ..fit import Fit
 from ..life_cycle import require_population_model
+from ..messages import message
 from .advise import with_advice_keys
-from .evaluation import Evaluation, evaluated
-from .managers.index_rule import index_procedure
+from .evaluation import Evaluation, Trial, evaluated, managed_scenarios
+from .managers.index_rule import IndexRuleManager
 from .managers.lag import Lag
 from .managers.monitoring import Monitoring
 from .managers.own import OwnManager, Procedure
@@ -20,41 +22,74 @@ from .managers.perfect import Perfect
 from .managers.shortcut import Shortcut
 from .managers.vpa import VpaManager
 from .projection.policy import Manager
-from .prospect import Prospect
+from .projector import SOURCES, Projector
 from .result import Advice
 from .rules.choice import rule_of
+from .rules.index_rule import IndexAdvice
 from .rules.rule import Scenario, constant
 
-MANAGERS = ("perfect", "lag", "shortcut", "vpa", "index_rule")
 MOST_OBSERVED_VALUES = 20_000_000  # replicates x years x ages that a manager's data may hold
 
+type Managers = Sequence[str | Procedure] | Mapping[str, Procedure] | str | Procedure | None
 
-def _run_of(name: str, procedure: Procedure | None, prospect: Prospect) -> tuple[Manager, Sequence[Scenario]]:
-    """A manager, and the scenarios that it is tried on. One with a rule of its own has a single scenario."""
-    model, future, ruled = prospect.model, prospect.future, [s for s in prospect.plan.scenarios if s.managed]
-    if procedure is None and name in ("perfect", "lag"):
-        return Perfect() if name == "perfect" else Lag(), ruled
-    if procedure is None and name == "shortcut":
-        if not np.ptp(future.present_ssb) and future.settings.error_sd is None:
-            raise MethodError.at(
-                model.origin,
-                "key projection.error_sd",
-                "a point estimate shows no assessment error",
-                "State one, such as 0.2",
-            )
-        return Shortcut(future, prospect.convention), ruled
-    if future.shape[1] > (
-        most := MOST_OBSERVED_VALUES
-        // (model.stock.catch.size + future.shape[0] * model.stock.catch.shape[1])
-    ):
+
+def _monitoring(name: str, projector: Projector) -> Monitoring:
+    """Return the source of a manager's data, unless they would take too much memory."""
+    n_future_years, n_replicates = projector.future.shape
+    n_past_years, n_ages = projector.model.stock.catch.shape
+    most = MOST_OBSERVED_VALUES // ((n_past_years + n_future_years) * n_ages)
+    if n_replicates > most:
         raise InputError.at(
-            "evaluate", "replicates", f"over the memory limit of manager {name}", f"Use at most {most:,}"
+            "evaluate", "replicates", message("manager_over_memory_limit", name=name, most=most)
         )
-    monitoring = Monitoring(model, prospect.draws, future)
-    if procedure is None and name == "vpa":
-        return VpaManager(monitoring, future.seed), ruled
-    own = Scenario(name, prospect.plan.f, constant(0.0, {}))
-    return OwnManager(name, procedure or index_procedure(model, monitoring.series), monitoring), [own]
+    return Monitoring(projector.model, projector.draws, projector.future)
+
+
+def _shortcut(projector: Projector) -> Manager:
+    if not np.ptp(projector.present_ssb) and projector.future.settings.error_sd is None:
+        place = at_key("projection.error_sd")
+        raise MethodError.at(projector.model.origin, place, message("point_estimate_has_no_error"))
+    return Shortcut(projector.future, projector.convention)
+
+
+# How each built-in manager is made. One that cannot work on the stock raises MethodError.
+MANAGERS: dict[str, Callable[[Projector], Manager]] = {
+    "perfect": lambda projector: Perfect(),
+    "lag": lambda projector: Lag(),
+    "shortcut": _shortcut,
+    "vpa": lambda projector: VpaManager(_monitoring("vpa", projector), projector.seed),
+    "index_rule": lambda projector: IndexRuleManager(_monitoring("index_rule", projector)),
+}
+
+
+def trial_of(name: str, procedure: Procedure | None, projector: Projector) -> Trial:
+    """Return a manager with its scenarios. One with a rule of its own has a single scenario."""
+    if procedure is None:
+        manager = MANAGERS[name](projector)
+    else:
+        manager = OwnManager(name, procedure, _monitoring(name, projector))
+    if isinstance(manager, OwnManager):
+        return Trial(manager, [Scenario(name, projector.plan.f, constant(0.0, {}))])
+    return Trial(manager, managed_scenarios(projector))
+
+
+def _by_name(managers: Managers) -> dict[str, Procedure | None]:
+    """Return the user's procedures by name, with None for each built-in manager."""
+    if managers is None:
+        return dict.fromkeys(MANAGERS)
+    if isinstance(managers, Mapping):
+        return dict(managers)
+    named: dict[str, Procedure | None] = {}
+    for entry in [managers] if isinstance(managers, str) or callable(managers) else managers:
+        if callable(entry):
+            name = getattr(entry, "__name__", "own").replace("<lambda>", "own")
+            named[f"{name}_{len(named)}" if name in named else name] = entry
+        elif entry in MANAGERS:
+            named[entry] = None
+        else:
+            remedy = choices(str(entry), list(MANAGERS))
+            raise InputError.at("evaluate", "manager", message("unknown_manager", name=entry), remedy)
+    return named
 
 
 def _progress_bar(total: int, shown: bool) -> Callable[[], None]:
@@ -64,19 +99,42 @@ def _progress_bar(total: int, shown: bool) -> Callable[[], None]:
         if shown:
             count = next(done)
             bar = "#" * (30 * count // total)
-            print(
-                f"\rEvaluating [{bar:<30}] {count} of {total}",
-                end="\n" if count == total else "",
-                file=sys.stderr,
-                flush=True,
-            )
+            end = "\n" if count == total else ""
+            print(f"\rEvaluating [{bar:<30}] {count} of {total}", end=end, file=sys.stderr, flush=True)
 
     return tick
 
 
+def _todays_advice(source: Fit | Advice, changes: Mapping[str, object], seed: int | None) -> Projector:
+    """Return the projector of the advice that the closed loop starts from: the one given, or as `advise` makes it."""
+    if isinstance(source, Advice) and not changes:
+        return source.projector
+    fit = with_advice_keys(source.fit if isinstance(source, Advice) else source, changes)
+    require_population_model(fit.model)
+    rule = rule_of(fit.model)
+    seed = (fit.seed or 0) if seed is None else seed
+    uncertainty = [source for source in SOURCES if source != "noise" or rule.projects_noise(fit)]
+    return Projector(fit, rule.reference(fit.draws, seed), seed, uncertainty)
+
+
+def _truth(advice: Projector, replicates: int, years: int | None, seed: int | None) -> Projector:
+    """Return the projector of the true stock, which has every source of uncertainty."""
+    model = advice.model
+    years = years or model.settings.projection.years
+    last_year = model.stock.first_projected_year + years - 1
+    goals_out_of_reach = {
+        key: None
+        for key in ("goal_year", "limit_goal_year")
+        if (getattr(advice.harvest_rule, key) or 0) > last_year
+    }
+    changes = {"projection": {"replicates": replicates, "years": years}, "harvest_rule": goals_out_of_reach}
+    fit = with_advice_keys(advice.fit, changes)
+    return Projector(fit, advice.reference, advice.seed if seed is None else seed)
+
+
 def evaluate(
     fit: Fit | Advice,
-    managers: Sequence[str | Procedure] | Mapping[str, Procedure] | str | Procedure | None = None,
+    managers: Managers = None,
     *,
     replicates: int = 1000,
     years: int | None = None,
@@ -84,63 +142,70 @@ def evaluate(
     progress: bool = True,
     **changes: object,
 ) -> Evaluation:
-    """Try the rule under managers who do not know the stock. One that cannot work on it is skipped, with the reason.
+    """Try the rule in a closed loop, under managers who do not know the stock.
+
+    Each replicate's truth is one draw of the fit. The managers who estimate the stock start from today's ABC. A
+    manager that cannot work on the stock is skipped, and `Evaluation.skipped` gives the reason.
 
     Parameters
     ----------
-    managers
-        Some of perfect, lag, shortcut, vpa and index_rule; all by default. Your own is a function, or a dict of them
-        by name. It is given the data so far (`year`, `years`, `landings`, `indices`, `catch_at_age`, `last_abc`,
-        with arrays by replicate and year), and returns the catch in tonnes for each replicate.
+    fit : Fit or Advice
+        The assessment whose draws are the truth.
+    managers : str, function, list of those, or dict of functions, optional
+        Some of `perfect`, `lag`, `shortcut`, `vpa` and `index_rule`; all by default. Your own is a function. It is
+        given the data so far (`year`, `years`, `landings`, `indices`, `catch_at_age` and `last_abc`, with arrays by
+        replicate and year), and returns the catch in tonnes for each replicate.
+    replicates : int
+        The number of simulated futures.
+    years : int, optional
+        The number of projected years; by default `projection.years`.
+    seed : int, optional
+        The seed of all future noise; by default the fit's.
+    progress : bool
+        Whether to show a progress bar.
     **changes
-        As for `advise`.
+        Tables of the model file that need no new fit, as for `advise`.
+
+    Returns
+    -------
+    Evaluation
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("round_herring"))
+    >>> found = ba.evaluate(fit, ["lag", "shortcut"], replicates=20, years=3, progress=False)
+    >>> list(found.summary["manager"].unique()), list(found.skipped)
+    (['lag'], ['shortcut'])
     """
-    fit = with_advice_keys(fit.fit if isinstance(fit, Advice) else fit, changes)
-    require_population_model(fit.model)
-    given = (
-        MANAGERS
-        if managers is None
-        else [managers]
-        if isinstance(managers, str) or callable(managers)
-        else managers
-    )
-    wanted: dict[str, Procedure | None] = dict(given) if isinstance(given, Mapping) else {}
-    for entry in () if wanted else given:
-        if isinstance(entry, str) and entry not in MANAGERS:
-            raise InputError.at(
-                "evaluate", "manager", f"unknown manager {entry!r}", choices(entry, list(MANAGERS))
-            )
-        name = (
-            entry if isinstance(entry, str) else getattr(entry, "__name__", "own").replace("<lambda>", "own")
-        )
-        wanted[name if isinstance(entry, str) or name not in wanted else f"{name}_{len(wanted)}"] = (
-            None if isinstance(entry, str) else entry
-        )
-    seed, settings = (fit.seed or 0) if seed is None else seed, fit.model.settings
-    reference = rule_of(fit.model).reference(fit.draws, seed)
-    end = fit.model.stock.first_projected_year + (years := years or settings.projection.years) - 1
-    late = {
-        key: None
-        for key in ("goal_year", "limit_goal_year")
-        if (getattr(settings.harvest_rule, key) or 0) > end
-    }
-    fit = with_advice_keys(
-        fit, {"projection": {"replicates": replicates, "years": years}, "harvest_rule": late}
-    )
-    prospect, runs, skipped = Prospect(fit, reference, seed), [], {}
+    if isinstance(fit, IndexAdvice):
+        require_population_model(fit.model)
+    require("evaluate", fit, Fit, Advice)
+    wanted = _by_name(managers)
+    if not wanted:
+        raise MethodError(message("no_manager_named"))
+    advice = _todays_advice(fit, changes, seed)
+    projector = _truth(advice, replicates, years, seed)
+
+    trials = []
+    skipped = {}
     for name, procedure in wanted.items():
         try:
-            runs.append(_run_of(name, procedure, prospect))
+            trials.append(trial_of(name, procedure, projector))
         except MethodError as reason:
-            skipped[name] = str(reason)
-    if not runs:
+            skipped[name] = reason.message
+    if not trials:
+        reasons = [
+            message("manager_cannot_work", name=name, reason=reason) for name, reason in skipped.items()
+        ]
         raise MethodError(
-            "\n".join(f"Manager {name} cannot work on this stock. {why}" for name, why in skipped.items())
-            or "No manager was named."
+            functools.reduce(lambda lines, line: message("two_lines", first=lines, second=line), reasons)
         )
-    first = fit.model.settings.projection.interim_years
-    perfect = {
-        s.label: float(prospect.project(s, Perfect()).catch[first:].mean()) for s in prospect.plan.scenarios
+
+    years_of_rule = slice(projector.future.settings.interim_years, None)
+    perfect_catch = {
+        scenario.label: float(projector.project(scenario, Perfect()).catch[years_of_rule].mean())
+        for scenario in managed_scenarios(projector)
     }
-    tick = _progress_bar(sum(len(scenarios) for _, scenarios in runs), progress)
-    return replace(evaluated(fit, prospect, runs, perfect, tick), skipped=skipped)
+    tick = _progress_bar(sum(len(trial.scenarios) for trial in trials), progress)
+    return replace(evaluated(projector.fit, projector, trials, perfect_catch, tick, advice), skipped=skipped)

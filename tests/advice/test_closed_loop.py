@@ -8,12 +8,13 @@ import pytest
 from helpers import ROOT, cli
 
 import bayesassess as ba
-from bayesassess.advice.closed_loop import _run_of
+from bayesassess.advice.closed_loop import trial_of
+from bayesassess.advice.evaluation import as_followed
 from bayesassess.advice.managers.lag import Lag
 from bayesassess.advice.managers.perfect import Perfect
 from bayesassess.advice.measures import catch_measures, risks, symmetric_aav
 from bayesassess.advice.projection.catch import f_for_catch
-from bayesassess.advice.prospect import Prospect
+from bayesassess.advice.projector import Projector
 from bayesassess.advice.rules.rule import constant
 from bayesassess.population.catch import caught_share
 
@@ -27,14 +28,15 @@ def exact():
     )
 
 
-def prospect(fit, uncertainty=("noise", "state", "curve"), **changes):
+def projector(fit, uncertainty=("noise", "state", "curve"), **changes):
     advice = ba.advise(fit, **changes)
-    return Prospect(advice.fit, advice._reference, 1, uncertainty)
+    return Projector(advice.fit, advice.projector.reference, 1, uncertainty)
 
 
 def run(ahead, name, scenario=None):
-    manager, scenarios = _run_of(name, None, ahead)
-    return ahead.project(scenarios[0] if name == "index_rule" else scenario or ahead.headline, manager)
+    manager, scenarios = trial_of(name, None, ahead)
+    scenario = scenarios[0] if name == "index_rule" else scenario or ahead.headline
+    return ahead.project(as_followed(scenario, manager, ahead), manager)
 
 
 def spread(fit, sd):
@@ -64,7 +66,7 @@ def test_measures_by_hand():
 
 
 def test_1_no_error_and_no_lag_is_the_open_loop(exact):
-    ahead = prospect(exact, projection={"interim_years": 0})
+    ahead = projector(exact, projection={"interim_years": 0})
 
     class Current(Lag):
         def decide(self, policy, record):
@@ -77,32 +79,30 @@ def test_1_no_error_and_no_lag_is_the_open_loop(exact):
 
 @pytest.mark.parametrize("interim", [1, 2])
 def test_2_without_noise_a_lag_costs_nothing(exact, interim):
-    ahead = prospect(exact, (), projection={"interim_years": interim})
+    ahead = projector(exact, (), projection={"interim_years": interim})
     np.testing.assert_allclose(run(ahead, "lag").catch, run(ahead, "perfect").catch, rtol=1e-5)
 
 
 def test_3_the_shortcut_without_error_is_the_lag(exact):
-    ahead = prospect(exact, projection={"error_sd": 0})
+    ahead = projector(exact, projection={"error_sd": 0})
     np.testing.assert_array_equal(run(ahead, "shortcut").catch, run(ahead, "lag").catch)
 
 
 def test_4_and_5_the_first_abc_is_one_number_and_the_open_loops_mean(exact):
-    ahead = prospect(exact, projection={"replicates": 20_000, "years": 3})
+    ahead = projector(exact, projection={"replicates": 20_000, "years": 3})
     first, open_loop = run(ahead, "lag").catch[1], run(ahead, "perfect")
     assert open_loop.ssb[1].min() > ahead.reference.thresholds.limit and np.ptp(first) < 1e-5 * first[0]
     assert first[0] == pytest.approx(open_loop.catch[1].mean(), rel=0.003)
 
 
 def test_6_a_set_catch_is_the_catch_taken(exact):
-    calm, noisy = prospect(exact, ()), prospect(exact)
-    assert calm.choice.taking(calm.abc, calm.plan.f).next_ssb == pytest.approx(
-        run(calm, "perfect").ssb[2], rel=1e-5
-    )
-    np.testing.assert_allclose(noisy.choice.taking(noisy.abc, noisy.plan.f).catch, noisy.abc, rtol=1e-5)
+    calm, noisy = projector(exact, ()), projector(exact)
+    assert calm.taking(calm.abc, calm.plan.f).next_ssb == pytest.approx(run(calm, "perfect").ssb[2], rel=1e-5)
+    np.testing.assert_allclose(noisy.taking(noisy.abc, noisy.plan.f).catch, noisy.abc, rtol=1e-5)
 
 
 def test_7_a_stock_seen_k_times_too_large_gives_k_times_the_catch(exact):
-    stock = prospect(exact, (), projection={"interim_years": 0}).choice.stock
+    stock = projector(exact, (), projection={"interim_years": 0}).abc_year_stock
     # The recruits are not yet seen, so they come from the curve.
     seen, true = (own.fishable(stock.f_current)[:, 1:] for own in (stock.foreseen(1.3), stock))
     np.testing.assert_allclose(seen, 1.3 * true)
@@ -111,7 +111,7 @@ def test_7_a_stock_seen_k_times_too_large_gives_k_times_the_catch(exact):
 @pytest.mark.parametrize("manager", ["lag", "shortcut", "vpa", "index_rule"])
 def test_8_no_peeking(exact, manager):
     def abcs(factor):
-        ahead = prospect(exact)
+        ahead = projector(exact)
         # The truth's recruits of 2028 and 2029, which the ABC for 2029 must not have seen.
         noise = ahead.future.noise
         ahead.future.multipliers = {t: noise[t] * (factor if t in (3, 4) else 1) for t in range(6)}
@@ -123,25 +123,25 @@ def test_8_no_peeking(exact, manager):
 
 
 def test_9_a_vpa_of_exact_data_is_the_lag(exact):
-    ahead = prospect(exact, ())
+    ahead = projector(exact, ())
     np.testing.assert_allclose(run(ahead, "vpa").catch, run(ahead, "lag").catch, rtol=0.002)
-    assert np.nanmax(np.abs(run(prospect(exact), "vpa").ssb_error)) < 0.01
+    assert np.nanmax(np.abs(run(projector(exact), "vpa").ssb_error)) < 0.01
 
 
 def test_10_no_fishing_and_an_indexs_scale_do_not_depend_on_the_manager(exact):
-    ahead = prospect(exact)
-    unfished = replace(ahead.headline, rule=constant(0.0, {}))
+    ahead = projector(exact)
+    unfished = replace(ahead.headline, name="unfished", rule=constant(0.0, {}))
     for name in ("lag", "shortcut", "vpa"):
         np.testing.assert_allclose(run(ahead, name, unfished).ssb, ahead.project(unfished, Perfect()).ssb)
     index = pd.read_csv(BASE.parent / "index.csv", index_col=0) * 50
-    scaled = prospect(ba.fit_deterministic(exact.model.update(data={"indices": index})))
+    scaled = projector(ba.fit_deterministic(exact.model.update(data={"indices": index})))
     for name in ("vpa", "index_rule"):
         np.testing.assert_allclose(run(scaled, name).abc, run(ahead, name).abc, rtol=1e-3)
 
 
 def test_a_wider_posterior_lowers_the_safe_catch_and_raises_the_risk(exact):
-    narrow, wide = (Prospect(spread(exact, sd), prospect(exact).reference, 1) for sd in (0.2, 0.4))
-    tonnes = 0.85 * np.median(narrow.choice.stock.catch(narrow.plan.limit_f))
+    narrow, wide = (Projector(spread(exact, sd), projector(exact).reference, 1) for sd in (0.2, 0.4))
+    tonnes = 0.85 * np.median(narrow.abc_year_stock.catch(narrow.plan.limit_f))
     risk = [ahead.decision(("", tonnes))["prob_overfishing_percent"].item() for ahead in (narrow, wide)]
     assert wide.p_star_catch < narrow.p_star_catch and risk[1] > risk[0] + 5
     assert narrow.decision(("", narrow.p_star_catch))["prob_overfishing_percent"].item() == pytest.approx(

@@ -130,7 +130,7 @@ def test_long_run_points_meet_their_definitions():
     assert found["f_msy_lower"] < found["f_msy"] <= found["f_msy_upper"] <= found["f_pa"]
     assert found["f_msy"] == min(found["f_msy_uncapped"], found["f_pa"])
     # An ordinary projection, as long but with other random numbers.
-    longer = {"years": len(advice._prospect.long_run().years), "replicates": 2000}
+    longer = {"years": len(advice.projector.long_run().years), "replicates": 2000}
     at_f_lim = ba.advise(advice.fit, seed=7, ices_rule={"f_msy": found["f_lim"]}, projection=longer)
     assert at_f_lim.table("limit").loc["f_msy"].iloc[-50:].mean() == pytest.approx(50, abs=4)
 

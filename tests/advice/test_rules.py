@@ -40,7 +40,7 @@ def test_a_proxy_target_is_its_share_of_the_unfished_ssb():
     assert found["sb_msy_tonnes"] / found["sb0_tonnes"] == pytest.approx(0.3, rel=1e-4)
     assert (found["sb_limit_tonnes"], found["sb_ban_tonnes"]) == pytest.approx((ssb.min(), 0))
     recruits = advice.summary.query("quantity == 'recruits_thousands'")["estimate"]
-    flat = advice._prospect.draws
+    flat = advice.projector.draws
     assert (flat["curve_a"] * flat["curve_b"]).item() == pytest.approx(
         np.exp(np.log(recruits).mean()), rel=0.03
     )
@@ -71,7 +71,7 @@ def test_releases_add_to_recruits_without_noise(vpa):
 def test_free_regimes_are_separate_fits():
     def curve(**keys):
         advice = ba.advise(ba.fit_deterministic(flounder().update(**SMALL).update(**keys)))
-        return [advice._prospect.draws[name].item() for name in ("curve_a", "curve_b", "recruit_sd")]
+        return [advice.projector.draws[name].item() for name in ("curve_a", "curve_b", "recruit_sd")]
 
     for label, years in (("early", [1900, 2009]), ("late", [2010, 2100])):
         within = curve(
@@ -86,12 +86,12 @@ def test_both_regimes_are_recovered_and_the_wrong_one_is_riskier():
     model = stock.model.update(recruitment={"regimes": {2005: "poor"}, "regime_parameters": ["a"]}, **SMALL)
     fit = ba.sample(model, progress=False)
     good, poor = (ba.advise(fit, projection={"regime": label}) for label in ("early", "poor"))
-    ratio = (poor._prospect.draws["curve_a"] / good._prospect.draws["curve_a"]).quantile([0.025, 0.975])
+    ratio = (poor.projector.draws["curve_a"] / good.projector.draws["curve_a"]).quantile([0.025, 0.975])
     assert fit.converged and ratio[0] < 0.55 < ratio[1] < 1
 
     def risk(advice):
         """Of the poor regime's stock, fished at this advice's Fmsy."""
-        adopted = {"f_msy": advice._reference.f_msy.tolist()}
+        adopted = {"f_msy": advice.projector.reference.f_msy.tolist()}
         found = ba.evaluate(
             poor, "shortcut", years=40, replicates=300, progress=False, reference_points={"adopted": adopted}
         )

@@ -8,14 +8,19 @@ from ..projection.policy import Decision, Manager, Policy, Record
 
 
 class Forecaster(Manager):
+    """The forecast is a slope times the true SSB, plus a normal error. One that is not positive becomes the floor."""
+
     name = "forecast_error"
 
     def __init__(self, error: ForecastError, start: Future) -> None:
-        self.error, self.shocks = error, start.rng(2).standard_normal(start.shape)
+        self.error = error
+        self.shocks = start.rng(2).standard_normal(start.shape)
 
     def decide(self, policy: Policy, record: Record) -> Decision:
         stock = record.stock
-        true, seen = stock.rule_ssb(), stock.fork()
-        told = self.error.slope * true + self.error.sd_tonnes * self.shocks[stock.t]
-        seen.rescale(np.where(told > 0, told, self.error.floor_tonnes) / np.maximum(true, 1e-300))
+        true_ssb = stock.rule_ssb()
+        forecast = self.error.slope * true_ssb + self.error.sd_tonnes * self.shocks[stock.t]
+        forecast = np.where(forecast > 0, forecast, self.error.floor_tonnes)
+        seen = stock.fork()
+        seen.rescale(forecast / np.maximum(true_ssb, 1e-300))
         return Decision(policy.tonnes(seen, record.last_catch))

@@ -11,9 +11,12 @@ Procedure = Callable[[Observed], ArrayLike]
 
 
 class OwnManager(Observer):
+    """A manager with a rule of its own, which sets even the first catch."""
+
     def __init__(self, name: str, procedure: Procedure, monitoring: Monitoring) -> None:
         super().__init__(monitoring)
-        self.name, self.procedure = name, procedure
+        self.name = name
+        self.procedure = procedure
 
     def advise(self, policy: Policy, record: Record, data: Observed) -> Decision:
         return policy.quota(self.procedure(data), record.stock)

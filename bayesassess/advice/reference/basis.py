@@ -20,7 +20,7 @@ STAGE_RATES = ("transition_rate", "terminal_share", "recruit_mean", "recruit_cv"
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """F is by draw and age, on the ages of the last year."""
+    """The biology and fishery that reference points and projections assume. F is by draw and the last year's ages."""
 
     biology: Biology
     f_current: np.ndarray
@@ -28,63 +28,91 @@ class Basis:
 
     @cached_property
     def on_selectivity(self) -> np.ndarray:
-        """Current F on that shape, at the same %SPR. Per-recruit curves are of multiples of this."""
-        ratio = self.selectivity / self.selectivity.sum(axis=1, keepdims=True)
-        if np.allclose(ratio * self.f_current.sum(axis=1, keepdims=True), self.f_current):
+        """The F with the future's selectivity and current F's %SPR. Per-recruit curves are of multiples of this."""
+        shares = self.selectivity / self.selectivity.sum(axis=1, keepdims=True)
+        if np.allclose(shares * self.f_current.sum(axis=1, keepdims=True), self.f_current):
             return self.f_current
-        return ratio * self.biology.multiple_for_spr(ratio, self.biology.spr_percent(self.f_current))[:, None]
+        current_spr_percent = self.biology.spr_percent(self.f_current)
+        return shares * self.biology.multiple_for_spr(shares, current_spr_percent)[:, None]
 
 
-def basis_of(model: Model, draws: xr.Dataset) -> Basis:
-    settings, n_ages = model.settings.projection, model.age_stock.oldest[-1] + 1
-    window, unit = biology_years(model.settings, model.stock), KILOGRAMS[model.settings.data.weight_unit]
-    future = recent = biology_of(model, draws).map(lambda table: window.mean(table[..., :n_ages]))
+def _with_stated_weights(model: Model, recent: Biology) -> Biology:
+    """Return the recent biology, with any weights that [projection] states in place of its own."""
+    settings = model.settings.projection
+    unit = KILOGRAMS[model.settings.data.weight_unit]
+    future = recent
     if settings.weight_at_age:
         weight = np.array(settings.weight_at_age) * unit
         # Catch weights that were given apart keep their recent ratio to the stock's.
         ratio = recent.catch_weight / np.where(recent.weight > 0, recent.weight, np.inf)
-        future = replace(
-            recent, weight=weight, catch_weight=np.where(ratio > 0, weight * ratio, recent.catch_weight)
-        )
+        catch_weight = np.where(ratio > 0, weight * ratio, recent.catch_weight)
+        future = replace(future, weight=weight, catch_weight=catch_weight)
     if settings.catch_weight_at_age:
         future = replace(future, catch_weight=np.array(settings.catch_weight_at_age) * unit)
-    f = current_f_years(model.settings, model.stock).mean(draws["F"].values[..., :n_ages])
-    shape = settings.selectivity or model.settings.reference_points.adopted.f_msy or settings.f_current
-    selectivity = np.broadcast_to(shape, f.shape) if shape else f
+    return future
+
+
+def basis_of(model: Model, draws: xr.Dataset) -> Basis:
+    """Return the means of the recent years, or whatever the model file states in their place."""
+    settings = model.settings.projection
+    n_ages = model.age_stock.oldest[-1] + 1
+    window = biology_years(model.settings, model.stock)
+    recent = biology_of(model, draws).map(lambda table: window.mean(table[..., :n_ages]))
+    future = _with_stated_weights(model, recent)
+
+    recent_f = current_f_years(model.settings, model.stock).mean(draws["F"].values[..., :n_ages])
+    stated_shape = settings.selectivity or model.settings.reference_points.adopted.f_msy or settings.f_current
+    selectivity = np.broadcast_to(stated_shape, recent_f.shape) if stated_shape else recent_f
+    f_current = recent_f
     if settings.f_current:
-        f = np.broadcast_to(settings.f_current, f.shape)
+        f_current = np.broadcast_to(settings.f_current, recent_f.shape)
     elif settings.selectivity:
-        f = selectivity * future.multiple_for_spr(selectivity, recent.spr_percent(f))[:, None]
-    return Basis(future, f, selectivity)
+        multiple = future.multiple_for_spr(selectivity, recent.spr_percent(recent_f))
+        f_current = selectivity * multiple[:, None]
+    return Basis(future, f_current, selectivity)
+
+
+def regime_years(model: Model, regime: str | None = None) -> np.ndarray:
+    """Return whether each assessed year is in a regime, by default the one that the reference points assume."""
+    position, labels = model.settings.recruitment.regime_of(model.stock.years)
+    regime = regime or model.settings.projection.regime or labels[position[-1]]
+    return position == labels.index(regime)
 
 
 class Curves:
-    """Each draw's own curve, on arrays whose last axis is the draw. A mixture holds several kinds."""
+    """Each draw's own recruitment curve, on arrays whose last axis is the draw. A mixture holds several kinds."""
 
     def __init__(self, draws: xr.Dataset, precision: type[np.floating] = np.float64) -> None:
-        self.a, self.b = (draws[name].values.astype(precision) for name in ("curve_a", "curve_b"))
-        kind, corner = draws["curve"].values, draws["curve_corner"].values
+        self.a = draws["curve_a"].values.astype(precision)
+        self.b = draws["curve_b"].values.astype(precision)
+        kinds = draws["curve"].values
+        corners = draws["curve_corner"].values
         self.groups = [
-            (CURVES[int(k)], float(c), (kind == k) & (corner == c))
-            for k in np.unique(kind)
-            for c in np.unique(corner)
+            (CURVES[int(kind)], float(corner), (kinds == kind) & (corners == corner))
+            for kind in np.unique(kinds)
+            for corner in np.unique(corners)
         ]
 
     def __call__(self, ssb: np.ndarray) -> np.ndarray:
-        values = [recruits(curve, ssb, self.a, self.b, corner) for curve, corner, _ in self.groups]
-        return np.select([own for *_, own in self.groups], values) if values[1:] else values[0]
+        """Return the recruits, in thousands, from an SSB in tonnes."""
+        by_group = [recruits(curve, ssb, self.a, self.b, corner) for curve, corner, _ in self.groups]
+        if len(by_group) == 1:
+            return by_group[0]
+        return np.select([members for _, _, members in self.groups], by_group)
 
 
 def with_central(draws: xr.Dataset, state: bool, curve: bool) -> xr.Dataset:
-    """Draws whose present state or recruitment parameters, or both, are replaced by their medians."""
-    varying = np.ptp(draws["curve"].values) > 0 if "curve" in draws else False
-    of_curve = set(CURVE_VARIABLES + STAGE_RATES)
+    """Return draws whose present state or recruitment parameters, or both, are replaced by their medians."""
+    # Parameters of different curves have no common median, so a mixture takes its likeliest curve's.
+    of_likeliest_curve = np.ones(draws.sizes["draw"], bool)
+    if "curve" in draws:
+        kinds = draws["curve"].values.astype(int)
+        of_likeliest_curve = kinds == np.bincount(kinds).argmax()
+
     central = {}
     for name, values in draws.data_vars.items():
-        if "draw" in values.dims and (curve if name in of_curve else state):
-            # Parameters of different curves have no common median, so a mixture takes its likeliest curve's.
-            pool = values.values
-            if varying and name in of_curve:
-                pool = pool[draws["curve"].values == np.bincount(draws["curve"].values.astype(int)).argmax()]
+        of_recruitment = str(name).removeprefix("regime_") in CURVE_VARIABLES + STAGE_RATES
+        if "draw" in values.dims and (curve if of_recruitment else state):
+            pool = values.values[of_likeliest_curve] if of_recruitment else values.values
             central[name] = values.copy(data=np.broadcast_to(interval(pool)["estimate"], values.shape))
     return draws.assign(central)

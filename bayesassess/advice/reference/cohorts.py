@@ -10,12 +10,12 @@ from .basis import Curves
 
 
 def by_age(values: np.ndarray) -> np.ndarray:
-    """The same array with each age contiguous in memory, which makes NumPy several times faster here."""
+    """Return the same array with each age contiguous in memory, which makes NumPy several times faster here."""
     return np.moveaxis(np.ascontiguousarray(np.moveaxis(values, -1, 0)), 0, -1)
 
 
 class Pressure(NamedTuple):
-    """What a year's F does, per fish alive at its start."""
+    """The survival and the SSB that a year's F leaves, per fish alive at its start."""
 
     survival: np.ndarray
     spawning_weight: np.ndarray
@@ -26,16 +26,16 @@ class Pressure(NamedTuple):
 
 
 class Cohorts:
+    """The numbers at age, and the SSB of as many recent years as the lag of recruitment needs."""
+
     def __init__(
         self, numbers: np.ndarray, past_ssb: list[np.ndarray], curves: Curves, lag: int, plus_group: bool
     ) -> None:
-        self.numbers, self.ssb, self.curves, self.lag, self.plus_group = (
-            numbers,
-            list(past_ssb),
-            curves,
-            lag,
-            plus_group,
-        )
+        self.numbers = numbers
+        self.ssb = list(past_ssb)
+        self.curves = curves
+        self.lag = lag
+        self.plus_group = plus_group
 
     def advance(self, pressure: Pressure, noise: np.ndarray) -> None:
         """Survive the year, grow older and recruit. The year's SSB must already end `self.ssb`."""
@@ -44,5 +44,6 @@ class Cohorts:
         self.numbers[..., 0] = self.curves(self.parents) * noise
 
     def spawn(self, pressure: Pressure) -> np.ndarray:
+        """Record and return this year's SSB."""
         self.ssb = [*self.ssb[-self.lag - 1 :], total(self.numbers, pressure.spawning_weight)]
         return self.ssb[-1]

@@ -13,48 +13,54 @@ from .basis import Curves, basis_of
 from .msy import Equilibrium
 from .points import Reference
 
-DRAWS, REPLICATES, STEPS = 100, 1000, 21
+DRAWS = 100
+REPLICATES = 1000
+STEPS = 21
 FARTHEST = 2.5  # the largest F, in multiples of Fmsy
 
 
 def equilibrium_table(model: Model, reference: Reference, seed: int) -> pd.DataFrame:
+    """Return equilibrium.csv: the long-run SSB, catch, %SPR and exploitation rate, from no fishing to past Fmsy."""
     assert reference.f_msy is not None
-    draws, top = thin(reference.draws, DRAWS), float(reference.f_msy.max())
-    if draws.sizes["draw"] > 1:  # a point estimate keeps its replicates, so that the curve peaks at its MSY
+    draws = thin(reference.draws, DRAWS)
+    n_draws = draws.sizes["draw"]
+    if n_draws > 1:  # a point estimate keeps its replicates, so that the curve peaks at its MSY
         model = variant(model, reference_points={"replicates": REPLICATES})
     equilibrium = Equilibrium(model, draws, seed)
-    rows, biology = [], equilibrium.biology
-    for largest in np.linspace(0, FARTHEST * top, STEPS):
-        (ssb, catch), f = (
-            equilibrium.at_age(np.full(draws.sizes["draw"], largest)),
-            largest * equilibrium.shape,
-        )
-        exploitation = 100 * biology.ypr(f) / total(biology.survivorship(f), biology.weight)
-        found = {
+    biology = equilibrium.biology
+
+    rows = []
+    for largest_f in np.linspace(0, FARTHEST * float(reference.f_msy.max()), STEPS):
+        ssb, catch_at_age = equilibrium.at_age(np.full(n_draws, largest_f))
+        f = largest_f * equilibrium.shape
+        totals = {
             "ssb_tonnes": ssb,
-            "catch_tonnes": catch.sum(axis=1),
+            "catch_tonnes": catch_at_age.sum(axis=1),
             "spr_percent": biology.spr_percent(f),
-            "exploitation_percent": exploitation,
+            "exploitation_percent": 100 * biology.ypr(f) / total(biology.survivorship(f), biology.weight),
         }
-        rows += [
-            {"largest_F": largest, "quantity": name, "age": None, **interval(values)}
-            for name, values in found.items()
-        ]
-        rows += [
-            {"largest_F": largest, "quantity": "catch_at_age_tonnes", "age": age, **interval(values)}
-            for age, values in zip(model.age_stock.ages, catch.T, strict=False)
-        ]
+        for name, values in totals.items():
+            rows.append({"largest_F": largest_f, "quantity": name, "age": None, **interval(values)})
+        for age, catch in zip(model.age_stock.ages, catch_at_age.T, strict=False):
+            rows.append(
+                {"largest_F": largest_f, "quantity": "catch_at_age_tonnes", "age": age, **interval(catch)}
+            )
     return pd.DataFrame(rows).astype({"age": "Int64", "estimate": float, "p05": float, "p95": float})
 
 
 def catch_under(model: Model, draws: xr.Dataset, ssb: np.ndarray, f: np.ndarray) -> np.ndarray:
-    """By draw and SSB: what each row of `f` takes from a stock of that SSB, with the ages that would keep it there.
+    """Return, by draw and SSB, what each row of `f` takes from a stock with the ages that would keep it at that SSB.
 
     Where spawning follows the fishery, the SSB is last year's, and the stock is its offspring.
     """
-    basis, ssb = basis_of(model, draws), ssb[:, None]
-    biology, recruits = basis.biology, Curves(draws)(ssb)
-    percent = (100 * ssb / np.maximum(recruits * biology.spr(0.0), 1e-300)).clip(0.01, 100)
-    steady = biology.multiple_for_spr(basis.selectivity, percent)[..., None] * basis.selectivity
-    scale = recruits if biology.f_before_spawning.any() else ssb / biology.spr(steady)
-    return (scale * total(biology.survivorship(steady), biology.yield_weight(f[:, None]))).T
+    basis = basis_of(model, draws)
+    biology = basis.biology
+    ssb = ssb[:, None]
+    offspring = Curves(draws)(ssb)
+    replacing_spr_percent = (100 * ssb / np.maximum(offspring * biology.spr(0.0), 1e-300)).clip(0.01, 100)
+    steady_f = (
+        biology.multiple_for_spr(basis.selectivity, replacing_spr_percent)[..., None] * basis.selectivity
+    )
+    recruits = offspring if biology.f_before_spawning.any() else ssb / biology.spr(steady_f)
+    catch_per_recruit = total(biology.survivorship(steady_f), biology.yield_weight(f[:, None]))
+    return (recruits * catch_per_recruit).T

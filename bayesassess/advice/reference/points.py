@@ -10,11 +10,12 @@ import xarray as xr
 from ...summaries import interval
 
 REFERENCE_DRAWS = 500
-QUANTITIES = ("sb_msy_tonnes", "sb_limit_tonnes", "sb_ban_tonnes", "sb0_tonnes", "msy_tonnes")
+THRESHOLD_QUANTITIES = ("sb_msy_tonnes", "sb_limit_tonnes", "sb_ban_tonnes")
+QUANTITIES = (*THRESHOLD_QUANTITIES, "sb0_tonnes", "msy_tonnes")
 
 
 class Thresholds(NamedTuple):
-    """The manager's fixed SSB levels, in tonnes. NaN where a stock has none."""
+    """The manager's fixed SSB levels, in tonnes. A level that a stock lacks is NaN."""
 
     target: float
     limit: float
@@ -30,9 +31,19 @@ class PerRecruit(NamedTuple):
     spr_percent: np.ndarray
 
 
+def median_se(values: np.ndarray) -> float:
+    """Return the standard error of the median of independent draws. It is zero for a single draw.
+
+    The share of n draws that fall below the true median has a standard error of 0.5 / sqrt(n).
+    """
+    share_se = 0.5 / np.sqrt(len(values))
+    low, high = np.quantile(values, [0.5 - share_se, 0.5 + share_se])
+    return float(high - low) / 2
+
+
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Whatever is by draw is for `draws`, an even subset of the fit's."""
+    """A fit's reference points. Whatever is by draw is for `draws`, an even subset of the fit's."""
 
     draws: xr.Dataset
     thresholds: Thresholds
@@ -44,16 +55,36 @@ class Reference:
     f_msy: np.ndarray | None = None
     notes: tuple[str, ...] = ()
 
+    def _is_estimated(self, quantity: str) -> bool:
+        adopted = self.table.set_index("quantity")["adopted"]
+        return quantity in self.by_draw and np.isnan(adopted[quantity])
+
+    @property
+    def monte_carlo_se(self) -> Thresholds:
+        """The standard error of each threshold, in tonnes, that comes of using only some draws. Zero if it is fixed."""
+        errors = [
+            median_se(self.by_draw[name].values) if self._is_estimated(name) else 0.0
+            for name in THRESHOLD_QUANTITIES
+        ]
+        return Thresholds(*errors)
+
+    @property
+    def f_msy_relative_se(self) -> float:
+        """The same standard error of Fmsy, as a share of it."""
+        if not self._is_estimated("f_msy"):
+            return 0.0
+        largest_f = self.by_draw["f_msy"].values.max(axis=1)
+        return median_se(largest_f) / float(np.median(largest_f))
+
 
 def points_table(
     adopted: dict[str, float], estimates: dict[str, np.ndarray]
 ) -> tuple[pd.DataFrame, Thresholds]:
-    table = pd.DataFrame(
-        {
-            "quantity": name,
-            "adopted": adopted.get(name, np.nan),
-            **interval(estimates.get(name, np.array([np.nan]))),
-        }
-        for name in dict.fromkeys([*QUANTITIES, *estimates])
-    )
-    return table, Thresholds(*table["adopted"].fillna(table["estimate"])[:3])
+    """Return reference_points.csv, and the thresholds: each is the adopted value, or else the median estimate."""
+    rows = []
+    for name in dict.fromkeys([*QUANTITIES, *estimates]):
+        by_draw = estimates.get(name, np.array([np.nan]))
+        rows.append({"quantity": name, "adopted": adopted.get(name, np.nan), **interval(by_draw)})
+    table = pd.DataFrame(rows)
+    in_force = table["adopted"].fillna(table["estimate"])
+    return table, Thresholds(*in_force[: len(THRESHOLD_QUANTITIES)])

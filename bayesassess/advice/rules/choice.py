@@ -10,6 +10,7 @@ from .short_forecast import ShortForecast
 
 
 def rule_of(model: Model) -> Rule:
+    """Return the rule whose table is in the model file, or else FRA's usual one if there is a curve."""
     settings = model.settings
     if settings.abc_rule:
         return EarlierAbc(model, settings.abc_rule)
@@ -17,4 +18,6 @@ def rule_of(model: Model) -> Rule:
         return Proxy(model, settings.proxy_rule)
     if settings.ices_rule:
         return Ices(model, settings.ices_rule)
-    return ShortForecast(model) if settings.recruitment.curve == "random_walk" else HarvestControl(model)
+    if settings.recruitment.curve == "random_walk":
+        return ShortForecast(model)
+    return HarvestControl(model)

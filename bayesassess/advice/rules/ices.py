@@ -1,7 +1,7 @@
 """ICES's MSY advice rule, its catch scenarios and its summary table. Every F is an Fbar."""
 
-import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,76 +10,52 @@ import xarray as xr
 from ...draws import history
 from ...inputs.model import Model
 from ...inputs.settings.rules import IcesRule
+from ...messages import Message, message
 from ..reference.basis import basis_of
 from ..reference.points import Reference, Thresholds
-from .ices_points import IcesPoints, brake
-from .rule import LongRun, Outlook, Plan, Rule, Scenario, Taken, constant, current_f_scenario
+from .ices_points import IcesPoints, brake, brake_in_year
+from .ices_scenarios import AdviceYear
+from .rule import LongRun, Plan, Rule, Scenario, State, constant, current_f_scenario
 
-LEAST_SSB_SD, LARGEST_FBAR = 0.2, 5.0
+if TYPE_CHECKING:
+    from ..projector import Projector
+
+LEAST_SSB_SD = 0.2
+NORMAL_95 = 1.645  # the standard normal's 95th percentile
 
 
 def fbar(model: Model, f: np.ndarray, ages: tuple[int, int]) -> np.ndarray:
-    """The unweighted mean over those ages, both ends included."""
+    """Return the unweighted mean F over those ages, both ends included."""
     first, last = np.array(ages) - model.age_stock.ages[0]
     return f[..., first : last + 1].mean(axis=-1)
 
 
 def b_pa(b_lim: float, ssb_sd: float) -> float:
-    return b_lim * float(np.exp(1.645 * ssb_sd))
+    """Return the estimate of SSB at which the true one has a 5% chance of being below Blim."""
+    return b_lim * float(np.exp(NORMAL_95 * ssb_sd))
 
 
 def f_pa(f_lim: float, f_sd: float) -> float:
-    """ICES's former definition. Today's is the F that keeps the long-run risk to Blim at 5%."""
-    return f_lim / b_pa(1, f_sd)
+    """Return Fpa by ICES's former definition. Today's is the F that keeps the long-run risk to Blim at 5%."""
+    return f_lim / float(np.exp(NORMAL_95 * f_sd))
 
 
 def rounded(value: float) -> str:
-    """As ICES prints an F or a percentage: two figures, or three from a leading 1."""
-    if not np.isfinite(value) or value == 0:
-        return "" if value else "0"
+    """Return an F or a percentage as ICES prints it: with two figures, or three from a leading 1."""
+    if not np.isfinite(value):
+        return ""
+    if value == 0:
+        return "0"
     figures = 3 if f"{abs(value):e}"[0] == "1" else 2
     places = figures - 1 - int(np.floor(np.log10(abs(value))))
     return f"{round(value, places):.{max(places, 0)}f}"
 
 
-class _Options:
-    """The advice year at one Fbar in every replicate. As in ICES's forecasts, the median meets a target."""
-
-    def __init__(self, outlook: Outlook, selectivity: np.ndarray) -> None:
-        self.selectivity, self.outlook = selectivity, outlook
-        self.at = functools.cache(lambda f: Taken(*map(np.median, outlook.fished_at(f * selectivity))))
-
-    def reaching(self, quantity: str, tonnes: float) -> float:
-        """The Fbar at which the median `catch` or `next_ssb` is `tonnes`; NaN if there is none."""
-        from scipy.optimize import brentq
-
-        def excess(f: float) -> float:
-            return getattr(self.at(f), quantity) - tonnes
-
-        return brentq(excess, 0, LARGEST_FBAR, xtol=1e-7) if excess(0) * excess(LARGEST_FBAR) <= 0 else np.nan
-
-    def row(self, basis: str, f: float, settings: IcesRule) -> dict[str, object]:
-        if np.isnan(f):
-            return {"basis": basis}
-        catch, ssb, after = self.at(f)
-        below = self.outlook.taking(float(catch), self.selectivity).next_ssb < settings.b_lim_tonnes * (
-            1 - 1e-6
-        )
-        return {
-            "basis": basis,
-            "catch_tonnes": catch,
-            "fbar": f,
-            "ssb_tonnes": ssb,
-            "next_ssb_tonnes": after,
-            "ssb_change_percent": 100 * (after / ssb - 1),
-            "tac_change_percent": 100 * (catch / (settings.tac_tonnes or np.nan) - 1),
-            "advice_change_percent": 100 * (catch / (settings.previous_advice_tonnes or np.nan) - 1),
-            "prob_below_blim_percent": 100 * below.mean(),
-        }
-
-
 class Ices(Rule):
-    name, goal = "ices", "limit"
+    """F = Fmsy × min(1, SSB / MSY Btrigger), where the SSB is the year's own if it is fished at Fmsy."""
+
+    name = "ices"
+    goal = "limit"
 
     def __init__(self, model: Model, settings: IcesRule) -> None:
         super().__init__(model)
@@ -89,128 +65,161 @@ class Ices(Rule):
     def headline(self) -> str:
         return "msy_rule"
 
-    def _b_pa(self, past: xr.Dataset) -> float:
-        sd = float(np.log(past["ssb_tonnes"].values[:, -1]).std())
-        return self.settings.b_pa_tonnes or b_pa(self.settings.b_lim_tonnes, max(sd, LEAST_SSB_SD))
+    def _fbar(self, f: np.ndarray) -> np.ndarray:
+        return fbar(self.model, f, self.settings.fbar_ages)
 
-    def _former_f_pa(self, outlook: Outlook) -> float | None:
-        last = fbar(
-            self.model,
-            outlook.draws["F"].values[:, self.model.stock.was_fished][:, -1],
-            self.settings.fbar_ages,
-        )
-        return (
-            f_pa(self.settings.f_lim, float(np.log(last).std()))
-            if self.settings.f_lim and np.ptp(last)
-            else None
-        )
+    def _selectivity(self, reference: Reference) -> np.ndarray:
+        """Return the F at age whose Fbar is one."""
+        shape = np.median(basis_of(self.model, reference.draws).selectivity, axis=0)
+        return shape / self._fbar(shape)
+
+    # Reference points
+
+    def _b_pa(self, past: xr.Dataset) -> float:
+        ssb_sd = float(np.log(past["ssb_tonnes"].values[:, -1]).std())
+        return self.settings.b_pa_tonnes or b_pa(self.settings.b_lim_tonnes, max(ssb_sd, LEAST_SSB_SD))
+
+    def _former_f_pa(self, draws: xr.Dataset) -> float | None:
+        last_fbar = self._fbar(draws["F"].values[:, self.model.stock.was_fished][:, -1])
+        if self.settings.f_pa or not self.settings.f_lim or not np.ptp(last_fbar):
+            return None
+        return f_pa(self.settings.f_lim, float(np.log(last_fbar).std()))
 
     def adopted(self, draws: xr.Dataset) -> dict[str, float]:
-        """MSY Btrigger stands where FRA's target does, though it is a lower bound and no target."""
+        """Return Blim and MSY Btrigger. The latter stands where FRA's target does, though it is a lower bound."""
         trigger = self.settings.b_trigger_tonnes or self._b_pa(history(self.model, draws))
         return {"sb_msy_tonnes": trigger, "sb_limit_tonnes": self.settings.b_lim_tonnes}
 
     def long_run(self, draws: xr.Dataset, seed: int) -> None:
         return None
 
+    def long_run_tables(self, reference: Reference, run: Callable[[], LongRun]) -> dict[str, pd.DataFrame]:
+        settings = self.settings
+        thresholds = reference.thresholds
+        points = IcesPoints(run(), self._selectivity(reference), thresholds.limit, thresholds.target)
+        estimates = points.estimates()
+        stated = {"f_msy": settings.f_msy, "f_pa": settings.f_pa, "f_lim": settings.f_lim}
+        if settings.f_msy_range:
+            stated["f_msy_lower"], stated["f_msy_upper"] = settings.f_msy_range
+        table = pd.DataFrame(
+            {"adopted": pd.Series(stated, dtype=float), "estimate": estimates}, estimates.index
+        )
+        return {"ices_reference_points": table.rename_axis("quantity").reset_index()}
+
+    # The stock's history
+
     def status(
         self, draws: xr.Dataset, past: xr.Dataset, thresholds: Thresholds
     ) -> Mapping[str, float | str]:
-        ratio = fbar(self.model, draws["F"].values[:, -1], self.settings.fbar_ages) / self.settings.f_msy
+        ratio = self._fbar(draws["F"].values[:, -1]) / self.settings.f_msy
         return {"f_over_fmsy": float(np.median(ratio)), "prob_overfishing_percent": 100 * (ratio > 1).mean()}
 
-    def _catch_scenarios(self, outlook: Outlook, selectivity: np.ndarray) -> pd.DataFrame:
-        settings, options, trigger = (
-            self.settings,
-            _Options(outlook, selectivity),
-            outlook.reference.thresholds.target,
+    def _summary(self, projector: "Projector") -> pd.DataFrame:
+        """Return the history, with the column names and 95% limits of ICES's Stock Assessment Graphs."""
+
+        def with_limits(name: str, by_draw: np.ndarray) -> dict[str, np.ndarray]:
+            low, median, high = np.quantile(by_draw, [0.025, 0.5, 0.975], axis=0)
+            if len(by_draw) == 1:
+                low = high = np.full(len(median), np.nan)
+            return {f"Low_{name}": low, name: median, f"High_{name}": high}
+
+        past = projector.past
+        return pd.DataFrame(
+            {"Year": self.model.stock.years}
+            | with_limits("Recruitment", past["recruits_thousands"].values)
+            | with_limits("TBiomass", past["biomass_tonnes"].values)
+            | with_limits("StockSize", past["ssb_tonnes"].values)
+            | {"Catches": self.model.stock.landings}
+            | with_limits("FishingPressure", self._fbar(projector.fit.draws["F"].values))
         )
-        ssb = float(options.at(settings.f_msy).ssb)
-        share = float(brake(ssb, trigger))
-        advised, at_b_lim = settings.f_msy * share, options.reaching("next_ssb", settings.b_lim_tonnes)
-        if options.at(advised).next_ssb < settings.b_lim_tonnes:
-            advised = float(np.nan_to_num(at_b_lim))
-        fs: dict[str, float | None] = {"MSY rule": advised, "Fmsy": settings.f_msy}
+
+    # The advice
+
+    def _sparing_b_lim(self, year: AdviceYear, f: float) -> float:
+        """Return this Fbar or, if it leaves the next SSB below Blim, the Fbar that reaches Blim, or else zero."""
+        if year.at(f).next_ssb >= self.settings.b_lim_tonnes:
+            return f
+        return float(np.nan_to_num(year.fbar_for_next_ssb(self.settings.b_lim_tonnes)))
+
+    def _other_options(self, projector: "Projector", year: AdviceYear, braked: float) -> dict[str, float]:
+        """Return the Fbar of each of ICES's usual catch scenarios. `braked` is min(1, SSB / MSY Btrigger)."""
+        settings = self.settings
+        options: dict[str, float | None] = {"Fmsy": settings.f_msy}
         for end, f in zip(("lower", "upper"), settings.f_msy_range or (), strict=False):
-            fs |= {f"Fmsy {end}": f, f"Fmsy {end} x SSB / MSY Btrigger": f * share if share < 1 else None}
-        current = float(np.median(fbar(self.model, outlook.f_current, settings.fbar_ages)))
-        fs |= {
+            options[f"Fmsy {end}"] = f
+            options[f"Fmsy {end} x SSB / MSY Btrigger"] = f * braked if braked < 1 else None
+        options |= {
             "F = 0": 0.0,
             "Fpa": settings.f_pa,
-            "Fpa from Flim": None if settings.f_pa else self._former_f_pa(outlook),
+            "Fpa from Flim": self._former_f_pa(projector.fit.draws),
             "Flim": settings.f_lim,
-            "Status quo F": current,
-            "SSB = Blim": at_b_lim,
+            "Status quo F": float(np.median(self._fbar(projector.f_current))),
+            "SSB = Blim": year.fbar_for_next_ssb(settings.b_lim_tonnes),
+            "SSB = Bpa": year.fbar_for_next_ssb(self._b_pa(projector.past)),
+            "SSB = MSY Btrigger": year.fbar_for_next_ssb(projector.reference.thresholds.target),
+            "Unchanged SSB": year.fbar_for_unchanged_ssb(),
         }
-        for name, goal in (
-            ("SSB = Bpa", self._b_pa(outlook.past)),
-            ("SSB = MSY Btrigger", trigger),
-            ("Unchanged SSB", ssb),
-        ):
-            fs[name] = options.reaching("next_ssb", goal)
-        if tac := settings.tac_tonnes:
+        if settings.tac_tonnes:
             for change in (0, *settings.tac_change_percents):
-                fs[f"TAC {change:+g}%" if change else "Unchanged TAC"] = options.reaching(
-                    "catch", tac * (1 + change / 100)
-                )
-        table = pd.DataFrame(options.row(basis, f, settings) for basis, f in fs.items() if f is not None)
-        return table.assign(
-            year=self.model.stock.first_projected_year + self.model.settings.projection.interim_years
-        )
+                basis = f"TAC {change:+g}%" if change else "Unchanged TAC"
+                options[basis] = year.fbar_for_catch(settings.tac_tonnes * (1 + change / 100))
+        return {basis: f for basis, f in options.items() if f is not None}
 
-    def _summary(self, outlook: Outlook) -> pd.DataFrame:
-        """With the column names and 95% limits of ICES's Stock Assessment Graphs."""
-        past, columns = outlook.past, {"Year": self.model.stock.years}
-        series = {
-            "Recruitment": past["recruits_thousands"].values,
-            "TBiomass": past["biomass_tonnes"].values,
-            "StockSize": past["ssb_tonnes"].values,
-            "FishingPressure": fbar(self.model, outlook.draws["F"].values, self.settings.fbar_ages),
-        }
-        for name, values in series.items():
-            low, median, high = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
-            if len(values) == 1:
-                low = high = np.full(len(median), np.nan)
-            columns |= {"Catches": self.model.stock.landings} if name == "FishingPressure" else {}
-            columns |= {f"Low_{name}": low, name: median, f"High_{name}": high}
-        return pd.DataFrame(columns)
-
-    def _selectivity(self, reference: Reference) -> np.ndarray:
-        shape = np.median(basis_of(self.model, reference.draws).selectivity, axis=0)
-        return shape / fbar(self.model, shape, self.settings.fbar_ages)
-
-    def long_run_tables(self, reference: Reference, run: Callable[[], LongRun]) -> dict[str, pd.DataFrame]:
-        settings, levels = self.settings, reference.thresholds
-        found = IcesPoints(run(), self._selectivity(reference), levels.limit, levels.target).estimates()
-        stated = {name: getattr(settings, name) for name in ("f_msy", "f_pa", "f_lim")}
-        stated |= dict(zip(("f_msy_lower", "f_msy_upper"), settings.f_msy_range or (), strict=False))
-        table = pd.DataFrame({"adopted": pd.Series(stated, dtype=float), "estimate": found}, found.index)
-        return {"ices_reference_points": table.rename_axis("quantity").reset_index()}
-
-    def plan(self, outlook: Outlook) -> Plan:
-        selectivity = self._selectivity(outlook.reference)
-        f_msy, table, by_year = (
-            self.settings.f_msy * selectivity,
-            self._catch_scenarios(outlook, selectivity),
-            self.limits.beta_by_year,
-        )
-        rule = Scenario(
-            "msy_rule", f_msy, lambda s: by_year.get(s.year, 1) * brake(s.ssb, s.thresholds.target)
-        )
-        others = [
-            Scenario("f_msy", f_msy, constant(1.0, by_year)),
-            Scenario("no_fishing", f_msy, constant(0.0, {})),
-        ]
-        notes = [
-            f"No F gives {basis}, so that catch scenario is empty."
-            for basis in table.loc[table["fbar"].isna(), "basis"]
-        ]
-        if (cap := self.settings.f_pa) and max(self.settings.f_msy, *self.settings.f_msy_range or (0,)) > cap:
-            notes.append(
-                "Fmsy or the top of its range is above Fpa. ICES lowers both to Fpa; here they are used as stated."
+    def _notes(self, projector: "Projector", options: Mapping[str, float]) -> Iterator[Message]:
+        settings = self.settings
+        for basis, f in options.items():
+            if np.isnan(f):
+                yield message("catch_scenario_out_of_reach", basis=basis)
+        if settings.f_pa and max(settings.f_msy, *settings.f_msy_range or (0,)) > settings.f_pa:
+            yield message("f_msy_above_f_pa")
+        if projector.future.spawns_after_fishing:
+            yield message(
+                "ices_spawning_after_fishing", year=projector.abc_year, next_year=projector.abc_year + 1
             )
-        tables = {"catch_scenarios": table, "ices_summary": self._summary(outlook)}
-        scenarios = [rule, *others, current_f_scenario(outlook.f_current)]
+
+    def plan(self, projector: "Projector") -> Plan:
+        settings = self.settings
+        beta_by_year = self.harvest_rule.beta_by_year
+        selectivity = self._selectivity(projector.reference)
+        f_msy = settings.f_msy * selectivity
+        year = AdviceYear(projector, selectivity, settings)
+
+        # The advice is one tonnage, from the median stock. Every replicate yields it in the first year of the rule.
+        braked = float(brake(year.at(settings.f_msy).ssb, projector.reference.thresholds.target))
+        formula_fbar = settings.f_msy * braked
+        rule_fbar = self._sparing_b_lim(year, formula_fbar)
+        rule_tonnes = float(year.at(rule_fbar).catch)
+        chosen_fbar = self._sparing_b_lim(year, formula_fbar * beta_by_year.get(projector.abc_year, 1))
+        advice_tonnes = projector.announced(float(year.at(chosen_fbar).catch))
+
+        options = {"MSY rule": rule_fbar} | self._other_options(projector, year, braked)
+        notes = []
+        if not np.isclose(advice_tonnes, rule_tonnes, rtol=1e-9, atol=0):
+            options = {"Advice": year.fbar_for_catch(advice_tonnes)} | options
+            notes.append(message("ices_advice_is_not_the_rule", advice=advice_tonnes, rule=rule_tonnes))
+        if rule_fbar < formula_fbar:
+            notes.append(
+                message("ices_advice_spares_blim", year=projector.abc_year, next_year=projector.abc_year + 1)
+            )
+        catch_scenarios = pd.DataFrame(year.row(basis, f) for basis, f in options.items())
+        catch_scenarios["year"] = projector.abc_year
+        catch_scenarios["next_ssb_year"] = projector.abc_year + 1
+
+        def multiple_of_f_msy(state: State) -> np.ndarray:
+            return beta_by_year.get(state.year, 1) * brake_in_year(state, f_msy, state.thresholds.target)
+
+        msy_rule = Scenario("msy_rule", f_msy, multiple_of_f_msy, announced_tonnes=advice_tonnes)
+        scenarios = [
+            msy_rule,
+            Scenario("f_msy", f_msy, constant(1.0, beta_by_year)),
+            Scenario("no_fishing", f_msy, constant(0.0, {})),
+            current_f_scenario(projector.f_current),
+        ]
         return Plan(
-            scenarios, [rule], f_msy, f_msy, abc=table["catch_tonnes"].iloc[0], notes=notes, tables=tables
+            scenarios,
+            advised=[msy_rule],
+            f=f_msy,
+            limit_f=f_msy,
+            notes=[*notes, *self._notes(projector, options)],
+            tables={"catch_scenarios": catch_scenarios, "ices_summary": self._summary(projector)},
         )
