@@ -1,165 +1,162 @@
-"""A model file to start from: a bundled stock's, or one guessed from a user's data."""
+"""A model file to start from: a bundled stock's, or one that is drafted for a user's data."""
 
-import json
-from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError, choices
+from ..messages import message, sentences
+from .draft import Draft
+from .files.other_kinds import has_known_ending, other_kind
 from .files.text import read_bytes, read_text
 from .files.workbooks import WORKBOOKS
-from .guessing import TEXTS, Candidate, Match, candidates, matches
+from .guessing.candidates import Candidate, candidates_in
+from .guessing.plain_tables import add_plain_tables
 from .settings.model_file import bundled_models
-from .units import KILOGRAMS, THOUSANDS
 
 MODEL_FILE = "model.toml"
-_REQUIRED = {
-    "catch_at_age": '"caa.csv"',
-    "weight_at_age": '"waa.csv"',
-    "maturity": "[0, 0.5, 1]",
-    "natural_mortality": "0.3",
-}
-Say = Callable[[str], str]  # gives a comment in the user's language
+TEXTS = (".csv", ".tsv", ".txt")
+# Where an assessment in ICES's Transparent Assessment Framework (TAF) keeps its tables, the likeliest first.
+_DATA_FOLDERS = ("data", "boot/data", "bootstrap/data", "boot/initial/data", "bootstrap/initial/data")
+_MOST_KINDS_NAMED = 3
 
 
 class Started(NamedTuple):
     path: Path
     copied: str | None  # the bundled stock, if one was copied
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+    notes: tuple[str, ...] = ()  # what is absent, and what to check
 
 
 def _copy_of(stock: str) -> dict[str, bytes]:
+    """Return the files of a bundled stock, for a folder of their own."""
     bundled = bundled_models()
     if stock not in bundled:
         raise InputError.at(
-            "--from", "", f"there is no bundled stock {stock!r}", choices(stock, list(bundled))
+            "--from", "", message("init_no_such_stock", stock=stock), choices(stock, list(bundled))
         )
-    text, prefix = read_text(bundled[stock]), f"../data/{stock}/"
-    files = {
-        path.name: read_bytes(path)
-        for path in (bundled[stock].parent / prefix).iterdir()
-        if path.suffix in (".csv", ".md")
-    }
+    data_folder = f"../data/{stock}/"
+    paths = [
+        path for path in (bundled[stock].parent / data_folder).iterdir() if path.suffix in (".csv", ".md")
+    ]
+    files = {path.name: read_bytes(path) for path in paths}
     files["SOURCE.md"] = files.pop("README.md")
-    return files | {MODEL_FILE: text.replace(prefix, "").encode()}
+    files[MODEL_FILE] = read_text(bundled[stock]).replace(data_folder, "").encode()
+    return files
 
 
-def _line(text: str, comment: str) -> str:
-    return f"{text:<31} # {comment}" if comment else text
+def _contents(folder: Path) -> list[Path]:
+    """Return what a folder holds, without hidden files and Excel's lock files."""
+    return sorted(path for path in folder.glob("*") if not path.name.startswith(("~$", ".")))
 
 
-def _unit_line(key: str, match: Match | None, known: Collection[str], guess: str, say: Say) -> str:
-    stated = match.table.units & set(known) if match and match.table else frozenset()
-    unit, comment = (min(stated), "init_unit_from_title") if len(stated) == 1 else (guess, f"init_{key}")
-    return _line(f'{key} = "{unit}"', say(comment))
+def _table_files(paths: list[Path]) -> list[Path]:
+    return [path for path in paths if path.suffix.lower() in (*WORKBOOKS, *TEXTS) and path.is_file()]
 
 
-def _data_lines(folder: Path, found: list[Candidate], say: Say) -> list[str]:
-    chosen, lines = matches(folder, found), []
-    for key in _REQUIRED | chosen:
-        if match := chosen.get(key):
-            lines.append(
-                _line(f"{key} = {_quoted(match.reference)}", "" if match.sure else say("init_doubtful"))
-            )
-        else:
-            lines.append(_line(f"# {key} = {_REQUIRED[key]}", say("init_fill_in")))
-    weights, catch, indices = (chosen.get(key) for key in ("weight_at_age", "catch_at_age", "indices"))
-    light = weights and weights.table and weights.table.values.max(axis=None) < 30
-    lines += [
-        _unit_line("catch_unit", catch, THOUSANDS, "thousands", say),
-        _unit_line("weight_unit", weights, KILOGRAMS, "kg" if light else "g", say),
-        _line(
-            "plus_group = true",
-            "" if catch and catch.table and catch.table.plus_ages else say("init_plus_group"),
-        ),
-    ]
-    if unused := [
-        _quoted(c.reference)
-        for c in found
-        if c.reference not in {match.reference for match in chosen.values()}
-    ]:
-        lines.append(f"# {say('init_unused')} {', '.join(unused)}")
-    if indices and (table := indices.table):
-        for name in dict.fromkeys(table.by_age.get(label, (label,))[0] for label in table.values.index):
-            lines += [
-                "\n[[index]]",
-                f"name = {_quoted(name)}",
-                _line(f'tracks = "{"numbers" if table.by_age else "biomass"}"', say("init_tracks")),
-                _line("# min_age = 1", say("init_min_age")),
-                _line('# exponent = "estimate"', say("init_exponent")),
-            ]
-    return lines
+def _has_catch(candidates: list[Candidate]) -> bool:
+    return any(candidate.key in ("catch_at_age", "landings") for candidate in candidates)
 
 
-def _guessed(folder: Path, name: str, paths: list[Path], say: Say) -> dict[str, bytes]:
-    ices = any(path.name.lower() == "cn.dat" for path in paths)
-    lines = [
-        f"# {say('init_head')}",
-        f"name = {_quoted(name)}",
-        "\n[data]",
-        *(
-            [_line('ices = "."', say("init_ices"))]
-            if ices
-            else _data_lines(folder, list(candidates(paths)), say)
-        ),
-        "\n[recruitment]",
-        _line('curve = "hockey_stick"', say("init_curve")),
-        "ar1 = false",
-        "\n[harvest_rule]",
-        _line("beta = 0.8", say("init_beta")),
-        f"\n# {say('init_more')}\n",
-    ]
-    return {MODEL_FILE: "\n".join(lines).encode()}
+def _tables_at(target: Path, folder: Path) -> tuple[list[Candidate], list[InputError]]:
+    """Return the tables of a file or folder, and the faults of workbooks that do not open."""
+    paths = _table_files([target] if target.is_file() else _contents(folder))
+    candidates, faults = candidates_in(paths, folder)
+    if target.suffix.lower() in TEXTS and len(candidates) == 1:  # one table is never a whole stock
+        others = [path for path in _contents(folder) if path != target and path.suffix.lower() in TEXTS]
+        candidates += candidates_in(_table_files(others), folder)[0]
+    if target.is_dir() and not _has_catch(candidates):
+        for name in _DATA_FOLDERS:
+            below = candidates_in(_table_files(_contents(folder / name)), folder)
+            if _has_catch(below[0]):
+                return below
+    return candidates, faults
 
 
-def start(target: Path, stock: str | None, say: Say) -> Started:
-    """Write `model.toml` for a workbook or a folder of data. A folder with none gets a bundled stock. Overwrites
-    nothing.
+def _other_kinds(target: Path) -> list[InputError]:
+    """Return an error for one file of each known kind that cannot be used, the kinds of assessment first."""
+    # An ADMB model's data file is known only by the code beside it.
+    paths = [target, target.with_suffix(".tpl")] if target.is_file() else _contents(target)
+    by_code: dict[str, InputError] = {}
+    for path in paths:
+        if path.is_file() and path.suffix.lower() not in WORKBOOKS and (kind := other_kind(path)):
+            by_code.setdefault(kind.code, InputError.at(path, "", kind))
+    of_assessments = ("kind_stock_synthesis", "kind_admb_code", "kind_other_assessment")
+    return [by_code[code] for code in [code for code in of_assessments if code in by_code] or by_code]
+
+
+def _plain_draft(target: Path, folder: Path) -> Draft:
+    candidates, faults = _tables_at(target, folder)
+    if not _has_catch(candidates):
+        faults += _other_kinds(target)
+    if not any(candidate.key for candidate in candidates) and faults:
+        raise InputError(sentences(fault.message for fault in faults[:_MOST_KINDS_NAMED]))
+    if not candidates:
+        raise InputError.at(target, "", message("init_no_table"))
+    is_workbook = target.suffix.lower() in WORKBOOKS and target.is_file()
+    draft = Draft(notes=[fault.message for fault in faults[:_MOST_KINDS_NAMED]])
+    draft.table("").add("name", target.stem if is_workbook else folder.resolve().name or "stock")
+    add_plain_tables(draft, candidates)
+    return draft
+
+
+def _add_usual_choices(draft: Draft) -> None:
+    """Add the settings that most users will want to see. Their windows of years move with the data."""
+    for table, key, value, comment in (
+        ("recruitment", "curve", "hockey_stick", message("init_curve")),
+        ("projection", "f_current_years", 3, message("init_f_current_years")),
+        ("projection", "biology_years", 3, message("init_biology_years")),
+        ("harvest_rule", "beta", 0.8, message("init_beta")),
+    ):
+        if not draft.table(table).has(key):
+            draft.table(table).add(key, value, comment)
+
+
+def _drafted(target: Path, folder: Path) -> Draft:
+    draft = _plain_draft(target, folder)
+    if not draft.table("").has("life_cycle"):
+        _add_usual_choices(draft)
+    if absent := draft.marked("fill in"):
+        draft.notes.append(message("init_keys_absent", keys=[f"`{key}`" for key in absent]))
+    if guessed := draft.marked("check"):
+        draft.notes.append(message("init_keys_guessed", keys=[f"`{key}`" for key in guessed]))
+    return draft
+
+
+def _refuse_existing(path: Path) -> None:
+    if path.exists():
+        raise InputError.at(path, "", message("init_file_exists"))
+
+
+def write_model_file(target: Path, stock: str | None = None, lang: str = "en") -> Started:
+    """Write `model.toml` for a file or a folder of data, with comments in `lang`. Nothing is overwritten.
+
+    A new or empty folder gets a copy of a bundled stock, which `stock` may name.
     """
+    names_a_file = target.suffix.lower() in (*WORKBOOKS, *TEXTS, ".dat") or has_known_ending(target)
+    if names_a_file and not target.exists():
+        raise InputError.at(target, "", message("init_no_such_file"))
     folder = target.parent if target.is_file() else target
-    if target.suffix.lower() in WORKBOOKS and not target.exists():
-        raise InputError.at(target, "", "no such file", "Check the name")
-    present = (
-        [target]
-        if target.is_file()
-        else sorted(p for p in folder.glob("*") if not p.name.startswith(("~$", ".")))
-    )
-    data = [
-        path
-        for path in present
-        if path.suffix.lower() in (*WORKBOOKS, *TEXTS) or path.name.lower() == "cn.dat"
-    ]
-    if (folder / MODEL_FILE).exists():
-        raise InputError.at(
-            folder / MODEL_FILE, "", "already exists", "Choose another folder, or move this file"
-        )
-    if stock and data:
-        raise InputError.at(
-            folder, "", f"already has data, such as {data[0].name}", "Copy the stock into a new folder"
-        )
-    if present and not data and not stock:
-        raise InputError.at(
-            target,
-            "",
-            "has no table that can be read",
-            "Save the data as .xlsx, .xls or CSV, or name a new folder",
-        )
-    stock = stock or (None if data else list(bundled_models())[-1])
-    files = (
-        _copy_of(stock)
-        if stock
-        else _guessed(folder, target.stem if target.is_file() else folder.resolve().name, data, say)
-    )
+    _refuse_existing(folder / MODEL_FILE)
+    present = [target] if target.is_file() else _contents(folder)
+
+    notes: list[str] = []
+    if stock or not present:
+        if data := _table_files(present) + [path for path in present if path.suffix.lower() == ".dat"]:
+            raise InputError.at(folder, "", message("init_folder_has_data", file=data[0].name))
+        stock = stock or list(bundled_models())[-1]
+        files = _copy_of(stock)
+    else:
+        draft = _drafted(target, folder)
+        files = {MODEL_FILE: draft.text(lang).encode()}
+        notes = draft.notes
+
     for name in files:
-        if (folder / name).exists():
-            raise InputError.at(
-                folder / name, "", "already exists", "Choose another folder, or move this file"
-            )
+        _refuse_existing(folder / name)
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
         with (folder / name).open("xb") as file:
             file.write(content)
-    return Started(folder / MODEL_FILE, stock)
+    return Started(folder / MODEL_FILE, stock, tuple(notes))
+
+
+def start(target: Path, stock: str | None, words: Any) -> tuple[Path, str | None]:
+    return write_model_file(target, stock, words.lang)[:2]

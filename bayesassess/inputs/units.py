@@ -1,7 +1,24 @@
 """Factors to the units in which everything is held: thousands of fish, kg and tonnes."""
 
-TONNES = {"kg": 1e-3, "tonnes": 1.0, "kilotonnes": 1e3}
-THOUSANDS = {"ones": 1e-3, "thousands": 1.0, "millions": 1e3}
+TONNES = {
+    "kg": 1e-3,
+    "tonnes": 1.0,
+    "hundred tonnes": 1e2,
+    "kilotonnes": 1e3,
+    "ten thousand tonnes": 1e4,
+    "million tonnes": 1e6,
+}
+THOUSANDS = {
+    "ones": 1e-3,
+    "hundreds": 0.1,
+    "thousands": 1.0,
+    "ten thousands": 10.0,
+    "hundred thousands": 1e2,
+    "millions": 1e3,
+    "ten millions": 1e4,
+    "hundred millions": 1e5,
+    "billions": 1e6,
+}
 KILOGRAMS = {"g": 1e-3, "kg": 1.0}
 
 # The key of the model file that gives the unit of each table.
@@ -14,16 +31,7 @@ UNIT_KEYS = {
     "landings": "landings_unit",
 }
 
-COUNTS = {
-    *THOUSANDS,
-    "hundreds",
-    "ten thousands",
-    "hundred thousands",
-    "ten millions",
-    "hundred millions",
-    "billions",
-}
-BULK_MASSES = {"tonnes", "hundred tonnes", "kilotonnes", "ten thousand tonnes", "million tonnes"}
+BULK_MASSES = set(TONNES) - {"kg"}
 MASSES = {*KILOGRAMS, "mg", "pounds", *BULK_MASSES}
 # What a table might state in place of each key's unit. A catch in weight is not a catch in numbers.
-COMPARABLE_UNITS = {"catch_unit": COUNTS | MASSES, "weight_unit": MASSES, "landings_unit": MASSES}
+COMPARABLE_UNITS = {"catch_unit": set(THOUSANDS) | MASSES, "weight_unit": MASSES, "landings_unit": MASSES}

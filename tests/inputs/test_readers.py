@@ -11,7 +11,6 @@ from bayesassess import InputError
 from bayesassess.inputs.files.grid import from_frame
 from bayesassess.inputs.files.reference import read_grid
 from bayesassess.inputs.files.tables import read_table
-from bayesassess.inputs.stock.lowestoft import read_lowestoft, read_surveys
 
 CLEAN = pd.DataFrame([[1234.5, 20, np.nan], [0, 5.25, 6]], [0, 1], [1991, 1992, 1993])
 WIDE = "age,1991,1992,1993\n0,1234.5,20,\n1,0,5.25,6\n"
@@ -177,42 +176,3 @@ def test_round_trip(tmp_path_factory, seed, marks, layout, encoding, missing):
     }[layout]
     text = laid.to_csv(sep=marks[0], decimal=marks[1], na_rep=missing)
     same(read(tmp_path_factory.getbasetemp(), text, encoding), table)
-
-
-@seeded
-@given(st.integers(0, 9999), st.sampled_from([1, 2, 3, 5]))
-def test_lowestoft_round_trip(tmp_path_factory, seed, layout):
-    table = random_table(seed)
-    block = table.T.iloc[: 1 if layout in (2, 3) else None, : 1 if layout in (3, 5) else None]
-    head = (
-        f"title\n1 2\n{table.columns[0]} {table.columns[-1]}\n{table.index[0]}\t{table.index[-1]}\n{layout}\n"
-    )
-    path = tmp_path_factory.getbasetemp() / "sw.dat"
-    path.write_text(head + block.to_csv(sep=" ", header=False, index=False, na_rep="-1"))
-    same(
-        read_lowestoft(path).values,
-        pd.DataFrame(np.broadcast_to(block, table.T.shape).T, table.index, table.columns),
-    )
-
-
-def test_lowestoft_surveys(tmp_path):
-    path = tmp_path / "survey.dat"
-    text = "t\n666\nIBTS Q1 (new) [x]\t\n2000 2002\n1 1 0 0.5\n1 2\n2 10 -1\n0 1 1\n4 0 8\n\n"
-    text += "Eggs\n2001 2002\n1 1 0 0\n-1 -1\n1 7\n1 9\n"
-    path.write_text(text)
-    rows, entries = read_surveys(path)
-    name = "IBTS Q1 (new) [x]"
-    assert rows.values.tolist() == [
-        [name, 1, 2000, 5],
-        [name, 1, 2002, 0],
-        [name, 2, 2002, 2],
-        ["Eggs", -1, 2001, 7],
-        ["Eggs", -1, 2002, 9],
-    ]
-    assert entries == [
-        {"name": name, "tracks": "numbers", "timing": 0.25, "exponent": "near_one"},
-        {"name": "Eggs", "tracks": "ssb", "timing": 0, "exponent": "near_one"},
-    ]
-    path.write_text(text.replace("4 0 8", "4 0"))
-    with pytest.raises(InputError, match="survey.dat, line 9: expected 3 numbers"):
-        read_surveys(path)

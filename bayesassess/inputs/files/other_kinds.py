@@ -66,6 +66,11 @@ def _start_of(path: Path) -> bytes:
         return b""  # whoever reads the file will say why it cannot be read
 
 
+def has_known_ending(path: Path) -> bool:
+    """Return whether a name ends as that of a file of one of these kinds does."""
+    return any(re.search(rf"({kind.name})$", path.name.lower()) for kind in _KINDS)
+
+
 def other_kind(path: Path) -> Message | None:
     """Return what a file is and what to do about it, if it is of a known kind that holds no table to read."""
     start = _start_of(path) if path.is_file() else b""

@@ -9,6 +9,7 @@ from .cells import Cell, as_typed, footnote_mark, word
 from .entries import Entry
 from .grid import Grid
 from .numbers import is_missing
+from .rows import filled
 
 _PROVISIONAL = re.compile(r"暫定|速報|概数|provisional|prelim")
 _MOST_LISTED = 5
@@ -25,20 +26,35 @@ def labels_of(entry: Entry) -> list[str]:
     return labels
 
 
-def _footnotes(grid: Grid, marked: Sequence[tuple[int, Cell]]) -> list[Message]:
-    """Return the footnote of each mark: the first text below the marked cell that starts with it."""
-    first_lines: dict[str, int] = {}
+def _footnote(grid: Grid, line: int, mark: str) -> str:
+    """Return the first text below a line that starts with a footnote's mark, or an empty text."""
+    separator = "[ ):]" if mark[-1].isdigit() else ""
+    pattern = re.compile(rf"\(?{re.escape(mark)}(?![*※†‡]){separator}.*[^\W\d]")
+    for later, row in grid.rows.items():
+        if later > line and pattern.match(word(text := " ".join(dict.fromkeys(map(as_typed, filled(row)))))):
+            return text[:_LONGEST_FOOTNOTE]
+    return ""
+
+
+def _footnotes(grid: Grid, marked: Sequence[tuple[int, Cell]]) -> dict[str, str]:
+    """Return the footnote of each mark that some cells carry. Each cell comes with its line."""
+    found = {}
     for line, cell in marked:
-        if mark := footnote_mark(cell):
-            first_lines.setdefault(mark, line)
-    found = []
-    for mark, first_line in first_lines.items():
-        pattern = rf"\(?{re.escape(mark)}(?![*※†‡])" + (r"[ ):]" if mark[-1].isdigit() else "") + r".*[^\W\d]"
-        below = (row for line, row in grid.rows.items() if line > first_line)
-        texts = (" ".join(dict.fromkeys(as_typed(cell) for cell in row if cell != "")) for row in below)
-        if text := next((text for text in texts if re.match(pattern, word(text))), ""):
-            found.append(message("table_footnote_says", text=text[:_LONGEST_FOOTNOTE]))
+        if (mark := footnote_mark(cell)) and mark not in found:
+            found[mark] = _footnote(grid, line, mark)
     return found
+
+
+def _with_footnotes(note: Message, grid: Grid, marked: Sequence[tuple[int, Cell]]) -> Message:
+    quoted = [message("table_footnote_says", text=text) for text in _footnotes(grid, marked).values() if text]
+    return sentences([note, *quoted]) if quoted else note
+
+
+def footnotes_of_values(grid: Grid, data: Sequence[Entry]) -> dict[tuple[str, int], str]:
+    """Return the footnote of each marked value of a series, by its name and year. It is empty if none is found."""
+    marked = [entry for entry in data if footnote_mark(entry.value) and not entry.age]
+    texts = _footnotes(grid, [(entry.line, entry.value) for entry in marked])
+    return {(entry.name, entry.year): texts[footnote_mark(entry.value)] for entry in marked if entry.year}
 
 
 def _marked_values(grid: Grid, data: Sequence[Entry]) -> Iterator[Message]:
@@ -52,7 +68,7 @@ def _marked_values(grid: Grid, data: Sequence[Entry]) -> Iterator[Message]:
     if len(marked) > _MOST_LISTED:
         listed.append(message("table_and_more", count=len(marked) - _MOST_LISTED))
     note = message("table_values_are_marked", source=grid.short_source, values=listed)
-    yield sentences([note, *_footnotes(grid, [(entry.line, entry.value) for entry in marked])])
+    yield _with_footnotes(note, grid, [(entry.line, entry.value) for entry in marked])
 
 
 def _marked_years(grid: Grid, data: Sequence[Entry]) -> Iterator[Message]:
@@ -61,7 +77,7 @@ def _marked_years(grid: Grid, data: Sequence[Entry]) -> Iterator[Message]:
     if not labels:
         return
     note = message("table_years_are_marked", source=grid.short_source, years=sorted(map(as_typed, labels)))
-    yield sentences([note, *_footnotes(grid, [(first_lines[label], label) for label in labels])])
+    yield _with_footnotes(note, grid, [(first_lines[label], label) for label in labels])
 
 
 def notes_on(grid: Grid, entries: Sequence[Entry], stray_lines: Sequence[int]) -> Iterator[Message]:

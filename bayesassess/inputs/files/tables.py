@@ -18,7 +18,7 @@ from .labels import description_in
 from .naming import UNNAMED
 from .numbers import PlacedCell, is_missing, parse_numbers
 from .places import at_cell, at_line
-from .remarks import labels_of, notes_on
+from .remarks import footnotes_of_values, labels_of, notes_on
 from .stated_units import units_in
 
 ALL_YEARS = 0
@@ -38,6 +38,8 @@ class Table:
     notes: tuple[str, ...] = ()
     # What the table says of an index, by the index's name and the topic that `description_in` gives.
     descriptions: Mapping[tuple[str, str], Cell] = field(default_factory=dict)
+    # The footnote of each marked value of a series, by its name and year.
+    footnotes: Mapping[tuple[str, int], str] = field(default_factory=dict)
 
     @property
     def series_names(self) -> list[str]:
@@ -197,6 +199,7 @@ def read_table(
         units=_units(grid, data),
         notes=tuple(notes_on(grid, entries, stray_lines)),
         descriptions={(e.name, description_in(e.aside)): e.value for e in entries if e.describes},
+        footnotes=footnotes_of_values(grid, data),
     )
 
 
@@ -219,6 +222,7 @@ def joined(tables: Sequence[Table]) -> Table:
         units=frozenset(unit for table in tables for unit in table.units),
         notes=tuple(note for table in tables for note in table.notes),
         descriptions={key: cell for table in tables for key, cell in table.descriptions.items()},
+        footnotes={key: text for table in tables for key, text in table.footnotes.items()},
     )
 
 

@@ -1,0 +1,1 @@
+"""Guesses at what each of a user's tables holds, from which `init` drafts a model file."""

@@ -1,0 +1,161 @@
+"""The table that is likeliest for each key of [data], and the fleets that make up the catch."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...messages import message
+from ..files.tables import ALL_YEARS
+from ..units import BULK_MASSES, MASSES
+from .candidates import Candidate
+from .names import DISCARDS, LANDINGS, is_version
+
+_PROPORTIONS = ("maturity", "f_before_spawning", "m_before_spawning", "landed_fraction")
+_LARGEST_M = 5.0
+_SUMS_AGREE = 0.05
+
+
+class Match(NamedTuple):
+    candidate: Candidate
+    doubt: str = ""  # why the user should check it
+
+
+class FleetMatch(NamedTuple):
+    name: str
+    catch: Match | None  # None for the fleet that takes what the others leave of the total
+    weight: Match | None
+
+    @property
+    def discards(self) -> bool:
+        return self.name.endswith(DISCARDS)
+
+
+def _years(candidate: Candidate) -> set[int]:
+    return set(candidate.by_age.values.columns) if candidate.by_age else set()
+
+
+def _could_be(candidate: Candidate, key: str) -> bool:
+    """Return whether a table's units and values suit a key. One that cannot be read must be named for it exactly."""
+    table = candidate.by_age
+    if table is None:
+        return not candidate.part
+    if key == "catch_at_age":
+        in_weight = table.units and table.units <= MASSES
+        return not in_weight and ALL_YEARS not in table.values
+    if "weight" in key:
+        return not table.units & BULK_MASSES
+    if not candidate.part:
+        return True  # if its values are wrong, `check` will say where
+    return bool(table.values.max(axis=None) <= (1 if key in _PROPORTIONS else _LARGEST_M))
+
+
+def _options(candidates: Sequence[Candidate], key: str) -> list[Candidate]:
+    return [candidate for candidate in candidates if candidate.key == key and _could_be(candidate, key)]
+
+
+def _best(options: Sequence[Candidate], catch_years: set[int]) -> Match | None:
+    """Return the likeliest table. It is doubtful if its name has other words, or if another is as likely."""
+
+    def merit(candidate: Candidate) -> tuple[bool, ...]:
+        years = _years(candidate)
+        fits_catch = not years or ALL_YEARS in years or bool(years & catch_years) or not catch_years
+        return (
+            fits_catch,
+            not candidate.is_of_projection,
+            not candidate.part,
+            bool(years),
+            ALL_YEARS not in years,
+        )
+
+    if not options:
+        return None
+    best = max(options, key=merit)
+    if not merit(best)[0]:
+        return None
+    if rivals := [other.reference for other in options if other is not best and merit(other) == merit(best)]:
+        return Match(best, message("init_has_rivals", references=[f'"{rival}"' for rival in rivals]))
+    if best.is_of_projection:
+        return Match(best, message("init_is_of_projection"))
+    return Match(best, message("init_doubtful") if best.part or not best.by_age else "")
+
+
+def best_match(
+    candidates: Sequence[Candidate], key: str, catch: Candidate | None, whose: Sequence[str] = ()
+) -> Match | None:
+    """Return the table for one key of the whole stock. `whose` are the parts of the catch, whose tables are not."""
+    options = [candidate for candidate in _options(candidates, key) if candidate.part not in whose]
+    return _best(options, _years(catch) if catch else set())
+
+
+def part_match(candidates: Sequence[Candidate], part: str) -> Match | None:
+    """Return the weights of one part of the catch."""
+    for key in ("catch_weight_at_age", "weight_at_age"):
+        for candidate in _options(candidates, key):
+            if candidate.part == part:
+                return Match(candidate)
+    return None
+
+
+def summed(parts: Sequence[Candidate]) -> pd.DataFrame:
+    """Return the sum of some tables by age and year."""
+    return pd.concat([part.by_age.values for part in parts if part.by_age]).groupby(level=0).sum()
+
+
+def _are_copies(first: Candidate, second: Candidate) -> bool:
+    """Return whether two tables agree in most cells with a catch, as two versions of one table do."""
+    assert first.by_age and second.by_age
+    one, other = first.by_age.values.align(second.by_age.values, join="inner")
+    caught = (one > 0) & (other > 0)
+    alike = caught & ((one - other).abs() <= 0.01 * one)
+    return bool(2 * alike.to_numpy().sum() > caught.to_numpy().sum())
+
+
+def _add_up(parts: Sequence[Candidate], total: Candidate) -> bool:
+    if total.by_age is None:
+        return False
+    of_parts, whole = summed(parts).sum().align(total.by_age.values.sum(), join="inner")
+    return bool(((of_parts - whole).abs() <= _SUMS_AGREE * whole).mean() > 0.5)
+
+
+def _parts_of_catch(options: Sequence[Candidate], total: Candidate | None) -> list[Candidate]:
+    """Return the tables that together are the catch, or none. Versions of one table must never be added up."""
+    parts = [option for option in options if option.part and not is_version(option.part)]
+    if len({part.part for part in parts}) < len(parts):
+        return []
+    by_fate = [part for part in parts if part.part in (LANDINGS, DISCARDS)]
+    by_fleet = [part for part in parts if part not in by_fate]
+    landed_by_fleet = [part for part in parts if part.part != LANDINGS]
+    for group in (by_fate if len(by_fate) == 2 else [], landed_by_fleet, by_fleet, parts):
+        if len(group) < 2:
+            continue
+        if (
+            _add_up(group, total)
+            if total
+            else not any(_are_copies(*pair) for pair in itertools.combinations(group, 2))
+        ):
+            return group
+    return []
+
+
+def catch_and_fleets(candidates: Sequence[Candidate]) -> tuple[Match | None, list[FleetMatch]]:
+    """Return the table of the whole catch at age, and its fleets. Either may be absent."""
+    options = _options(candidates, "catch_at_age")
+    options = [option for option in options if not option.is_of_projection] or options
+    total = _best([option for option in options if not option.part], set())
+
+    if parts := _parts_of_catch(options, total.candidate if total else None):
+        by_fate = {part.part for part in parts} == {LANDINGS, DISCARDS}
+        doubt = "" if total or by_fate else message("init_fleets_are_added")
+        parts.sort(key=lambda part: part.part.endswith(DISCARDS))
+        return total, [FleetMatch(p.part, Match(p, doubt), part_match(candidates, p.part)) for p in parts]
+
+    by_fate_only = {option.part: option for option in options if option.part in (LANDINGS, DISCARDS)}
+    if total and len(by_fate_only) == 1 and not _add_up(list(by_fate_only.values()), total.candidate):
+        catches = {part: Match(option) for part, option in by_fate_only.items()}
+        return total, [
+            FleetMatch(part, catches.get(part), part_match(candidates, part)) for part in (LANDINGS, DISCARDS)
+        ]
+    landed = [option for option in options if not option.part.endswith(DISCARDS)]
+    return total or _best(landed, set()), []
