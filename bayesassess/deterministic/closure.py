@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..inputs.index_design import index_design
-from .tuning import LEAST_SD, IndexFit
+from .tuning import LEAST_SD, IndexFit, positive_design
 from .vpa import Vpa
 
 
@@ -11,24 +10,31 @@ def tune_closed_years(vpa: Vpa, numbers: np.ndarray, f: np.ndarray, fit: IndexFi
     """Move those recruits from their past mean, as far as the indices' errors and their own spread allow."""
     from scipy.optimize import least_squares
 
-    stock, analysis, last = vpa.model.age_stock, vpa.analysis, vpa.last
-    rows = stock.indices.query(f"value > 0 and {stock.years[last]} < year <= {stock.years[-1]}")
-    if not vpa.tuning or rows.empty or not len((design := index_design(vpa.model, rows)).observations):
+    assert vpa.tuning
+    stock = vpa.model.age_stock
+    closed = slice(vpa.last + 1, None)
+    design = positive_design(vpa.model, range(stock.years[closed][0], stock.years[-1] + 1))
+    if design.observations.empty:
         return
     series = vpa.tuning.design.series.index.get_indexer(design.series.index)[design.observations["series"]]
-    tuned, log_index = series >= 0, np.log(design.observations["value"].to_numpy())
-    past = np.log(numbers[:, analysis.fished, 0])
-    centre, spread = past.mean(axis=1), past.std(axis=1).clip(LEAST_SD)
+    has_catchability = series >= 0
+    log_index = np.log(design.observations["value"].to_numpy())
+    error_sd = design.known.sd(fit.sd[:, series]).clip(LEAST_SD)
+    past_log_recruits = np.log(numbers[:, vpa.analysis.fished, 0])
+    past_mean = past_log_recruits.mean(axis=1)
+    past_sd = past_log_recruits.std(axis=1).clip(LEAST_SD)
 
-    def misfit(log_recruits: np.ndarray, k: int) -> np.ndarray:
-        numbers[k, last + 1 :, 0] = np.exp(log_recruits)
-        analysis.through_closure(last, len(stock.years), numbers[k : k + 1], f[k : k + 1])
-        abundance = np.log(design.abundance(numbers[k], f[k], stock.m))
-        residual = log_index - fit.log_q[k, series] - fit.exponent[k, series] * abundance
-        return np.append(
-            (residual / fit.sd[k, series].clip(LEAST_SD))[tuned],
-            (log_recruits - centre[k]) / spread[k],
-        )
+    def misfit(log_recruits: np.ndarray, trial: int) -> np.ndarray:
+        """Put these recruits into the trial's numbers, and return the standardised residuals."""
+        own = slice(trial, trial + 1)
+        numbers[trial, closed, 0] = np.exp(log_recruits)
+        vpa.analysis.through_closure(vpa.last, len(stock.years), numbers[own], f[own])
+        log_abundance = np.log(design.abundance(numbers[trial], f[trial], stock.m))
+        residual = log_index - fit.log_q[trial, series] - fit.exponent[trial, series] * log_abundance
+        from_indices = (residual / error_sd[trial])[has_catchability]
+        from_past = (log_recruits - past_mean[trial]) / past_sd[trial]
+        return np.append(from_indices, from_past)
 
-    for k in range(len(numbers)):
-        misfit(least_squares(misfit, np.log(numbers[k, last + 1 :, 0]), args=(k,)).x, k)
+    for trial in range(len(numbers)):
+        best = least_squares(misfit, np.log(numbers[trial, closed, 0]), args=(trial,)).x
+        misfit(best, trial)

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 from ..draws import make_draws, regime_draws, spawner_recruit_pairs
 from ..errors import MethodError, spans
 from ..inputs.model import Model
+from ..messages import message
 from ..population.curves import CURVES, recruits
+from .random_walk import from_last_value
 from .stock_recruit import fit_regimes
 from .tuning import Tuning
 
@@ -15,74 +17,82 @@ FLAT_CORNER = 0.01  # of the lowest SSB
 
 
 def fitted_years(model: Model) -> np.ndarray:
-    """Which spawner-recruit pairs are behind the curve. Recruits set from recruits per spawner say nothing of it."""
+    """Return which spawner-recruit pairs are behind the curve. Recruits set from recruits per spawner are not."""
     used = model.settings.recruitment.on_curve(model.stock.years[model.recruit_lag :])
     used[-1] &= not model.settings.vpa.recruits_per_spawner_years
     return used
 
 
-def flat_recruitment(model: Model, numbers: np.ndarray, f: np.ndarray) -> dict[str, ArrayLike]:
-    """The future of a stock with no curve: its geometric mean recruits, as a hockey stick that bends near zero."""
-    ssb = spawner_recruit_pairs(model, numbers, model.biology.spawning_weight(f))[0]
-    chosen = model.settings.recruitment.on_curve(model.stock.years)
+def flat_recruitment(
+    model: Model, numbers: np.ndarray, f: np.ndarray, years: np.ndarray | bool = True
+) -> dict[str, ArrayLike]:
+    """Return the geometric mean recruits of a stock with no curve, as a hockey stick whose corner is near zero.
+
+    The mean is over `recruitment.years`, and within those over the mask `years` if one is given.
+    """
+    ssb, _ = spawner_recruit_pairs(model, numbers, model.biology.spawning_weight(f))
+    chosen = model.settings.recruitment.on_curve(model.stock.years) & years
     log_wild = np.where(chosen, np.log(numbers[..., 0] - model.age_stock.hatchery), np.nan)
-    level, corner = np.nanmean(log_wild, axis=1), FLAT_CORNER * ssb.min(axis=1)
+    log_mean = np.nanmean(log_wild, axis=1)
+    corner = FLAT_CORNER * ssb.min(axis=1)
     return {
         "curve": CURVES.index("hockey_stick"),
-        "curve_a": np.exp(level) / corner,
+        "curve_a": np.exp(log_mean) / corner,
         "curve_b": corner,
         "recruit_sd": np.nanstd(log_wild, axis=1),
-        "recruit_deviation": log_wild - level[:, None],
+        "recruit_deviation": log_wild - log_mean[:, None],
     }
 
 
+def _refuse_excess_hatchery(model: Model, wild_recruits: np.ndarray) -> None:
+    impossible = (wild_recruits <= 0).any(axis=0)
+    if impossible.any():
+        place = message("place_in_years", years=spans(model.stock.years[model.recruit_lag :][impossible]))
+        raise MethodError.at(model.origin, place, message("hatchery_exceeds_recruits"))
+
+
 def _recruitment(model: Model, numbers: np.ndarray, f: np.ndarray, notes: list[str]) -> dict[str, ArrayLike]:
-    settings, (ssb, recruited) = (
-        model.settings.recruitment,
-        spawner_recruit_pairs(model, numbers, model.biology.spawning_weight(f)),
-    )
-    if (recruited <= 0).any():
-        place = f"year {spans(model.stock.years[model.recruit_lag :][(recruited <= 0).any(axis=0)])}"
-        raise MethodError.at(
-            model.origin, place, "the hatchery recruits exceed all recruits", "Check their units"
-        )
+    """Return the curve's variables for each draw, and add to `notes`."""
+    settings = model.settings.recruitment
+    years = model.stock.years
+    lag = model.recruit_lag
+    ssb, recruited = spawner_recruit_pairs(model, numbers, model.biology.spawning_weight(f))
+    _refuse_excess_hatchery(model, recruited)
     if settings.curve == "random_walk":
-        return flat_recruitment(model, numbers, f)
-    regime, used = settings.regime_of(model.stock.years)[0][model.recruit_lag :], fitted_years(model)
+        return from_last_value(flat_recruitment(model, numbers, f))
+    regime = settings.regime_of(years)[0][lag:]
     if adopted := settings.adopted:
-        a, b, sd, rho = (np.array([[value]]) for value in (adopted.a, adopted.b, adopted.sd, adopted.rho))
-        notes.append("The recruitment curve has the model file's adopted parameters, and was not fitted.")
+        parameters = np.array([[[adopted.a, adopted.b, adopted.sd, adopted.rho]]])
+        notes.append(message("curve_is_adopted"))
     else:
+        used = fitted_years(model)
         fits = [
-            fit_regimes(s[used], r[used], regime[used], settings) for s, r in zip(ssb, recruited, strict=True)
+            fit_regimes(own_ssb[used], own_recruits[used], regime[used], settings)
+            for own_ssb, own_recruits in zip(ssb, recruited, strict=True)
         ]
-        a, b, sd, rho = np.array([[fit[:4] for fit in own] for own in fits]).transpose(2, 0, 1)
-        if at_limit := sum(any(fit.b_at_limit for fit in own) for own in fits):
-            share = f" in {at_limit} of {len(fits)} replicates" if fits[1:] else ""
-            notes.append(
-                f"The recruitment curve's b is at the limit of its range{share}. The data do not show where the "
-                "curve bends, so the MSY reference points are poorly founded."
-            )
+        parameters = np.array([[(fit.a, fit.b, fit.sd, fit.rho) for fit in regimes] for regimes in fits])
+        if n_at_limit := sum(any(fit.b_at_limit for fit in regimes) for regimes in fits):
+            where = message("in_some_replicates", count=n_at_limit, total=len(fits)) if len(fits) > 1 else ""
+            notes.append(message("curve_b_is_at_limit", where=where))
+    a, b, sd, rho = parameters.transpose(2, 0, 1)  # each by draw and regime
     deviation = np.log(recruited / recruits(settings.curve, ssb, a[:, regime], b[:, regime]))
-    deviation = np.pad(deviation, ((0, 0), (model.recruit_lag, 0)), constant_values=np.nan)
+    deviation = np.pad(deviation, ((0, 0), (lag, 0)), constant_values=np.nan)
     return regime_draws(model, {"curve_a": a, "curve_b": b, "recruit_sd": sd}) | {
         "curve": CURVES.index(settings.curve),
         "recruit_rho": rho[:, 0],
-        "recruit_deviation": np.where(settings.on_curve(model.stock.years), deviation, np.nan),
+        "recruit_deviation": np.where(settings.on_curve(years), deviation, np.nan),
     }
 
 
 def fitted_draws(
     model: Model, numbers: np.ndarray, f: np.ndarray, notes: list[str], log_index: np.ndarray | None = None
 ) -> xr.Dataset:
-    values, coords = _recruitment(model, numbers, f, notes), {}
+    """Return numbers and F as draws, with the curve and the indices fitted to each, and add to `notes`."""
+    values = _recruitment(model, numbers, f, notes)
+    coords = {}
     if model.settings.index:
         tuning = Tuning(model)
-        indices = tuning.fit(numbers, f, log_index)
+        fit = tuning.fit(numbers, f, log_index)
         coords["series"] = list(tuning.design.series.index)
-        values |= {
-            "catchability": np.exp(indices.log_q),
-            "exponent": indices.exponent,
-            "index_sd": indices.sd,
-        }
+        values |= {"catchability": np.exp(fit.log_q), "exponent": fit.exponent, "index_sd": fit.sd}
     return make_draws(model, coords, numbers=numbers, F=f, **values)

@@ -9,8 +9,12 @@ from numpy.typing import ArrayLike
 from ..inputs.settings.recruitment import Recruitment
 from ..population.curves import Curve, recruits
 
+HIGHEST_RHO = 0.99
+
 
 class CurveFit(NamedTuple):
+    """A fitted curve, in thousands and tonnes. `sd` is that of the innovations of the log residuals."""
+
     a: float
     b: float
     sd: float
@@ -21,135 +25,161 @@ class CurveFit(NamedTuple):
     b_at_limit: bool
 
 
-def _zoom(
+def _grid_minimum(
     loss: Callable[[np.ndarray], np.ndarray], low: ArrayLike, high: ArrayLike, points: int = 200
 ) -> np.ndarray:
-    """The least of ever finer grids. Hockey sticks and absolute errors have kinks that defeat gradients.
+    """Return the minimum on ever finer grids. Hockey sticks and absolute errors have kinks that defeat gradients.
 
     With arrays of bounds it is as many searches, and the grid is the last axis.
     """
     while True:
         grid = np.linspace(np.asarray(low), np.asarray(high), points, axis=-1)
-        near = (loss(grid).argmin(axis=-1)[..., None] + np.array([-1, 0, 1])).clip(0, points - 1)
-        low, best, high = np.moveaxis(np.take_along_axis(grid, near, axis=-1), -1, 0)
+        around_best = (loss(grid).argmin(axis=-1)[..., None] + np.array([-1, 0, 1])).clip(0, points - 1)
+        low, best, high = np.moveaxis(np.take_along_axis(grid, around_best, axis=-1), -1, 0)
         if np.ptp(grid, axis=-1).max() < 1e-8:
             return best
         points = 21
 
 
-def _whiten(values: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """The innovations of a stationary AR(1), along the last axis."""
-    return np.concatenate(
-        [values[..., :1] * np.sqrt(1 - rho**2), values[..., 1:] - rho * values[..., :-1]], axis=-1
-    )
+def _innovations(values: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """Return the innovations of a stationary AR(1), along the last axis."""
+    first = values[..., :1] * np.sqrt(1 - rho**2)
+    return np.concatenate([first, values[..., 1:] - rho * values[..., :-1]], axis=-1)
 
 
-def _normal_log_likelihood(residual: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    variance = (_whiten(residual, rho) ** 2).mean(axis=-1) + 1e-20
-    return (np.log(1 - rho[..., 0] ** 2) - residual.shape[-1] * (np.log(2 * np.pi * variance) + 1)) / 2
+def _normal_log_likelihood(
+    residual: np.ndarray, rho: np.ndarray, sd_group: np.ndarray | None = None
+) -> np.ndarray:
+    """Return the log-likelihood of AR(1) residuals at their best sd, or at the best one for each `sd_group`."""
+    squares = _innovations(residual, rho) ** 2
+    groups = [squares] if sd_group is None else [squares[..., sd_group == k] for k in np.unique(sd_group)]
+    deviance = sum(own.shape[-1] * (np.log(2 * np.pi * (own.mean(axis=-1) + 1e-20)) + 1) for own in groups)
+    return (np.log(1 - rho[..., 0] ** 2) - deviance) / 2
+
+
+def _laplace_log_likelihood(residual: np.ndarray) -> np.ndarray:
+    """Return the log-likelihood that least absolute errors maximise, at its best scale."""
+    return -residual.shape[-1] * (np.log(2 * np.abs(residual).mean(axis=-1) + 1e-20) + 1)
+
+
+def _rho_of_residuals(residual: np.ndarray, sd_group: np.ndarray | None = None) -> float:
+    def loss(rho: np.ndarray) -> np.ndarray:
+        return -_normal_log_likelihood(residual, rho[:, None], sd_group)
+
+    return float(_grid_minimum(loss, -HIGHEST_RHO, HIGHEST_RHO))
 
 
 def _b_range(curve: Curve, ssb: np.ndarray) -> tuple[float, float]:
     if curve == "hockey_stick":
         return ssb.min(), ssb.max()
-    return 1e-7 / ssb.max(), 50 / ssb.max() if curve == "ricker" else 1e4 / ssb.min()
-
-
-def fit_curve(ssb: np.ndarray, recruited: np.ndarray, settings: Recruitment) -> CurveFit:
-    """Fit on log residuals with no bias term, so the curve is a median. Variances have divisor n."""
-    assert settings.curve != "random_walk"
-    curve, absolute, n = settings.curve, settings.fit == "least_absolute", len(ssb)
-    low, high = np.log(_b_range(curve, ssb))
-
-    def profile(log_b: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Log-likelihood, log a and residuals, by rho and b."""
-        excess, r = (
-            np.log(recruited / recruits(curve, ssb, 1.0, np.exp(log_b)[..., None])),
-            rho[:, None, None],
-        )
-        if absolute:
-            log_a = np.median(excess, axis=-1, keepdims=True)
-            return -n * (np.log(2 * np.abs(excess - log_a).mean(axis=-1) + 1e-20) + 1), log_a, excess - log_a
-        ones = _whiten(np.ones(n), r)
-        log_a = _whiten(excess, r) @ (ones / (ones**2).sum(axis=-1, keepdims=True)).swapaxes(1, 2)
-        return _normal_log_likelihood(excess - log_a, r), log_a, excess - log_a
-
-    def best_b(rho: np.ndarray) -> np.ndarray:
-        return _zoom(lambda log_b: -profile(log_b, rho)[0], np.full(len(rho), low), high)[:, None]
-
-    inside, rho = settings.ar1 and settings.ar1_fit == "inside", 0.0
-    if inside:
-        rho = float(_zoom(lambda grid: -profile(best_b(grid), grid)[0][:, 0], 0, 0.99, 21))
-    log_b = best_b(np.array([rho]))
-    log_likelihood, (log_a,), residual = (part[0, 0] for part in profile(log_b, np.array([rho])))
-    (log_b,) = log_b
-    if settings.ar1 and not inside:
-        rho = float(_zoom(lambda r: -_normal_log_likelihood(residual, r[:, None]), -0.99, 0.99))
-    k = 3 + inside
-    sd = np.sqrt((_whiten(residual, np.array([rho])) ** 2).mean())
-    at_limit = bool(min(log_b[0] - low, high - log_b[0]) < (1e-4 if curve == "hockey_stick" else 1.0))
-    return CurveFit(
-        np.exp(log_a), np.exp(log_b[0]), sd, rho, log_likelihood, k, _aicc(log_likelihood, k, n), at_limit
-    )
+    highest = 50 / ssb.max() if curve == "ricker" else 1e4 / ssb.min()
+    return 1e-7 / ssb.max(), highest
 
 
 def _aicc(log_likelihood: float, k: int, n: int) -> float:
-    return -2 * log_likelihood + 2 * k + (2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf)
+    correction = 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf
+    return -2 * log_likelihood + 2 * k + correction
+
+
+def fit_curve(ssb: np.ndarray, recruited: np.ndarray, settings: Recruitment) -> CurveFit:
+    """Fit a curve on log residuals with no bias term, so that it is a median. Variances have divisor n."""
+    curve = settings.curve
+    assert curve != "random_walk"
+    n = len(ssb)
+    low, high = np.log(_b_range(curve, ssb))
+
+    def profile(log_b: np.ndarray, rho: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the log-likelihood, the best log a and the residuals, by rho and b."""
+        log_ratio = np.log(recruited / recruits(curve, ssb, 1.0, np.exp(log_b)[..., None]))
+        if settings.fit == "least_absolute":
+            log_a = np.median(log_ratio, axis=-1, keepdims=True)
+            return _laplace_log_likelihood(log_ratio - log_a), log_a, log_ratio - log_a
+        rho = rho[:, None, None]
+        intercept = _innovations(np.ones(n), rho)
+        weights = intercept / (intercept**2).sum(axis=-1, keepdims=True)
+        log_a = _innovations(log_ratio, rho) @ weights.swapaxes(1, 2)
+        return _normal_log_likelihood(log_ratio - log_a, rho), log_a, log_ratio - log_a
+
+    def best_log_b(rho: np.ndarray) -> np.ndarray:
+        return _grid_minimum(lambda log_b: -profile(log_b, rho)[0], np.full(len(rho), low), high)[:, None]
+
+    rho_is_inside = settings.ar1 and settings.ar1_fit == "inside"
+    rho = 0.0
+    if rho_is_inside:
+        rho = float(_grid_minimum(lambda grid: -profile(best_log_b(grid), grid)[0][:, 0], 0, HIGHEST_RHO, 21))
+    found = best_log_b(np.array([rho]))
+    log_likelihood, (log_a,), residual = (part[0, 0] for part in profile(found, np.array([rho])))
+    log_b = found.item()
+    if settings.ar1 and not rho_is_inside:
+        rho = _rho_of_residuals(residual)
+    sd = np.sqrt((_innovations(residual, np.array([rho])) ** 2).mean())
+    n_parameters = 3 + rho_is_inside
+    aicc = _aicc(log_likelihood, n_parameters, n)
+    margin = 1e-4 if curve == "hockey_stick" else 1.0
+    b_at_limit = bool(min(log_b - low, high - log_b) < margin)
+    return CurveFit(np.exp(log_a), np.exp(log_b), sd, rho, log_likelihood, n_parameters, aicc, b_at_limit)
 
 
 def fit_regimes(
     ssb: np.ndarray, recruited: np.ndarray, regime: np.ndarray, settings: Recruitment
 ) -> list[CurveFit]:
-    """One curve for each regime. Each carries the whole fit's likelihood and AICc, which leaves out the breaks."""
+    """Fit one curve for each regime, with one autocorrelation of the residuals from each year's own curve.
+
+    Each fit carries the whole one's likelihood and AICc, which does not count the years of the breaks.
+    """
     members = [regime == k for k in range(regime.max() + 1)]
-    apart = [fit_curve(ssb[own], recruited[own], settings) for own in members]
+    separate = [fit_curve(ssb[own], recruited[own], settings) for own in members]
     if not settings.regimes:
-        return apart
+        return separate
     from scipy.optimize import minimize
 
-    curve, absolute = settings.curve, settings.fit == "least_absolute"
+    curve = settings.curve
     assert curve != "random_walk"
-    of_a, of_b, of_sd = (
+    a_group, b_group, sd_group = (
         regime if name in settings.regime_parameters else 0 * regime for name in ("a", "b", "sd")
     )
-    n_a, n_b = of_a.max() + 1, of_b.max() + 1
+    n_a = a_group.max() + 1
+    n_b = b_group.max() + 1
+    n_rho = int(settings.ar1 and settings.ar1_fit == "inside")
 
-    def residuals(x: np.ndarray) -> np.ndarray:
-        return np.log(recruited / recruits(curve, ssb, np.exp(x[of_a]), np.exp(x[n_a + of_b])))
+    # The parameters are each group's log a, each group's log b, and rho if it is fitted with them.
+    def residuals(parameters: np.ndarray) -> np.ndarray:
+        a = np.exp(parameters[a_group])
+        b = np.exp(parameters[n_a + b_group])
+        return np.log(recruited / recruits(curve, ssb, a, b))
 
-    def spread(x: np.ndarray, power: int) -> np.ndarray:
-        """Each pair's mean residual to that power, over the years that share its sd."""
-        return (np.bincount(of_sd, np.abs(residuals(x)) ** power) / np.bincount(of_sd))[of_sd] + 1e-20
+    def loss(parameters: np.ndarray) -> float:
+        residual = residuals(parameters)
+        if settings.fit == "least_absolute":
+            return -sum(float(_laplace_log_likelihood(residual[sd_group == k])) for k in np.unique(sd_group))
+        rho = parameters[-1:] if n_rho else np.zeros(1)
+        return -float(_normal_log_likelihood(residual, rho, sd_group))
 
-    def loss(x: np.ndarray) -> float:
-        return (
-            (np.log(2 * spread(x, 1)) + 1).sum()
-            if absolute
-            else (np.log(2 * np.pi * spread(x, 2)) + 1).sum() / 2
-        )
-
-    bounds = np.array(
-        [(-np.inf, np.inf)] * n_a + [np.log(_b_range(curve, ssb[of_b == k])) for k in range(n_b)]
-    )
-    starts = [
-        np.log([fit.a for fit in fits[:n_a]] + [fit.b for fit in fits[:n_b]]).clip(*bounds.T)
-        for fits in (apart, apart[::-1], [fit_curve(ssb, recruited, settings)] * len(apart))
-    ]
+    b_bounds = [np.log(_b_range(curve, ssb[b_group == k])) for k in range(n_b)]
+    bounds = np.array([(-np.inf, np.inf)] * n_a + b_bounds + [(0, HIGHEST_RHO)] * n_rho)
+    together = [fit_curve(ssb, recruited, settings)] * len(separate)
     options = {"xatol": 1e-8, "fatol": 1e-10, "maxiter": 4000}
-    best = min(
-        (minimize(loss, x, method="Nelder-Mead", bounds=bounds, options=options) for x in starts),
-        key=lambda found: found.fun,
-    )
-    k, at_limit = n_a + n_b + of_sd.max() + 1, np.abs(best.x[:, None] - bounds).min(axis=1) < 1e-4
-    whole = (-best.fun, k, _aicc(-best.fun, k, len(ssb)))
-    return [
-        CurveFit(
-            np.exp(best.x[of_a[i]]),
-            np.exp(best.x[n_a + of_b[i]]),
-            np.sqrt(spread(best.x, 2)[i]),
-            0.0,
-            *whole,
-            at_limit[n_a + of_b[i]],
-        )
-        for i in (own.argmax() for own in members)
-    ]
+    searches = []
+    for fits in (separate, separate[::-1], together):
+        log_curves = np.log([fit.a for fit in fits[:n_a]] + [fit.b for fit in fits[:n_b]])
+        start = np.append(log_curves, [0.3] * n_rho).clip(*bounds.T)
+        searches.append(minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=options))
+    best = min(searches, key=lambda search: search.fun)
+
+    residual = residuals(best.x)
+    rho = 0.0
+    if settings.ar1:
+        rho = best.x[-1] if n_rho else _rho_of_residuals(residual, sd_group)
+    squares = _innovations(residual, np.array([rho])) ** 2
+    n_parameters = len(best.x) + sd_group.max() + 1
+    aicc = _aicc(-best.fun, n_parameters, len(ssb))
+    at_limit = np.abs(best.x[:, None] - bounds).min(axis=1) < 1e-4
+    curves = []
+    for own in members:
+        first = own.argmax()
+        b_position = n_a + b_group[first]
+        a = np.exp(best.x[a_group[first]])
+        b = np.exp(best.x[b_position])
+        sd = np.sqrt(squares[sd_group == sd_group[first]].mean() + 1e-20)
+        curves.append(CurveFit(a, b, sd, rho, -best.fun, n_parameters, aicc, at_limit[b_position]))
+    return curves

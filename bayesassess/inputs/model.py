@@ -19,6 +19,7 @@ from .settings.section import Keys
 from .settings.whole import Settings
 from .stock.ages import AgeStock
 from .stock.base import Stock
+from .stock.index_entries import with_default_exponents
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,7 +94,11 @@ class Model:
         if {"data", "life_cycle", "stages", "series"} & set(changes):
             keys = with_changes(with_relative_years(keys, self.stated), changes)
             return replace(self._read_again(keys, changes.get("data") or {}), stated=stated)
-        settings = validate(with_changes(keys, changes), self.origin, self.stock.years[-1])
+        keys = with_changes(keys, changes)
+        entries = keys.get("index")
+        if isinstance(entries, list | tuple) and all(isinstance(e, dict) and "name" in e for e in entries):
+            keys["index"] = with_default_exponents(entries, self.stock)
+        settings = validate(keys, self.origin, self.stock.years[-1])
         consistency.check(self.life_cycle, settings, self.stock, self.origin)
         return replace(self, settings=settings, stated=stated)
 

@@ -6,6 +6,7 @@ from pydantic import NonNegativeInt, PositiveFloat, model_validator
 
 from ...messages import message
 from .section import AgeGroups, Estimable, Section, Share, Zeros
+from .years import Year
 
 
 class Index(Section):
@@ -19,10 +20,12 @@ class Index(Section):
     biomass as the fishery's selectivity sees it."""
 
     min_age: NonNegativeInt | None = None
-    """This is the youngest age that the index covers. By default no age is too young."""
+    """This is the youngest age that the index covers. By default no age is too young. Fish below the first age of the
+    catch are taken as an index of the same cohort when it recruits."""
 
     max_age: NonNegativeInt | None = None
-    """This is the oldest age that the index covers. By default no age is too old."""
+    """This is the oldest age that the index covers. By default no age is too old. A survey's ages within the catch's
+    plus group are summed."""
 
     timing: Share | None = None
     """This fraction of the year has gone when the index is measured. The default is the start of the year, or the
@@ -30,7 +33,7 @@ class Index(Section):
 
     exponent: Estimable | Literal["near_one"] = 1.0
     """The exponent is b in I = q X^b: a number, `"estimate"`, or `"near_one"`, which estimates it under a tight
-    prior. A VPA takes `"near_one"` as 1."""
+    prior. A VPA takes `"near_one"` as 1. The default is `"near_one"` for a survey by age, and 1 for any other index."""
 
     catchability: PositiveFloat | None = None
     """This is the median of a lognormal prior on q, in the units of `tracks`. An annual stock's direct estimate
@@ -50,8 +53,15 @@ class Index(Section):
     """An error given in `data.index_cv` or `data.index_variance` is `added` to the estimated one, is the `whole` of
     it, or gives the `relative` weights of the years."""
 
-    plus_group: bool = False
-    """If true, a survey by age counts all older fish in its oldest age."""
+    omit_years: tuple[Year, ...] = ()
+    """The values of these years are left out, although the file has them. By default all years are used."""
+
+    plus_group: bool | None = None
+    """If true, a survey by age counts all older fish in its oldest age. If false, that is one true age, and is left
+    out where the catch has a plus group at that age. By default it is read as the catch's same age is."""
+
+    wild_only: bool = False
+    """If true, an index of recruits or younger fish does not see those of `data.hatchery_recruits`."""
 
     correlated: bool = True
     """If true, the errors of a survey by age are correlated between neighbouring ages within a year."""

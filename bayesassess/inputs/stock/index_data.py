@@ -7,89 +7,58 @@ import pandas as pd
 
 from ...errors import choices, spans
 from ...life_cycle import IndexEntry
+from ...messages import message
 from ..limits import MIN_INDEX_YEARS
-from . import lowestoft
 from .ages import ALL_AGES
-from .ranges import refuse
+from .index_rows import index_rows
 from .sources import Sources
 
 _KEYS = ["name", "age", "year"]
 
 
-def _rows(sources: Sources, key: str) -> tuple[pd.DataFrame, list[IndexEntry]]:
-    """name, age, year and value, and the [[index]] entries that a survey file implies."""
-    implied: list[IndexEntry] = []
-    found = pd.DataFrame({"name": [], "age": [], "year": [], "value": []})
-    if path := sources.ices_file(key):
-        found, implied = lowestoft.read_surveys(path)
-    elif table := sources.table(key, "name"):
-        refuse(
-            table.values < 0,
-            table,
-            "{:g} is negative",
-            "Correct it, or leave the cell empty if it is missing",
-            "index",
-        )
-        cells = table.values.stack().dropna()
-        labels = [(*table.by_age.get(label, (label, ALL_AGES))[:2], year) for label, year in cells.index]
-        found = pd.DataFrame(labels, columns=_KEYS).assign(value=cells.to_numpy())
-        pooled = {sources.index_name(name) for name, _, plus in table.by_age.values() if plus}
-        implied = [{"name": name, "plus_group": True} for name in pooled & set(sources.index_names)]
-    found = found.astype({"name": str, "age": int, "year": int, "value": float})
-    return found.assign(name=found["name"].map(sources.index_name)), [
-        e | {"name": sources.index_name(str(e["name"]))} for e in implied
-    ]
-
-
 def _with_variances(sources: Sources, found: pd.DataFrame) -> pd.DataFrame:
-    """A variance given for a whole survey serves each of its ages."""
+    """Return the rows with the known variance of each log value. One given for a whole survey serves all its ages."""
     found = found.assign(variance=np.nan)
     for key in ("index_cv", "index_variance"):
-        given = _rows(sources, key)[0].query("value > 0")
+        given = index_rows(sources, key)[0].query("value > 0")
         if unknown := sorted(set(given["name"]) - set(found["name"])):
-            raise sources.fault(
-                key, f"there is no index {unknown[0]}", choices(unknown[0], list(found["name"].unique()))
-            )
+            remedy = choices(unknown[0], list(found["name"].unique()))
+            raise sources.fault(key, message("variance_of_unknown_index", name=unknown[0]), remedy)
         given["value"] = np.log1p(given["value"] ** 2) if key == "index_cv" else given["value"]
         for rows in (found[_KEYS], found[_KEYS].assign(age=ALL_AGES)):
             found["variance"] = found["variance"].fillna(rows.merge(given, "left", _KEYS)["value"])
     for name, rows in found.groupby("name"):
         if 0 < rows["variance"].count() < len(rows):
             unknown_years = spans(rows.loc[rows["variance"].isna(), "year"])
-            sources.notes.append(
-                f"Index {name} has no known variance in {unknown_years}, so the estimated one stands alone."
-            )
+            sources.notes.append(message("index_variance_has_gaps", name=name, years=unknown_years))
     return found
 
 
 class IndexData(NamedTuple):
+    """The rows of all indices, and the [[index]] entries that their files imply."""
+
     rows: pd.DataFrame
     implied: list[IndexEntry]
 
     @classmethod
     def read(cls, sources: Sources) -> Self:
-        rows, implied = _rows(sources, "indices")
+        rows, implied = index_rows(sources, "indices")
         return cls(_with_variances(sources, rows), implied)
 
     def within(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> Self:
-        """The observations that the model can use."""
-        found = self.rows
-        outside = ~found["year"].between(years[0], years[-1] + 1)
-        unaged = (found["age"] != ALL_AGES) & ~found["age"].isin(ages)
-        for dropped, column in ((outside, "year"), (unaged, "age")):
-            for name, rows in found[dropped].groupby("name"):
-                notes.append(
-                    f"Index {name}: {column} {spans(rows[column])} is beyond the catch data, so unused."
-                )
-        found = found[~outside & ~unaged].reset_index(drop=True)
+        """Return the observations from the first year of the catch to the year after its last.
+
+        Every age is kept, since what a survey's ages measure depends on its settings.
+        """
+        outside = ~self.rows["year"].between(years[0], years[-1] + 1)
+        for name, rows in self.rows[outside].groupby("name"):
+            notes.append(message("index_years_outside_catch", name=name, years=spans(rows["year"])))
+        found = self.rows[~outside].reset_index(drop=True)
         for name in found.loc[found["year"] > years[-1], "name"].unique():
-            notes.append(
-                f"Index {name} runs to {years[-1] + 1}, past the catch. That year is used, except by a VPA."
-            )
-        lengths = found[found["value"] > 0].groupby("name")["year"].nunique()
-        fleets = [entry["name"] for entry in self.implied if "tracks" in entry]
-        short = [name for name in fleets if lengths.get(name, 0) < MIN_INDEX_YEARS]
-        notes += [f"Survey {name} has fewer than {MIN_INDEX_YEARS} years, so is unused." for name in short]
-        return type(self)(
-            found[~found["name"].isin(short)], [e for e in self.implied if e["name"] not in short]
-        )
+            notes.append(message("index_runs_ahead", name=name, year=years[-1] + 1))
+        n_years = found[found["value"] > 0].groupby("name")["year"].nunique()
+        surveys = [entry["name"] for entry in self.implied if "tracks" in entry]
+        short = [name for name in surveys if n_years.get(name, 0) < MIN_INDEX_YEARS]
+        notes += [message("survey_is_too_short", name=name, least=MIN_INDEX_YEARS) for name in short]
+        implied = [entry for entry in self.implied if entry["name"] not in short]
+        return type(self)(found[~found["name"].isin(short)], implied)
