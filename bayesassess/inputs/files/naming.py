@@ -57,13 +57,13 @@ def _numbers_as_ages(table: Found, stated: set[str]) -> Found:
 
 
 def _ages_as_names(table: Found, stated: set[str], is_named_otherwise: bool) -> Found:
-    """Name a row such as `age1` by that label, if it stands alone or the model file does so. It keeps its age."""
-    if table.names != [""] or not all(entry.age for entry in table.data):
+    """Read a row such as `age1` as an index of that name, if it stands alone or the model file names it."""
+    if table.names != [""] or not all(entry.age and entry.age.worded for entry in table.data):
         return table
     labels = {plain(entry.age_label) for entry in table.data}
-    stands_alone = len(labels) == 1 and all(entry.age and entry.age.worded for entry in table.data)
-    if labels & stated or (stands_alone and not is_named_otherwise and not table.title):
-        return table.changed(lambda entry: entry._replace(name=as_typed(entry.age_label)))
+    stands_alone = len(labels) == 1 and not is_named_otherwise and not table.title
+    if stands_alone or labels & stated:
+        return table.changed(lambda entry: entry._replace(name=as_typed(entry.age_label), age=None))
     return table
 
 

@@ -136,9 +136,10 @@ def _units(grid: Grid, data: list[Entry]) -> frozenset[str]:
     return in_comments or frozenset(unit for name in grid.names[:1] for unit in units_in(name))
 
 
-def _title_and_range(grid: Grid, tables: list[Found]) -> str:
+def _title_and_range(grid: Grid, tables: list[Found], picks: Sequence[str]) -> str:
     parts = dict.fromkeys(part for table in tables for part in (table.title, table.cells) if part)
-    return ", ".join([grid.short_source.replace("#", ", "), *parts])
+    columns = [pick for pick in picks if pick not in parts and any(pick in table.names for table in tables)]
+    return ", ".join([grid.short_source.replace("#", ", "), *parts, *columns])
 
 
 def read_table(
@@ -195,7 +196,7 @@ def read_table(
         values=values.loc[order].sort_index(axis=1),
         plus_ages=frozenset(e.age.age for e in data if e.age and e.age.plus and not is_missing(e.value)),
         by_age=by_age,
-        place=_title_and_range(grid, tables),
+        place=_title_and_range(grid, tables, picks),
         units=_units(grid, data),
         notes=tuple(notes_on(grid, entries, stray_lines)),
         descriptions={(e.name, description_in(e.aside)): e.value for e in entries if e.describes},
