@@ -82,9 +82,12 @@ def _read(given: Keys, origin: str, folder: Path) -> Model:
     stated = _stated_indices(given, origin)
     settings = validate(given | {"index": []}, origin)
     sources = Sources(settings.data, origin, folder, frames, [entry["name"] for entry in stated])
+    keys = given | {"data": sources.implied_keys() | settings.data.model_dump(exclude_unset=True)}
+    settings = validate(keys | {"index": []}, origin)
+    sources.data = settings.data
     life_cycle = LIFE_CYCLES[settings.life_cycle]
     stock, implied = life_cycle.read(sources, settings)
-    settings = validate(given | {"index": index_entries(stated, implied, stock)}, origin, stock.years[-1])
+    settings = validate(keys | {"index": index_entries(stated, implied, stock)}, origin, stock.years[-1])
     sources.notes += assumed_ssb_notes(stated, implied)
     consistency.check(life_cycle, settings, stock, origin)
     shown = {series.title: sources.shown(series) for series in settings.series}

@@ -1,13 +1,18 @@
 """What the reader of any format returns."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from ...errors import InputError
 from ...life_cycle import IndexEntry
-from ..files.tables import Table
+from ...messages import message
+from ..files.tables import Table, check_size
 from ..settings.section import Keys
 
 ALL_AGES = -1  # the `age` of an index that is not split by age
@@ -48,5 +53,27 @@ class Contents:
     fleets: tuple[FleetTables, ...] = ()
     surveys: Surveys | None = None
     settings: Keys = field(default_factory=dict)  # model-file keys that the file states, such as its units
+    guessed: tuple[str, ...] = ()  # those of `settings`, as dotted keys, that are only guesses
     notes: tuple[str, ...] = ()
     name: str = ""  # the stock's, if the file has one
+
+
+def age_table(source: str, values: ArrayLike, ages: Sequence[int], years: Sequence[int]) -> Table:
+    """Return the table of an array by age and year."""
+    check_size(source, years, ages)
+    if len(set(ages)) < len(ages) or len(set(years)) < len(years):
+        raise InputError.at(source, "", message("labels_repeat"))
+    frame = pd.DataFrame(np.array(values, float), list(ages), list(years))
+    return Table(source, frame.sort_index().sort_index(axis=1), place=Path(source).name)
+
+
+def series_table(source: str, values: np.ndarray, years: Sequence[int]) -> Table:
+    """Return the table of one value a year."""
+    table = age_table(source, values[None], [0], years)
+    return replace(table, values=table.values.set_axis(["value"]))
+
+
+def missing_if_negative(values: ArrayLike) -> np.ndarray:
+    """Return the values with NaN for the negative ones, which is how these programs mark a gap."""
+    array = np.array(values, dtype=float)
+    return np.where(array < 0, np.nan, array)

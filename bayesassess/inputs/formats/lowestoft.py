@@ -1,18 +1,22 @@
 """ICES Lowestoft files: one table a file, and the surveys together."""
 
+import codecs
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...life_cycle import IndexEntry
 from ...messages import message
 from ..files.tables import Table, check_size
 from ..files.text import read_text
-from .contents import ALL_AGES, Surveys, observations
+from ..files.workbooks import WORKBOOKS
+from .contents import ALL_AGES, Surveys, missing_if_negative, observations
+
+_BYTES_SEEN = 8192
 
 
 class _Lines:
@@ -68,9 +72,45 @@ def leading_numbers(line: str) -> list[float]:
     return values
 
 
-def _missing_if_negative(rows: ArrayLike) -> np.ndarray:
-    values = np.array(rows, dtype=float)
-    return np.where(values < 0, np.nan, values)
+def first_lines(path: Path) -> list[str]:
+    """Return the first lines of a text file, well enough to tell its kind; or none, if it is not such a file."""
+    try:
+        if path.suffix.lower() in WORKBOOKS or not path.is_file():
+            return []
+        with path.open("rb") as file:
+            start = file.read(_BYTES_SEEN)
+    except (OSError, ValueError):
+        return []
+    is_utf16 = start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = start.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
+    return [] if "\0" in text else re.split(r"\r*\n|\r", text)
+
+
+class Header(NamedTuple):
+    """What the first lines of a Lowestoft file say."""
+
+    title: str
+    is_survey: bool
+    code: int = 0  # of what the table holds
+    layout: int = 0
+
+
+def _are_years(values: list[float]) -> bool:
+    return len(values) == 2 and all(value.is_integer() and 1800 <= value <= 2300 for value in values)
+
+
+def header_of(path: Path) -> Header | None:
+    """Return a file's header, or None if it is not a Lowestoft file."""
+    title, *rest = first_lines(path) or [""]
+    lines = [leading_numbers(line) for line in rest[:40] if line.strip()]
+    if len(lines) < 5 or not lines[0] or not all(0 <= code < 1000 for code in lines[0]):
+        return None
+    if len(lines[0]) == 2 and _are_years(lines[1]) and len(lines[2]) == 2:
+        layout = lines[3][0] if lines[3] and lines[3][0] in (1, 2, 3, 5) else 0
+        return Header(title, False, int(lines[0][1]), int(layout))
+    if _are_years(lines[2]) and len(lines[3]) == 4 and len(lines[4]) == 2:
+        return Header(title, True)
+    return None
 
 
 def read_lowestoft(path: Path) -> Table:
@@ -94,7 +134,7 @@ def read_lowestoft(path: Path) -> Table:
         if n_rows < len(years):
             raise lines.fault(message("lowestoft_one_row_layout", layout=layout))
         raise lines.fault(message("lowestoft_too_many_rows"))
-    values = np.broadcast_to(_missing_if_negative(rows), (len(years), len(ages)))
+    values = np.broadcast_to(missing_if_negative(rows), (len(years), len(ages)))
     return Table(str(path), pd.DataFrame(values.T, ages, years), place=path.name)
 
 
@@ -120,7 +160,7 @@ def read_surveys(path: Path) -> Surveys:
         entries.append(entry)
         for year in years:
             what = message("lowestoft_survey_in_year", name=name, year=year)
-            effort, *row = _missing_if_negative(lines.numbers(what, len(ages) + 1))
+            effort, *row = missing_if_negative(lines.numbers(what, len(ages) + 1))
             if effort > 0:
                 records += [(name, age, year, value / effort) for age, value in zip(ages, row, strict=True)]
     return Surveys(observations(records), tuple(entries))

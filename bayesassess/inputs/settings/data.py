@@ -10,6 +10,18 @@ from .section import Section, Source
 MAX_FLEETS = 50
 # One reference, several, or a name for each.
 IndexFiles = str | tuple[str, ...] | dict[str, str]
+CountUnit = Literal[
+    "ones",
+    "hundreds",
+    "thousands",
+    "ten thousands",
+    "hundred thousands",
+    "millions",
+    "ten millions",
+    "hundred millions",
+    "billions",
+]
+MassUnit = Literal["kg", "tonnes", "hundred tonnes", "kilotonnes", "ten thousand tonnes", "million tonnes"]
 
 
 class Fleet(Section):
@@ -56,7 +68,7 @@ class Data(Section):
     place of `index_cv`."""
     fleet: Annotated[tuple[Fleet, ...], Field(max_length=MAX_FLEETS)] | None = None
     """Each [[data.fleet]] entry is one part of the catch. The total is fitted, and F and the advice are then split
-    among them. By default the catch is not split."""
+    among them. By default the catch is split only where its files split it, and `fleet = []` keeps it whole."""
     landed_fraction: Source | None = None
     """This fraction of the numbers in `catch_at_age` was landed, and the rest are dead discards. It is a file, a number
     or a list by age, and makes two fleets, `landings` and `discards`. By default all is landed."""
@@ -76,7 +88,8 @@ class Data(Section):
     """The assessment ends in this year, which says whether final years of zero catch are a closure or a placeholder.
     By default it is the last year with a catch."""
     ices: str | None = None
-    """This folder of Lowestoft files, or their index file, supplies every table that has no key of its own."""
+    """Lowestoft files supply every table that has no key of its own. This is their folder, their index file, or any one
+    of them."""
     assessment: str | None = None
     """This ASAP3 input file, or R file of FLR or frasyr objects, supplies every table that has no key of its own.
     `"file.RData#name"` picks one object of several."""
@@ -86,12 +99,12 @@ class Data(Section):
     """This table has a moulting stock's survey, by year, sex, instar and moult state, in `catch_unit`."""
     catch_by_category: str | None = None
     """This table has a moulting stock's landings, by year and category, in `landings_unit`."""
-    catch_unit: Literal["ones", "thousands", "millions"] = "thousands"
+    catch_unit: CountUnit = "thousands"
     """Numbers of fish are in this unit, in every table and key."""
     weight_unit: Literal["g", "kg"] = "g"
     """The weight of one fish is in this unit, in every table and key. The default is `kg` for Lowestoft and ASAP3
     files, and an FLR object's own unit."""
-    landings_unit: Literal["kg", "tonnes", "kilotonnes"] = "tonnes"
+    landings_unit: MassUnit = "tonnes"
     """The tables `landings` and `catch_by_category` are in this unit."""
     plus_group: bool = True
     """The oldest age includes all older fish, unless this is false."""

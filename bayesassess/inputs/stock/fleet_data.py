@@ -32,7 +32,7 @@ def _stated_numbers(sources: Sources, number: int, fleet: Fleet) -> Table | None
 
 
 def fleet_numbers(sources: Sources) -> list[FleetTables]:
-    """Return the fleets that have catch tables of their own: the model file's, or else those of `data.assessment`."""
+    """Return the fleets that have catch tables of their own: the model file's, or else another program's."""
     data = sources.data
     if data.fleet is not None:
         return [
@@ -41,7 +41,7 @@ def fleet_numbers(sources: Sources) -> list[FleetTables]:
         ]
     if data.catch_at_age is not None or data.landed_fraction is not None:
         return []
-    return list(sources.assessment.fleets)
+    return sources.fleets()
 
 
 def _on_grid(sources: Sources, fleet: FleetTables, ages: pd.Index, years: pd.Index) -> pd.DataFrame:
@@ -174,7 +174,8 @@ def _own_weights(
     check_range(fleet.weight, "catch_weight_at_age")
     values = by_year(fleet.weight.values, exists.columns).reindex(exists.index, columns=exists.columns)
     values = values.where(values > 0)
-    if (gaps := (values.isna() & (caught > 0)).any()).any():
+    unweighed = (values.isna() * caught).sum()
+    if (gaps := unweighed > AGREEMENT * np.nansum(caught, axis=0)).any():
         sources.notes.append(message("fleet_weights_filled", name=fleet.name, years=spans(gaps.index[gaps])))
     return values.interpolate(axis=1, limit_direction="both")
 

@@ -60,6 +60,10 @@ def _read(sources: Sources, key: str) -> list[tuple[Surveys, dict[str, str]]]:
     found = []
     for file in _files(sources, key):
         surveys = sources.surveys(file.label, file.reference)
+        if surveys and key in surveys.errors:
+            surveys = Surveys(surveys.errors[key])
+        elif surveys and key != "indices" and sources.names_assessment(file.label, file.reference):
+            raise sources.fault(file.label, message("file_lacks_table", path=file.reference))
         surveys = surveys or _from_table(
             sources.referenced(key, file.reference, "name", file.label, file.name)
         )

@@ -42,13 +42,6 @@ def refuse_cells(
         raise InputError.at(table.source, where, problem(table.values.at[label, year]))
 
 
-def refuse(faulty: pd.DataFrame, table: Table, problem: str, remedy: str, noun: str = "age") -> None:
-    if faulty.to_numpy().any():
-        label, year = faulty.stack().idxmax()
-        value = table.values.at[label, year]
-        raise InputError.at(table.source, f"{noun} {label}, year {year}", problem.format(value), remedy)
-
-
 def check_range(table: Table, key: str) -> None:
     """Refuse a table with a value that its key cannot take."""
     allowed = RANGES[key]

@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -14,15 +15,18 @@ from ..files.cells import plain
 from ..files.choosing import find_tables
 from ..files.entries import Kind
 from ..files.grid import Grid, from_frame
+from ..files.other_kinds import refuse_other_kind
 from ..files.records import read_records, units_of_records
 from ..files.reference import open_grid, split_reference
 from ..files.tables import Table, read_table
 from ..files.text import read_bytes
 from ..files.workbooks import Workbook
-from ..formats.contents import Contents, Surveys
-from ..formats.lowestoft import read_lowestoft, read_surveys
-from ..formats.lowestoft_folder import FILES
+from ..formats.contents import Contents, FleetTables, Surveys
+from ..formats.lowestoft import header_of, read_lowestoft, read_surveys
+from ..formats.lowestoft_folder import ROLES, Files, stock_files
+from ..formats.opening import holds_assessment, open_assessment, picked_surveys, picks_in
 from ..settings.data import Data
+from ..settings.section import Keys
 from ..settings.series import ShownSeries
 from ..units import COMPARABLE_UNITS, UNIT_KEYS
 
@@ -50,6 +54,7 @@ class Sources:
     notes: list[str] = field(default_factory=list)
     places: dict[str, str] = field(default_factory=dict)  # where each key's table was found
     workbooks: dict[Path, Workbook] = field(default_factory=dict)  # those already opened
+    opened: dict[tuple[str, bool], Contents] = field(default_factory=dict)  # R and ASAP files, likewise
 
     def index_name(self, label: str) -> str:
         """Return the model file's spelling of a table's label, which may differ in the width of its characters."""
@@ -71,7 +76,7 @@ class Sources:
             if self.has(key):
                 continue
             if self.data.ices:
-                raise self.fault(key, message("data_missing_from_ices", file=FILES[key]))
+                raise self.fault(key, message("data_missing_from_ices", file=ROLES[key].usual_name))
             if self.data.assessment:
                 raise self.fault(key, message("data_missing_from_assessment", file=self.data.assessment))
             raise self.fault(key, message("data_key_missing"))
@@ -93,23 +98,89 @@ class Sources:
         self.hashes[name] = hashlib.sha256(read_bytes(path)).hexdigest()
         return path
 
-    @property
+    def _contents(self, key: str, reference: str, only_indices: bool = False) -> Contents:
+        if (reference, only_indices) not in self.opened:
+            self.opened[reference, only_indices] = open_assessment(*self._file(key, reference), only_indices)
+        return self.opened[reference, only_indices]
+
+    @cached_property
     def assessment(self) -> Contents:
         """The contents of the file that `data.assessment` names, which are empty if there is none."""
-        return Contents("")
+        if self.data.assessment is None:
+            return Contents("")
+        path = self._file("assessment", self.data.assessment)[0]
+        if not holds_assessment(path):
+            refuse_other_kind(path)
+            raise self.fault("assessment", message("not_an_assessment", path=path))
+        contents = self._contents("assessment", self.data.assessment)
+        self.notes += contents.notes
+        return contents
 
-    def ices_file(self, key: str) -> Path | None:
-        """Return the Lowestoft file that stands for `key`, unless the model file gives that key itself."""
-        given = getattr(self.data, key)
-        if isinstance(given, str) and given.lower().endswith(".dat") and self.data.ices:
-            return self._record(given, self.folder / given)
-        if not self.data.ices or given is not None or key not in FILES:
+    @cached_property
+    def _ices_files(self) -> Files:
+        if not self.data.ices:
+            return {}
+        target = self.folder / self.data.ices
+        if not target.exists():
+            raise self.fault("ices", message("ices_is_no_folder", folder=target))
+        return stock_files(target)
+
+    def ices_file(self, role: str) -> Path | None:
+        """Return the Lowestoft file that `data.ices` has for a key, or for another role of `ROLES`."""
+        paths = self._ices_files.get(role)
+        if not paths:
             return None
-        folder = self.folder / self.data.ices
-        if not folder.is_dir():
-            raise self.fault("ices", message("ices_is_no_folder", folder=folder))
-        found = [path for path in folder.iterdir() if path.name.lower() == FILES[key]]
-        return self._record(f"{self.data.ices}/{found[0].name}", found[0]) if found else None
+        if len(paths) > 1:
+            raise self.fault(
+                "ices", message("lowestoft_rivals", role=role, names=[path.name for path in paths])
+            )
+        assert self.data.ices
+        is_folder = (self.folder / self.data.ices).is_dir()
+        folder = self.data.ices if is_folder else Path(self.data.ices).parent.as_posix()
+        return self._record(f"{folder}/{paths[0].name}", paths[0])
+
+    def implied_keys(self) -> Keys:
+        """Return the keys of [data] that the files themselves settle, such as units, where the model file is silent."""
+        weights = [self.data.weight_at_age, self.data.catch_weight_at_age]
+        paths = [split_reference(given, self.folder)[0] for given in weights if isinstance(given, str)]
+        in_kg = {"weight_unit": "kg"} if any(map(header_of, paths)) else {}
+        return in_kg | self.assessment.settings.get("data", {})
+
+    def fleets(self) -> list[FleetTables]:
+        """Return the fleets that have tables of numbers in the files of `ices` or `assessment`."""
+        if "landed_fraction" in self._ices_files and "catch_at_age" in self._ices_files:
+            return []
+        landed, discarded = (self._ices_table(role) for role in ("landed_numbers", "discarded_numbers"))
+        if not (landed or discarded):
+            return list(self.assessment.fleets)
+        landings = FleetTables("landings", landed, self.table("landings_weight_at_age"))
+        discards = FleetTables("discards", discarded, self.table("discard_weight_at_age"), discards=True)
+        return [landings, discards] if discarded or self.has("catch_at_age") else [landings]
+
+    def _ices_table(self, role: str) -> Table | None:
+        path = self.ices_file(role)
+        return self._noted(role, role, read_lowestoft(path)) if path else None
+
+    def _is_lowestoft(self, path: Path) -> bool:
+        """Return whether a file is to be read as Lowestoft's. Beside `ices`, even one with a faulty header is."""
+        return bool(header_of(path) or (self.data.ices and path.suffix.lower() == ".dat"))
+
+    def _in_other_format(self, key: str, label: str, reference: str, kind: Kind) -> Table | None:
+        """Return the table for `key` in another program's file, or None if the reference is to a plain table."""
+        path = self._file(label, reference)[0]
+        if holds_assessment(path):
+            tables = self._contents(label, reference).tables
+            if key not in tables:
+                raise self.fault(label, message("file_lacks_table", path=path))
+            return tables[key]
+        if not self._is_lowestoft(path):
+            return None
+        table = read_lowestoft(path)
+        if kind == "age":
+            return table
+        if (table.values.nunique() > 1).any():
+            raise InputError.at(path, "", message("lowestoft_not_yearly"))
+        return replace(table, values=table.values.iloc[:1].set_axis(["value"]))
 
     def _file(self, key: str, reference: str) -> tuple[Path, str]:
         """Return the file of a reference, and the part after its name."""
@@ -149,10 +220,8 @@ class Sources:
             return self.referenced(key, given, kind)
         if given is not None:
             return None
-        if path := self.ices_file(key):
-            return self._noted(key, key, read_lowestoft(path))
         table = self.assessment.tables.get(key)
-        return table and self._noted(key, key, table)
+        return self._noted(key, key, table) if table else self._ices_table(key)
 
     def referenced(
         self, key: str, reference: str, kind: Kind = "age", label: str | None = None, name: str | None = None
@@ -162,8 +231,8 @@ class Sources:
         `label` names a key that lies deeper in [data], and `name` is the model file's name for the table's one series.
         """
         label = label or key
-        if reference.lower().endswith(".dat") and self.data.ices:
-            return self._noted(key, label, read_lowestoft(self._record(reference, self.folder / reference)))
+        if label not in self.frames and (table := self._in_other_format(key, label, reference, kind)):
+            return self._noted(key, label, table)
         grid, picks = self.grid(label, reference)
         wanted = list(self.index_names)
         if name:
@@ -181,9 +250,19 @@ class Sources:
         if reference is None:
             path = self.ices_file("indices")
             return read_surveys(path) if path else self.assessment.surveys
-        if reference.lower().endswith(".dat") and self.data.ices:
-            return read_surveys(self._record(reference, self.folder / reference))
-        return None
+        if label in self.frames:
+            return None
+        path, part = self._file(label, reference)
+        if holds_assessment(path):
+            surveys = self._contents(label, reference, only_indices=True).surveys
+            if surveys is None:
+                raise self.fault(label, message("file_lacks_table", path=path))
+            return surveys
+        return picked_surveys(path, read_surveys(path), picks_in(part)) if self._is_lowestoft(path) else None
+
+    def names_assessment(self, label: str, reference: str) -> bool:
+        """Return whether a reference is to an R or ASAP file."""
+        return holds_assessment(self._file(label, reference)[0])
 
     def records(self, key: str, labels: list[str]) -> tuple[str, pd.DataFrame]:
         """Return where a long table is, and its columns of labels with the one other column as `value`."""
