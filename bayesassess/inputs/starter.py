@@ -9,7 +9,9 @@ from .draft import Draft
 from .files.other_kinds import has_known_ending, other_kind
 from .files.text import read_bytes, read_text
 from .files.workbooks import WORKBOOKS
+from .formats.recognition import recognise
 from .guessing.candidates import Candidate, candidates_in
+from .guessing.other_programs import draft_of
 from .guessing.plain_tables import add_plain_tables
 from .settings.model_file import bundled_models
 
@@ -17,7 +19,7 @@ MODEL_FILE = "model.toml"
 TEXTS = (".csv", ".tsv", ".txt")
 # Where an assessment in ICES's Transparent Assessment Framework (TAF) keeps its tables, the likeliest first.
 _DATA_FOLDERS = ("data", "boot/data", "bootstrap/data", "boot/initial/data", "bootstrap/initial/data")
-_MOST_KINDS_NAMED = 3
+_MOST_NAMED = 3
 
 
 class Started(NamedTuple):
@@ -83,16 +85,24 @@ def _other_kinds(target: Path) -> list[InputError]:
     return [by_code[code] for code in [code for code in of_assessments if code in by_code] or by_code]
 
 
-def _plain_draft(target: Path, folder: Path) -> Draft:
+def _plain_draft(target: Path, folder: Path, passed_over: InputError | None = None) -> Draft:
+    """Return the draft for plain tables. `passed_over` is the fault of another program's file that lies beside them."""
     candidates, faults = _tables_at(target, folder)
+    if passed_over:
+        if not _has_catch(candidates) or not any(candidate.by_age for candidate in candidates):
+            raise passed_over
+        faults.append(passed_over)
     if not _has_catch(candidates):
         faults += _other_kinds(target)
     if not any(candidate.key for candidate in candidates) and faults:
-        raise InputError(sentences(fault.message for fault in faults[:_MOST_KINDS_NAMED]))
+        raise InputError(sentences(fault.message for fault in faults[:_MOST_NAMED]))
     if not candidates:
-        raise InputError.at(target, "", message("init_no_table"))
+        fault = message("init_no_table")
+        if below := [path.name for path in _contents(target) if path.is_dir()]:
+            fault = sentences([fault, message("init_try_folder_below", folders=below[:_MOST_NAMED])])
+        raise InputError.at(target, "", fault)
     is_workbook = target.suffix.lower() in WORKBOOKS and target.is_file()
-    draft = Draft(notes=[fault.message for fault in faults[:_MOST_KINDS_NAMED]])
+    draft = Draft(notes=[fault.message for fault in faults[:_MOST_NAMED]])
     draft.table("").add("name", target.stem if is_workbook else folder.resolve().name or "stock")
     add_plain_tables(draft, candidates)
     return draft
@@ -108,10 +118,25 @@ def _add_usual_choices(draft: Draft) -> None:
     ):
         if not draft.table(table).has(key):
             draft.table(table).add(key, value, comment)
+    if not draft.table("recruitment").has("years"):
+        draft.table("recruitment").suggest("years", ["last-20", "last-1"], message("init_recruitment_years"))
+
+
+def _draft_of_data(target: Path, folder: Path) -> Draft:
+    try:
+        found = recognise(target)
+    except InputError as fault:
+        if target.is_file():
+            raise
+        return _plain_draft(target, folder, fault)
+    if found is None:
+        return _plain_draft(target, folder)
+    beside = candidates_in(_table_files(_contents(folder)), folder)[0] if found.missing else []
+    return draft_of(found, beside)
 
 
 def _drafted(target: Path, folder: Path) -> Draft:
-    draft = _plain_draft(target, folder)
+    draft = _draft_of_data(target, folder)
     if not draft.table("").has("life_cycle"):
         _add_usual_choices(draft)
     if absent := draft.marked("fill in"):

@@ -124,8 +124,15 @@ def _with_whole_header(band: Block, grid: Grid) -> Block:
     return replace(band, header=header)
 
 
-def _first_data_row(later: Sequence[Row]) -> Row | None:
-    """Return the row that would be the first of the body, if the row before these were a header."""
+def _first_data_row(header: Row, later: Sequence[Row]) -> Row | None:
+    """Return the row that would be the first of the body under a header, or None if none could be."""
+    if (
+        later
+        and is_units_row(later[0])
+        and len(filled(header)) == 1
+        and _label_kind(cell_at(later[0], first_filled(header)))
+    ):
+        return None  # it is a title over a header such as `year,tonnes`
     for row in later:
         if is_data_of_a_year(row):
             return row
@@ -161,7 +168,7 @@ def find_blocks(grid: Grid) -> tuple[list[Block], list[int]]:
             continue
 
         layout = None
-        if following := _first_data_row(rows[position + 1 : position + 8]):
+        if following := _first_data_row(row, rows[position + 1 : position + 8]):
             earlier = (current.layout, current.header) if current else None
             layout = header_layout(row, following, earlier, apart)
         # A row of units, such as `year,tonnes`, can head only columns.

@@ -66,21 +66,23 @@ def _start_of(path: Path) -> bytes:
         return b""  # whoever reads the file will say why it cannot be read
 
 
+def _by_ending(path: Path) -> OtherKind | None:
+    return next((kind for kind in _KINDS if re.search(rf"({kind.name})$", path.name.lower())), None)
+
+
 def has_known_ending(path: Path) -> bool:
     """Return whether a name ends as that of a file of one of these kinds does."""
-    return any(re.search(rf"({kind.name})$", path.name.lower()) for kind in _KINDS)
+    return _by_ending(path) is not None
 
 
 def other_kind(path: Path) -> Message | None:
     """Return what a file is and what to do about it, if it is of a known kind that holds no table to read."""
-    start = _start_of(path) if path.is_file() else b""
-    for kind in _KINDS:
-        # Anyone may give a table of text an ending such as .mat, so a kind with a known start must have it.
-        has_start = bool(kind.content) and re.match(kind.content, start)
-        has_name = re.search(rf"({kind.name})$", path.name.lower())
-        if has_start or (has_name and not (kind.program and kind.content)):
-            return message(kind.code, program=kind.program)
-    return None
+    kind = _by_ending(path)
+    # A table of text may well be given an ending such as .mat, so those kinds must also start as they should.
+    if kind is None or (kind.program and kind.content):
+        start = _start_of(path) if path.is_file() else b""
+        kind = next((kind for kind in _KINDS if kind.content and re.match(kind.content, start)), None)
+    return message(kind.code, program=kind.program) if kind else None
 
 
 def refuse_other_kind(path: Path) -> None:

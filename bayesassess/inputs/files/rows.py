@@ -141,7 +141,8 @@ def header_layout(row: Row, following: Row, earlier: tuple[Layout, Row] | None, 
             earlier is None or row == earlier[1] or (apart and (not has_values(row) or bool(ages)))
         )
         return "years down" if year_column is not None or starts_afresh else None
-    if ages and has_values(following) and (age_column is not None or ages[0].worded):
+    # A row of data such as `2歳, 2.8, 3` has ages in order too, but only its label is worded.
+    if ages and has_values(following) and (age_column is not None or (ages[0].worded and ages[1].worded)):
         return "ages across"
     age_below = parse_age(cell_at(following, first if age_column is None else age_column))
     if age_below and not parse_age(cell_at(row, first)) and not has_values(row):

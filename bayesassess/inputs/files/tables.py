@@ -204,29 +204,6 @@ def read_table(
     )
 
 
-def joined(tables: Sequence[Table]) -> Table:
-    """Return several tables of series, such as one for each survey, as one."""
-    sources: dict[str, str] = {}
-    for table in tables:
-        for name in table.series_names:
-            if name in sources:
-                raise InputError.at(
-                    table.source, "", message("table_series_in_two_files", name=name, other=sources[name])
-                )
-            sources[name] = table.source
-    return Table(
-        source=", ".join(table.source for table in tables),
-        values=pd.concat([table.values for table in tables]).sort_index(axis=1),
-        plus_ages=frozenset(age for table in tables for age in table.plus_ages),
-        by_age={row: survey for table in tables for row, survey in table.by_age.items()},
-        place="; ".join(table.place for table in tables),
-        units=frozenset(unit for table in tables for unit in table.units),
-        notes=tuple(note for table in tables for note in table.notes),
-        descriptions={key: cell for table in tables for key, cell in table.descriptions.items()},
-        footnotes={key: text for table in tables for key, text in table.footnotes.items()},
-    )
-
-
 def check_size(source: object, years: Collection[float], ages: Collection[float]) -> None:
     """Refuse a table whose years or ages span more than the limits."""
     if max(years) - min(years) >= MAX_YEARS:

@@ -66,17 +66,25 @@ _PARTS = {
 }
 
 
+def _without_units(bracketed: re.Match[str]) -> str:
+    parts = re.split(r"(?<!\d),|[、;]", bracketed[1])
+    return " ".join(["", *(part for part in parts if not units_in(f"({part})")), ""])
+
+
 def _words(name: str) -> str:
     """Return a name as plain words, without its table's number or its unit."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", plain(name))
-    text = BRACKETS.sub(lambda found: "" if units_in(found[0]) else f" {found[1]} ", text)
+    text = BRACKETS.sub(_without_units, text)
     text = _TABLE_NUMBER.sub("", without_unit(text))
     return " ".join(re.sub(r"[\W_]+", " ", text).split())
 
 
 def _part(rest: str) -> str:
     """Return what is left of a name once the words of its quantity are gone."""
-    rest = " ".join(_FILLERS.sub(" ", rest).split()).strip("の・ ")
+    words = [
+        word for word in _FILLERS.sub(" ", rest).split() if word not in ("n", "number", "numbers", "value")
+    ]
+    rest = " ".join(words).strip("の・ ")
     return next((part for part, pattern in _PARTS.items() if re.fullmatch(pattern, rest)), rest)
 
 
