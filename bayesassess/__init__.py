@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .advice.mixture import mix
     from .advice.reference.curve_table import curve_table
     from .advice.result import Advice
+    from .bridging.result import Bridge
     from .deterministic.estimate import fit_deterministic
     from .diagnostics.diagnose import diagnose
     from .errors import InputError
@@ -26,14 +27,17 @@ if TYPE_CHECKING:
     from .report.results import write_results
     from .statespace.interface import prior_table
     from .storage import save_fit
+    from .workflow import bridge
 
 # Imported on first use, so that `--help` and `check` start at once.
 _HOMES = {
     "Advice": "advice.result",
+    "Bridge": "bridging.result",
     "Fit": "fit",
     "InputError": "errors",
     "Model": "inputs.model",
     "advise": "advice.advise",
+    "bridge": "workflow",
     "build_pymc": "posterior",
     "compare": "advice.comparison",
     "curve_table": "advice.reference.curve_table",
@@ -50,10 +54,12 @@ _HOMES = {
 }
 __all__ = [
     "Advice",
+    "Bridge",
     "Fit",
     "InputError",
     "Model",
     "advise",
+    "bridge",
     "build_pymc",
     "compare",
     "curve_table",

@@ -1,7 +1,9 @@
 """The steps behind each command."""
 
+import os
 import sys
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,18 +13,25 @@ from .advice.comparison import Comparison, compare
 from .advice.evaluation import Evaluation
 from .advice.projector import SOURCES
 from .advice.result import Advice
+from .advice.rules.index_rule import IndexAdvice
+from .bridging.build import bridge_runs, check_pair
+from .bridging.result import Bridge
+from .bridging.run import Run
 from .deterministic.estimate import fit_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
-from .errors import InputError
+from .diagnostics.executors import executor_for
+from .diagnostics.refits import Refitter
+from .errors import InputError, require
 from .fit import Fit
 from .inputs.model import Model
 from .inputs.settings.section import Keys
 from .inputs.variants import variant
 from .loading import load_fit, load_model
-from .messages import LANGUAGES, message, worded
+from .messages import LANGUAGES, Message, message, worded
 from .posterior import sample
 from .report.folder import check_writable, earlier_record, recover
 from .report.results import write_folder, write_results
+from .report.saved_run import other_abc_note, run_in
 from .statespace.interface import parameters
 from .storage import fingerprint, save_fit
 
@@ -167,6 +176,86 @@ def check_fit(
     result = _compared(advise(base))
     write_folder(result, out, found, lang, just_saved)
     return result, found
+
+
+Bridgeable = str | os.PathLike[str] | Fit | Advice | Comparison | IndexAdvice
+
+
+def _fit_of(given: Bridgeable) -> Fit:
+    require("bridge", given, Fit, Advice, Comparison, IndexAdvice, str, os.PathLike)
+    if isinstance(given, str | os.PathLike):
+        return load_fit(saved_fit(Path(given)))
+    if isinstance(given, Comparison):
+        return given.posterior.fit
+    return given if isinstance(given, Fit) else given.fit
+
+
+def _run_of(given: Bridgeable, fitted: Fit, notes: list[Message]) -> Run:
+    """Return the fit as it was projected for the advice or the folder that was given."""
+    advice = given.posterior if isinstance(given, Comparison) else given
+    if isinstance(advice, Advice):
+        return Run(fitted, advice.seed, advice.uncertainty)
+    if not isinstance(given, str | os.PathLike) or not Path(given).is_dir():
+        return Run(fitted)
+    found = run_in(Path(given), fitted)
+    if (note := other_abc_note(Path(given), found)) and note not in notes:
+        notes.append(note)
+    return found
+
+
+def bridge(
+    old: Bridgeable,
+    new: Bridgeable,
+    *,
+    executor: Executor | None = None,
+    folder: str | Path | None = None,
+    progress: bool = True,
+) -> Bridge:
+    """Explain why one assessment's ABC is not what an earlier one projected, and check that one's predictions.
+
+    The changes are made one at a time, with a refit by the old run's method after each: revised data, the new
+    catches, each index's new values, biology, reference points, and the other settings.
+
+    Parameters
+    ----------
+    old, new : path, Fit or Advice
+        Two runs of one stock, the earlier first: two years, or two settings in one year. A path is a results folder
+        or a fit.nc.
+    executor : concurrent.futures.Executor, optional
+        Where Bayesian refits run. By default, in one local process for each core.
+    folder : path, optional
+        Where finished refits are kept, so that a second call resumes.
+    progress : bool
+        Whether to print a line as each refit ends.
+
+    Returns
+    -------
+    Bridge
+        The steps in tonnes, the changes cell by cell, and the check of the predictions. Pass it to `write_results`
+        for its page, or to `plot.waterfall`.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> few = {"replicates": 100}
+    >>> model = ba.load_model("spanish_mackerel", projection=few, reference_points=few)
+    >>> old = ba.fit_deterministic(model)
+    >>> new = ba.fit_deterministic(model.update(harvest_rule={"beta": 0.7}))
+    >>> result = ba.bridge(old, new)
+    >>> result.steps["step"].tolist()
+    ['old', 'other_settings']
+    >>> result.changes[["name", "old", "new"]].to_numpy().tolist()
+    [['harvest_rule.beta', 0.8, 0.7]]
+    """
+    old_fit = _fit_of(old)
+    new_fit = _fit_of(new)
+    check_pair(old_fit, new_fit)
+    notes: list[Message] = []
+    old_run = _run_of(old, old_fit, notes)
+    new_run = _run_of(new, new_fit, notes)
+    with nullcontext(executor) if executor else executor_for() as pool:
+        refit = Refitter(pool, old_fit.seed or 0, old_fit.draft, Path(folder) if folder else None, progress)
+        return bridge_runs(old_run, new_run, refit, notes)
 
 
 def _compared(advice: Advice) -> Advice | Comparison:

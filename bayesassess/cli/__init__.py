@@ -181,6 +181,34 @@ def diagnose(
 
 
 @command
+def bridge(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The earlier results folder, or its fit.nc.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The later one.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: NEW/bridge.")] = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    lang: KeptLang = None,
+) -> None:
+    """Explain the change in the ABC between two runs, step by step. Run it again to resume."""
+    from .. import workflow
+    from ..diagnostics.executors import executor_for
+    from ..report.bridge import bridge_text, write_bridge
+    from .announce import say_where
+
+    path, language = workflow.saved_fit_and_language(new, lang)
+    out = out or path.parent / "bridge"
+    workflow.check_writable(out)
+    with executor_for(scheduler, workers) as executor:
+        found = workflow.bridge(old, new, executor=executor, folder=out / "refits")
+    write_bridge(found, out, language)
+    print(bridge_text(found, language), end="\n\n")
+    say_where(out, "bridge.html", language)
+    if not found.converged:
+        problem = message("command_refits_not_converged", file="bridge.csv")
+        console.stop(problem, console.NOT_CONVERGED, language)
+
+
+@command
 def check(model: ModelName, lang: Lang = "en", changes: Changes = None) -> None:
     """Read and validate a model, and print what was understood."""
     from ..loading import load_model
@@ -209,14 +237,16 @@ def init(
     lang: Lang = "en",
 ) -> None:
     """Write a model file to start from: for the data at PATH, or with a copy of a bundled stock."""
-    from ..inputs.starter import start
+    from ..inputs.starter import write_model_file
     from ..report.words import Words
 
     words = Words(lang)
-    path, copied = start(folder, stock, words)
-    if copied:
-        print(words("init_copied", stock=copied, folder=folder))
-    print(words("init_wrote", path=path))
+    started = write_model_file(folder, stock, lang)
+    if started.copied:
+        print(words("init_copied", stock=started.copied, folder=folder))
+    for note in started.notes:
+        print(worded(note, lang))
+    print(words("init_wrote", path=started.path))
 
 
 def main() -> None:

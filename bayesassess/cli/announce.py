@@ -29,9 +29,7 @@ def announce(
     result: Advice | Comparison, out: Path, lang: str, verbose: bool, diagnostics: Diagnostics | None = None
 ) -> None:
     """Print the summary of an assessment, and where its results and any earlier ones are."""
-    show(terminal.advice_text(result, lang))
-    if isinstance(result, Comparison):
-        show(terminal.comparison_text(result, lang))
+    print(terminal.advice_text(result, lang, verbose), end="\n\n")
     if diagnostics:
         show(terminal.diagnostics_text(diagnostics, lang))
     if notice := kept_notice(out):

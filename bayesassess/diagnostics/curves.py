@@ -43,10 +43,8 @@ def _log_score(model: Model, peel: Refit, seed: int) -> float:
         forecasts.append(_next_composition(model, peel, numbers, f))
     score = 0.0
     for found in filter(None, forecasts):
-        residual = found.standardise(np.log(found.points["observed"].to_numpy()))
-        log_density = -(residual**2) / 2 - np.log(found.sd)
-        normaliser = np.log(len(log_density) * np.sqrt(2 * np.pi))
-        score += (logsumexp(log_density, axis=0) - normaliser).sum()
+        log_mean_density = logsumexp(found.log_density(), axis=0) - np.log(peel.n_draws)
+        score += log_mean_density.sum()
     return score
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..draws import biology_of
+from ..draws import biology_of, catchability_drift
 from ..inputs.catch_design import composition_groups, observed_catch
 from ..inputs.index_design import index_design
 from ..inputs.model import Model
 from ..population.catch import caught_share
 from ..population.cohorts import pool
-from ..population.errors import KnownVariance, chained
+from ..population.errors import KnownVariance, chained, standard_errors
 
 KINDS = ("index", "composition", "survey", "landings")
 
@@ -32,6 +32,8 @@ class Fitted:
         A group for each point. Those of one group share an unknown level, as a year's catches at age do.
     neighbour, rho
         The point whose error each one's follows, and by draw the correlation between the two.
+    tail
+        By draw, in one column: 1 over the degrees of freedom of errors that follow Student's t. It is 0 for the normal.
     """
 
     points: pd.DataFrame
@@ -40,12 +42,14 @@ class Fitted:
     level: np.ndarray | None = None
     neighbour: np.ndarray | None = None
     rho: np.ndarray | None = None
+    tail: np.ndarray | float = 0.0
 
     def positive(self) -> "Fitted":
         """Return the same without the observations that are zero, which have no log."""
         kept = (self.points["observed"] > 0).to_numpy()
         level = None if self.level is None else pd.factorize(self.level[kept])[0]
-        found = Fitted(self.points[kept].reset_index(drop=True), self.mean[:, kept], self.sd[:, kept], level)
+        points = self.points[kept].reset_index(drop=True)
+        found = Fitted(points, self.mean[:, kept], self.sd[:, kept], level, tail=self.tail)
         if self.neighbour is None or self.rho is None:
             return found
         keeps_neighbour = kept[self.neighbour]
@@ -75,9 +79,20 @@ class Fitted:
 
     def replicate(self, rng: np.random.Generator) -> np.ndarray:
         """Return the logs of one new set of observations for each draw."""
-        if self.neighbour is None or self.rho is None:
-            return rng.normal(self.mean, self.sd)
-        return self.mean + self.sd * chained(rng.standard_normal(self.mean.shape), self.neighbour, self.rho)
+        errors = standard_errors(rng, self.mean.shape, self.tail)
+        if self.neighbour is not None and self.rho is not None:
+            errors = chained(errors, self.neighbour, self.rho)
+        return self.mean + self.sd * errors
+
+    def log_density(self) -> np.ndarray:
+        """Return the log density of each observation's log, by draw and point, taking each point by itself."""
+        from scipy import stats
+
+        residual = self.standardise(np.log(self.points["observed"].to_numpy()))
+        if not np.any(self.tail):
+            return stats.norm.logpdf(residual) - np.log(self.sd)
+        df = 1 / np.maximum(self.tail, 1e-9)
+        return stats.t.logpdf(residual, df, scale=np.sqrt(1 - 2 / df)) - np.log(self.sd)
 
 
 def index_fit(
@@ -87,24 +102,27 @@ def index_fit(
 
     `numbers` and `f` may run past the catch years. A series that the draws do not have is left out.
     """
-    design = index_design(model, rows)
+    first_year = int(model.stock.years[0])
+    design = index_design(model, rows, range(first_year, first_year + numbers.shape[1]))
     m = biology_of(model, draws, f.shape[1]).m
     all_labels = design.series.index[design.observations["series"]]
     known = all_labels.isin(draws["series"].values)
     labels = list(all_labels[known])
     abundance = design.abundance(numbers, f, m)[:, known]
 
+    observed = design.observations[known]
+    years = observed["year"].to_numpy()
+    drift, drift_variance = catchability_drift(model, draws, list(design.series.loc[labels, "name"]), years)
     catchability = draws["catchability"].sel(series=labels).values
     exponent = draws["exponent"].sel(series=labels).values
-    mean = np.log(catchability) + exponent * np.log(abundance)
+    mean = np.log(catchability) + drift + exponent * np.log(abundance)
     known_variance = KnownVariance(*(part[known] for part in design.known))
-    sd = known_variance.sd(draws["index_sd"].sel(series=labels).values)
+    error_sd = known_variance.sd(draws["index_sd"].sel(series=labels).values)
+    sd = np.sqrt(error_sd**2 + drift_variance)
+    tail = draws["index_tail"].values[:, None] if "index_tail" in draws else 0.0
 
-    observed = design.observations[known]
-    points = pd.DataFrame(
-        {"series": all_labels[known], "year": observed["year"].values, "observed": observed["value"].values}
-    )
-    found = Fitted(points, mean, sd)
+    points = pd.DataFrame({"series": all_labels[known], "year": years, "observed": observed["value"].values})
+    found = Fitted(points, mean, sd, tail=tail)
     if "index_correlation" in draws and known.all():
         neighbour, age_gap = design.neighbours()
         correlation = draws["index_correlation"].sel(series=labels).values

@@ -20,12 +20,12 @@ from .study import NotApplicable, Study, method_name
 AHEAD = 2  # an index that leads the catches is forecast two years past them
 
 
-def plain_future(fit: Fit, seed: int) -> Future:
+def plain_future(fit: Fit, seed: int, ahead: int = AHEAD) -> Future:
     """Return one replicate of the coming years for each draw, free of the settings that only advice should follow."""
     projection = {
         "recruits": {},
         "replicates": fit.n_draws,
-        "years": AHEAD + 1,
+        "years": ahead + 1,
         "noise": "lognormal",
         "forecast_error": None,
         "weight_at_age": None,
@@ -37,11 +37,11 @@ def plain_future(fit: Fit, seed: int) -> Future:
     return future_of(model, fit.draws, seed, fit.n_draws > 1)
 
 
-def run_on(fit: Fit, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return numbers and F by draw for `AHEAD` more years: F wanders as it has, and recruits come from the curve."""
+def run_on(fit: Fit, seed: int, ahead: int = AHEAD) -> tuple[np.ndarray, np.ndarray]:
+    """Return numbers and F by draw for `ahead` more years: F wanders as it has, and recruits come from the curve."""
     numbers = fit.draws["numbers"].values
     f = fit.draws["F"].values
-    future = plain_future(fit, seed)
+    future = plain_future(fit, seed, ahead)
     rng = np.random.default_rng(seed)
 
     fished_years = (f[0] > 0).all(axis=1)
@@ -49,7 +49,7 @@ def run_on(fit: Fit, seed: int) -> tuple[np.ndarray, np.ndarray]:
     step_sd = np.diff(log_f, axis=1).std(axis=1) * (fit.n_draws > 1)  # a point estimate has no noise
     latest_f = np.exp(log_f[:, -1])
     n_ages = future.numbers.shape[1]  # fewer than the table's, where the plus group has been lowered
-    for _ in range(AHEAD):
+    for _ in range(ahead):
         latest_f = latest_f * rng.lognormal(0, step_sd)
         latest_numbers = np.pad(future.numbers, ((0, 0), (0, f.shape[2] - n_ages)))
         numbers = np.concatenate([numbers, latest_numbers[:, None]], axis=1)

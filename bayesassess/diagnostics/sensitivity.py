@@ -9,6 +9,7 @@ import pandas as pd
 from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
+from ..inputs.processes import estimates_m
 from ..inputs.variants import variant
 from ..messages import Message, message
 from ..summaries import interval, summary_table
@@ -53,7 +54,9 @@ def m_cases(model: Model) -> dict[str, Model]:
     cases = {}
     for m in model.settings.m_sensitivity:
         label = f"M = {', '.join(f'{value:g}' for value in np.atleast_1d(m))}"
-        stock = replace(model.age_stock, m=np.broadcast_to(m, model.age_stock.m.shape))
+        given = model.age_stock
+        later = given.later_biology.drop_vars("m", errors="ignore")  # so that the new M goes on
+        stock = replace(given, m=np.broadcast_to(m, given.m.shape), later_biology=later)
         cases[label] = variant(model, stock)
     return cases
 
@@ -95,14 +98,18 @@ def mortality(study: Study) -> None:
             f"M x {multiplier:.3g}": model.life_cycle.with_m_times(model, multiplier)
             for multiplier in study.m_multipliers
         }
-        if method == "bayesian" and (reason := model.life_cycle.why_m_is_fixed(model)):
-            study.findings.append(reason)
-        elif method == "bayesian" and not model.settings.process.estimate_m:
-            models[M_ESTIMATED] = variant(model, process={"estimate_m": True})
+        already_estimated = None
+        if method == "bayesian":
+            if reason := model.life_cycle.why_m_is_fixed(model):
+                study.findings.append(reason)
+            elif estimates_m(model):
+                already_estimated = fit
+            else:
+                models[M_ESTIMATED] = variant(model, process={"estimate_m": True})
         refits = study.refit("mortality", models, method)
         rows += against_base(fit, refits, "case")
         series.append(histories(fit, refits))
-        if isinstance(estimated := refits.get(M_ESTIMATED), Fit):
+        if isinstance(estimated := refits.get(M_ESTIMATED, already_estimated), Fit):
             rows.append(_estimated_m(study, estimated))
     study.tables["m_sensitivity"] = pd.concat(series)
     study.tables["mortality"] = pd.DataFrame(rows)

@@ -1,7 +1,10 @@
 """Findings that make a converged fit untrustworthy. The gate judges the sampler; these judge the result."""
 
+from collections.abc import Callable
+
 from ...advice.comparison import Comparison
 from ...advice.result import Advice
+from ...advice.rules.order import thresholds_out_of_order
 from ...display import Warned
 from ...messages import Message, message
 from .adopted import adopted_far_from_estimate
@@ -21,17 +24,24 @@ def unseen_year_class(advice: Advice) -> Message | None:
     return message("warning_unseen_year_class", share=advice.unseen_share)
 
 
+CODES: dict[str, Callable[[Advice], str | None]] = {
+    "size_not_identified": lambda advice: size_not_identified(advice.fit),
+    "adopted_far_from_estimate": adopted_far_from_estimate,
+    "thresholds_out_of_order": lambda advice: thresholds_out_of_order(advice.model, advice.thresholds),
+    "cryptic_biomass": cryptic_biomass,
+    "exponent_contradicted": exponent_contradicted,
+    "far_from_deterministic": lambda advice: far_from_deterministic(advice, advice.deterministic),
+    "corner_beyond_data": corner_beyond_data,
+    "unseen_year_class": unseen_year_class,
+}
+
+
 def warnings_of(result: Advice | Comparison) -> tuple[Warned, ...]:
     """Return every warning that applies, the gravest first."""
-    advice = result.posterior if isinstance(result, Comparison) else result
-    deterministic = result.deterministic if isinstance(result, Comparison) else None
-    texts = {
-        "size_not_identified": size_not_identified(advice.fit),
-        "adopted_far_from_estimate": adopted_far_from_estimate(advice),
-        "cryptic_biomass": cryptic_biomass(advice),
-        "exponent_contradicted": exponent_contradicted(advice),
-        "far_from_deterministic": far_from_deterministic(advice, deterministic),
-        "corner_beyond_data": corner_beyond_data(advice),
-        "unseen_year_class": unseen_year_class(advice),
-    }
+    if isinstance(result, Comparison):
+        # Only one depends on the deterministic fit, and the posterior's advice may have found the others already.
+        texts: dict[str, str | None] = dict.fromkeys(CODES) | dict(result.posterior.warnings)
+        texts["far_from_deterministic"] = far_from_deterministic(result.posterior, result.deterministic)
+    else:
+        texts = {code: find(result) for code, find in CODES.items()}
     return tuple(Warned(code, text) for code, text in texts.items() if text)

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...advice.advise import advise
 from ...advice.result import Advice
-from ...deterministic.estimate import fit_deterministic, trusted_deterministic
+from ...deterministic.estimate import fit_deterministic
 from ...draws import history
 from ...errors import InputError
 from ...messages import Message, message
@@ -40,13 +39,9 @@ def _log_sd(values: np.ndarray) -> float:
     return float(np.ptp(np.log(quartiles)) / 1.349)
 
 
-def far_from_deterministic(advice: Advice, deterministic: Advice | None = None) -> Message | None:
+def far_from_deterministic(advice: Advice, deterministic: Advice | None) -> Message | None:
     """Warn where the last SSB or the ABC differs between the methods by more than their uncertainties explain."""
-    if advice.fit.method not in ("bayesian", "mixture"):
-        return None
-    try:
-        deterministic = deterministic or advise(trusted_deterministic(advice.model), seed=advice.seed)
-    except InputError:
+    if deterministic is None:
         return None
     projector = advice.projector
     ssb = projector.past["ssb_tonnes"].values[:, -1]

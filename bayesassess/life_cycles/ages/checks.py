@@ -78,7 +78,11 @@ class AgeChecks(LifeCycle):
         return found.points.assign(predicted=np.exp(np.median(found.mean, axis=0)), naive=naive)
 
     def with_m_times(self, model: Model, multiplier: float) -> Model:
-        return variant(model, replace(model.age_stock, m=model.age_stock.m * multiplier))
+        stock = model.age_stock
+        later = stock.later_biology
+        if "m" in later:
+            later = later.assign(m=later["m"] * multiplier)
+        return variant(model, replace(stock, m=stock.m * multiplier, later_biology=later))
 
     def why_m_is_fixed(self, model: Model) -> str | None:
         if model.settings.index:
