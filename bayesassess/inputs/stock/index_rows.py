@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...life_cycle import IndexEntry
 from ...messages import message
+from ..files.labels import parse_age
 from ..files.tables import Table
 from ..formats.contents import ALL_AGES, Surveys, observations
 from .ranges import refuse_cells
@@ -42,7 +43,12 @@ def _from_table(table: Table) -> Surveys:
         name, age = table.by_age.get(label, (label, ALL_AGES))[:2]
         records.append((name, age, year, value))
     pooled = dict.fromkeys(name for name, _, plus in table.by_age.values() if plus)
-    return Surveys(observations(records), spare=tuple({"name": name, "plus_group": True} for name in pooled))
+    spare: list[IndexEntry] = [{"name": name, "plus_group": True} for name in pooled]
+    # A series with a name such as age1 measures that age, unless its entry says otherwise.
+    for label in table.values.index:
+        if label not in table.by_age and (own := parse_age(label)) and own.worded:
+            spare.append({"name": label, "min_age": own.age} | ({} if own.plus else {"max_age": own.age}))
+    return Surveys(observations(records), spare=tuple(spare))
 
 
 def _names(sources: Sources, file: _File, surveys: Surveys) -> dict[str, str]:
