@@ -10,12 +10,13 @@ from .advice.result import Advice
 from .report.figures.curves import candidate_curves, curve_fit, recruit_levels, stock_recruit
 from .report.figures.cycles import catch_regression, cohort_model, recovery
 from .report.figures.fits import composition_residuals, index_fit, index_power, retrospective
+from .report.figures.moving import index_predictions, process
 from .report.figures.needs import advice_of
 from .report.figures.outlook import breakdown, projection
 from .report.figures.past import at_age, f_against_biomass, history
 from .report.figures.reference import harvest_rule, kobe, per_recruit, yield_curve
 from .report.figures.risk import decision, index_rule, rule_as_catch, trade_off
-from .report.figures.series import equilibrium, series, stacked
+from .report.figures.series import equilibrium, fleets, series, stacked
 from .report.tables import shaded
 from .report.words import Words
 
@@ -33,13 +34,16 @@ __all__ = [
     "decision",
     "equilibrium",
     "f_against_biomass",
+    "fleets",
     "harvest_rule",
     "history",
     "index_fit",
     "index_power",
+    "index_predictions",
     "index_rule",
     "kobe",
     "per_recruit",
+    "process",
     "projection",
     "recovery",
     "recruit_levels",

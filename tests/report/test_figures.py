@@ -1,6 +1,7 @@
 """A figure shows the values of its table, and refuses what it cannot draw."""
 
 import inspect
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +11,7 @@ from helpers import ROOT
 from matplotlib.figure import Figure
 
 import bayesassess as ba
+from bayesassess.diagnostics.predictions import index_predictions
 from bayesassess.messages import worded
 from bayesassess.report.digits import figures
 from bayesassess.report.figures import series, svg
@@ -121,3 +123,50 @@ def test_the_reports_figure_has_the_notebooks_words_and_needs_no_japanese_font(c
     japanese = ElementTree.fromstring(svg.figure_svg(ba.plot.per_recruit, compared, lang="ja"))
     assert all(text.text.isascii() for text in japanese.iter(f"{SVG}text"))
     assert any(path.get("id", "").startswith("IPAexGothic") for path in japanese.iter(f"{SVG}path"))
+
+
+@pytest.fixture(scope="module")
+def drifting(compared):
+    """The stored posterior, with a made-up drift of 2% a year in its index's catchability."""
+    fit = compared.posterior.fit
+    years = fit.model.stock.years
+    (name,) = fit.draws["series"].values
+    slopes = np.linspace(0.01, 0.03, fit.n_draws)
+    drift = np.outer(slopes, years - years.mean())[..., None]
+    draws = fit.draws.assign_coords(index_year=years, drifting_index=[name]).assign(
+        catchability_drift=(("draw", "index_year", "drifting_index"), drift),
+        catchability_drift_sd=(("draw", "drifting_index"), slopes[:, None]),
+    )
+    return replace(fit, draws=draws)
+
+
+def test_a_drift_is_drawn_by_index_and_taken_out_of_the_power_law(drifting, compared):
+    years, drift = starting(drawn(ba.plot.process, drifting, "catchability_drift"), "trawl").T
+    np.testing.assert_allclose(drift, 0.02 * (years - years.mean()), atol=1e-9)
+    index = drifting.model.stock.indices
+    corrected = starting(drawn(ba.plot.index_power, drifting), "Observed, with")[:, 1]
+    np.testing.assert_allclose(corrected, index["value"] / np.exp(0.02 * (index["year"] - years.mean())))
+    with pytest.raises(ba.InputError, match="needs a posterior"):
+        ba.plot.process(compared.deterministic)
+
+
+def test_next_years_index_is_marked_at_its_prediction(drifting):
+    last = index_predictions(drifting).table.iloc[-1]
+    lines = drawn(ba.plot.index_predictions, drifting)
+    assert lines[f"Predicted for {last['year']}"].tolist() == [[last["year"], np.exp(last["log_mean"])]]
+
+
+def test_the_fleets_stack_up_to_the_abc():
+    model = ba.load_model("pointhead_flounder", data={"landed_fraction": [0.2, 0.6, 1, 1]}, **FEW)
+    advice = ba.advise(ba.fit_deterministic(model))
+    year, abc = advice.abc.iloc[0][["year", "abc_tonnes"]]
+    outline = ba.plot.fleets(advice, ax=Figure().subplots()).collections[-1].get_paths()[0].vertices
+    assert outline[outline[:, 0] == year, 1].max() == pytest.approx(abc, rel=1e-6)
+
+
+def test_with_regimes_the_candidate_curves_are_of_one_regime_or_of_all_years():
+    fit = ba.fit_deterministic(ba.load_model(ROOT / "models" / "examples" / "regimes.toml"))
+    table = ba.curve_table(fit).query("fit == 'least_squares' and ar1 == 'none'")
+    for regime, row in table[table["curve"] == "ricker"].set_index("regime").iterrows():
+        ssb, recruits = drawn(ba.plot.candidate_curves, fit, table, regime)["Ricker"].T
+        np.testing.assert_allclose(recruits, row["a"] * ssb * np.exp(-row["b"] * ssb))

@@ -162,32 +162,3 @@ def legend_labels(names: Sequence[str]) -> list[str]:
     """Return the names for a legend. Of very many, evenly spaced ones are kept, and the rest are hidden."""
     step = -(-len(names) // MOST_NAMED)
     return [name if position % step == 0 else "_" for position, name in enumerate(names)]
-
-
-def fit_margins(figure: Any) -> None:
-    """Room for the legend and the tick labels. A layout engine would find it by drawing everything twice."""
-    ax, legend = figure.axes[0], figure.axes[0].get_legend()
-    rows = -(-len(legend.get_texts()) // getattr(legend, "_ncols", 1)) if legend else 0
-    for axis in (ax.xaxis, ax.yaxis):  # ticks beyond the axes cost as much as those on them
-        (low, high), at = sorted(axis.get_view_interval()), np.asarray(axis.get_majorticklocs())
-        if not isinstance(axis.get_major_locator(), ticker.FixedLocator):
-            axis.set_major_locator(
-                ticker.FixedLocator(list(at[np.abs(at - (low + high) / 2) <= (high - low) * 0.5000001]))
-            )
-    ticks = max(
-        (
-            len(text) + sum(char > "\u3000" for char in text)
-            for text in ax.yaxis.get_major_formatter().format_ticks(list(ax.get_yticks()))
-        ),
-        default=0,
-    )
-    left = 0.055 + 0.0145 * ticks + (0.02 if ticks else -0.03)
-    figure.subplots_adjust(
-        left=left, right=0.9 if figure.axes[1:] else 0.965, bottom=0.125, top=0.97 - 0.05 * rows
-    )
-    # Stated places save measuring every tick label twice more.
-    box = ax.get_position()
-    ax.xaxis.set_label_coords(box.x0 + box.width / 2, 0.05, figure.transFigure)
-    ax.yaxis.set_label_coords(0.035, box.y0 + box.height / 2, figure.transFigure)
-    if legend and left > 0.15:
-        legend.set_bbox_to_anchor((-(left - 0.1) / (0.965 - left), 1))

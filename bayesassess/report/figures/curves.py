@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...advice.reference.basis import Curves
-from ...advice.reference.curve_table import curve_table
+from ...advice.reference.curve_table import ALL_REGIMES, curve_table
 from ...diagnostics.diagnose import Diagnostics
 from ...draws import has_curve, in_regime, spawners_and_recruits
 from ...errors import require
@@ -121,7 +121,12 @@ def recruit_levels(result: Drawn, *, ax: Axes | None = None, lang: str = "en") -
 
 
 def candidate_curves(
-    result: Drawn, table: pd.DataFrame | None = None, *, ax: Axes | None = None, lang: str = "en"
+    result: Drawn,
+    table: pd.DataFrame | None = None,
+    regime: str | None = None,
+    *,
+    ax: Axes | None = None,
+    lang: str = "en",
 ) -> Axes:
     """Draw each kind of recruitment curve, fitted by least squares and by least absolute errors.
 
@@ -131,6 +136,8 @@ def candidate_curves(
         A fit, or the result of `advise` or `compare`.
     table : pandas.DataFrame, optional
         The result of `curve_table`, if you have it already.
+    regime : str, optional
+        Where the model has regimes, the one whose curves are drawn. By default each curve goes through all years.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default a new figure is made.
     lang : {"en", "ja"}
@@ -151,6 +158,10 @@ def candidate_curves(
     if table is None:
         table = curve_table(fit)
     require("plot.candidate_curves", table, pd.DataFrame)
+    regimes = table["regime"].unique() if "regime" in table else [ALL_REGIMES]
+    regime = one_of(regime or ALL_REGIMES, regimes)
+    if len(regimes) > 1:
+        table = table[table["regime"] == regime]
     colours = dict(zip(CURVES, (BLUE, VERMILION, GREEN), strict=True))
     with canvas(fit, ax, lang) as (ax, t):
         grid = _draw_year_classes(ax, fit, t)
@@ -160,6 +171,9 @@ def candidate_curves(
             curve = recruits(row.curve, grid, row.a, row.b)
             ax.plot(grid, curve, "-" if by_squares else "--", color=colours[row.curve], lw=1.2, label=label)
         ax.plot([], [], "k--", linewidth=1.2, label=t("least_absolute"))
+        if len(regimes) > 1:
+            whose = t("all_years") if regime == ALL_REGIMES else t.name(regime)
+            ax.set_xlabel(t("curves_of_regime", axis=ax.get_xlabel(), regime=whose))
         ax.set(xlim=(0, None), ylim=(0, None))
     return ax
 

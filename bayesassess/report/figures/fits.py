@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from ...diagnostics.diagnose import Diagnostics
 from ...diagnostics.fitted import Fitted, fitted, own_index_fit
+from ...draws import catchability_drift
 from ...errors import require
 from ...fit import thin
 from ...messages import message
@@ -69,7 +70,7 @@ def index_power(
 ) -> Axes:
     """Draw an index I against the abundance X that it tracks, with the power law I = q X^b.
 
-    Where catchability drifts, the curve is that of the last year.
+    Where catchability drifts, each observation is divided by its year's drift, so that all have the mean q.
 
     Parameters
     ----------
@@ -102,7 +103,10 @@ def index_power(
     q = draws["catchability"].sel(series=name).values[:, None]
     b = draws["exponent"].sel(series=name).values[:, None]
     entries = [entry for entry in fit.model.settings.index if name.startswith(entry.name)]
-    tracks = max(entries, key=lambda entry: len(entry.name)).tracks
+    index = max(entries, key=lambda entry: len(entry.name))
+    points = found.points[own]
+    drift, _ = catchability_drift(fit.model, draws, [index.name] * len(points), points["year"].to_numpy())
+    observed = points["observed"] / np.exp(np.median(drift, axis=0))
     grid = np.linspace(0, 1.1 * abundance.max(), 80)
     with canvas(fit, ax, lang) as (ax, t):
         band(ax, grid[1:], q * grid[1:] ** b, t, t("power_law", b=f"{np.median(b):.2f}"))
@@ -110,8 +114,8 @@ def index_power(
             centre = np.exp(np.log(abundance).mean())
             slope = np.median(q * centre**b) / centre
             ax.plot(grid, slope * grid, "--", color=VERMILION, label=t("proportional"))
-        observed_points(ax, abundance, found.points["observed"][own], t("observed"))
-        ax.set(xlabel=t(tracks if tracks == "numbers" else f"{tracks}_tonnes"), xlim=(0, None))
+        observed_points(ax, abundance, observed, t("observed_without_drift" if drift.any() else "observed"))
+        ax.set(xlabel=t("numbers" if index.tracks == "numbers" else f"{index.tracks}_tonnes"), xlim=(0, None))
         ax.set(ylabel=t("index_value", name=t.name(name)), ylim=(0, None))
     return ax
 

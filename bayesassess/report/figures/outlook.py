@@ -17,11 +17,7 @@ from ..tables import step_names
 from ..words import Words
 from .canvas import BLUE, GREEN, LINE_STYLES, PURPLE, SKY, VERMILION, canvas, table_band, threshold_lines
 from .needs import Advised, advice_of, need, one_of
-from .reference import harvest_rule as harvest_rule
-from .reference import kobe as kobe
 from .reference import msy_line
-from .reference import per_recruit as per_recruit
-from .reference import yield_curve as yield_curve
 
 PAST_YEARS = 20
 SAMPLE_PATHS = 3

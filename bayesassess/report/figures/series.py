@@ -83,6 +83,57 @@ def stacked(
     return lines(advice.fit, _with_ages_named(table), quantity, stacked=adds_up, ax=ax, lang=lang)
 
 
+def fleets(
+    result: Advised,
+    quantity: str = "catch_tonnes",
+    scenario: str | None = None,
+    *,
+    ax: Axes | None = None,
+    lang: str = "en",
+) -> Axes:
+    """Draw each fleet's catch or partial F of fleets.csv, stacked, in the past and then under one scenario.
+
+    Parameters
+    ----------
+    result : Advice or Comparison
+        The result of `advise` or `compare`.
+    quantity : {"catch_tonnes", "mean_F"}
+        The projected values are means over the replicates, when the stock is known.
+    scenario : str, optional
+        A row label of `Advice.table`. By default it is the ABC's scenario.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> few = {"replicates": 100}
+    >>> discards = {"landed_fraction": [0.2, 0.6, 1, 1]}
+    >>> model = ba.load_model("pointhead_flounder", data=discards, projection=few, reference_points=few)
+    >>> ba.plot.fleets(ba.advise(ba.fit_deterministic(model))).get_ylabel()
+    'Catch (t)'
+    """
+    advice = advice_of("fleets", result)
+    need("fleets" in advice.tables, message("figure_fleets"))
+    one_of(quantity, ["catch_tonnes", "mean_F"])
+    scenario = one_of(scenario or advice.headline, advice.table().index)
+    rows = advice.tables["fleets"]
+    rows = rows[rows["scenario"].isin(["", scenario])]
+    table = rows.pivot_table(quantity, "year", "fleet", sort=False).sort_index()
+    with canvas(advice.fit, ax, lang, years=True) as (ax, t):
+        _draw_columns(ax, table, True, t)
+        label = t("projected_from_here", scenario=t.name(scenario))
+        ax.axvline(advice.model.stock.years[-1], color="black", linestyle=":", linewidth=1.2, label=label)
+        ax.set(ylabel=t(quantity))
+    return ax
+
+
 def equilibrium(result: Advised, *, ax: Axes | None = None, lang: str = "en") -> Axes:
     """Draw the long-run catch by age against the long-run SSB, both in tonnes.
 
