@@ -93,10 +93,9 @@ def test_an_interim_beta_is_refused_by_year():
 
 def test_an_index_that_can_be_fitted_exactly_never_passes(tmp_path):
     done = cli("run", CASES / "likelihood-short-index", "--deterministic", "--out", tmp_path)
-    if done.exit_code:
-        assert "new" in done.stderr
-    else:
-        assert ba.load_fit(tmp_path).draws["index_sd"].min() >= 0.01
+    assert done.exit_code == 3
+    assert "index new is so short that the likelihood fits it exactly" in done.stderr
+    assert not ba.load_fit(tmp_path).converged
 
 
 def test_a_biennial_survey_is_not_a_late_one(tmp_path):

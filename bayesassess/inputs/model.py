@@ -35,7 +35,7 @@ class Model:
     stock
         The data, aligned by year and age, in thousands, kg and tonnes.
     stated
-        The keys that the model file or `update` gave, as they were written.
+        The keys that the model file or `update` gave, as they were written. A fit saved before format 3 has none.
     input_hashes
         The SHA-256 digest of each file that was read.
 
@@ -60,9 +60,7 @@ class Model:
     stated: Keys = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        # Where nothing records what was written, as in an older saved fit, it is whatever is no default.
-        stated = self.stated or self.settings.model_dump(exclude_defaults=True)
-        object.__setattr__(self, "stated", _plain(stated))
+        object.__setattr__(self, "stated", _plain(self.stated))
 
     def update(self, **changes: Any) -> "Model":
         """Return a copy with some keys of the model file changed.
