@@ -138,8 +138,8 @@ class LifeCycle(Protocol):
         return None
 
     @abstractmethod
-    def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future:
-        """Return the replicates of the stock at the start of the first projected year."""
+    def future(self, model: Model, draws: xr.Dataset, past: xr.Dataset, seed: int, noise: bool) -> Future:
+        """Return the replicates of the stock at the start of the first projected year. `past` has the totals."""
 
     # Checks of a fit
 

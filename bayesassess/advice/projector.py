@@ -73,7 +73,8 @@ class Projector:
 
         draws = self.rule.recruitment(in_regime(fit.model, fit.draws), self.past)
         self.draws = with_central(draws, "state" not in uncertainty, "curve" not in uncertainty)
-        self.future = future_of(fit.model, self.draws, seed, "noise" in uncertainty)
+        past = self.past if "state" in uncertainty else None
+        self.future = future_of(fit.model, self.draws, seed, "noise" in uncertainty, past)
 
         settings = fit.model.settings.projection
         self.convention: Manager = Perfect()
@@ -176,7 +177,7 @@ class Projector:
         settings = self.model.settings.projection
         if start.years[-1] == self.abc_year:  # a catch is judged by the year after it
             longer = variant(self.model, projection={"years": settings.years + 1})
-            start = future_of(longer, self.draws, self.seed, "noise" in self.uncertainty)
+            start = future_of(longer, self.draws, self.seed, "noise" in self.uncertainty, start.past)
         return at_abc_year(start, self.harvest_rule)
 
     def announced(self, tonnes: float) -> float:
@@ -192,7 +193,7 @@ class Projector:
 
     def taking(self, tonnes: float, selectivity: np.ndarray) -> Taken:
         """Return the same as `fished_at`, for the F at which each replicate yields this one tonnage."""
-        f, _ = f_for_catch(self.abc_year_stock.catch, selectivity, tonnes)
+        f, _ = f_for_catch(self.abc_year_stock.open_to_fishing(), selectivity, tonnes)
         return self.fished_at(f)
 
     @cached_property

@@ -1,13 +1,81 @@
 """Take a catch that is set in tonnes."""
 
 from collections.abc import Callable
+from typing import NamedTuple, Self
 
 import numpy as np
+
+from ...population.catch import Equation, caught_share
+from ...population.cohorts import total
 
 # A catch can take at most this share of what unlimited fishing would.
 MAX_TAKE = 0.99
 TOLERANCE = 1e-8
 MOST_STEPS = 60
+FEW_LEFT = 0.25  # once only this share of the replicates is unsolved, the search goes on with them alone
+
+
+class Fishable(NamedTuple):
+    """The tonnes that a year's F acts on, by replicate and group. By default they are fished in one pulse."""
+
+    tonnes: np.ndarray
+    m: np.ndarray = np.zeros(1)
+    equation: Equation = "pope"
+
+    def __call__(self, f: np.ndarray) -> np.ndarray:
+        """Return the catch at `f`, by replicate."""
+        return total(self.tonnes, caught_share(f, self.m, self.equation))
+
+    def among(self, replicates: np.ndarray) -> Self:
+        return self._replace(tonnes=self.tonnes[replicates], m=_among(self.m, replicates))
+
+
+def _among(by_group: np.ndarray, replicates: np.ndarray) -> np.ndarray:
+    """Return some replicates' rows of a table, which may be one row that serves them all."""
+    return by_group[replicates] if by_group.ndim > 1 and len(by_group) > 1 else by_group
+
+
+def scaled(multiple: np.ndarray, selectivity: np.ndarray) -> np.ndarray:
+    """Return F by replicate and age, with each age contiguous in memory as the stock's numbers are."""
+    return np.multiply(multiple[:, None], selectivity, order="F")
+
+
+def _depletion(catch: np.ndarray | float, most: np.ndarray, highest_share: float) -> np.ndarray:
+    return -np.log1p(-np.minimum(catch / most, highest_share))
+
+
+def _multiple_reaching(
+    goal: np.ndarray,
+    catch_at: Callable[[np.ndarray], np.ndarray],
+    selectivity: np.ndarray,
+    most: np.ndarray,
+    start: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> np.ndarray:
+    """Return the multiple of `selectivity` whose depletion is `goal`, by secants.
+
+    `start` is the multiple to try first, and an earlier multiple with its depletion.
+    """
+    multiple, last_multiple, last_depletion = start
+    for _ in range(MOST_STEPS):
+        depletion = _depletion(catch_at(scaled(multiple, selectivity)), most, 1 - 1e-12)
+        shortfall = goal - depletion
+        rise = depletion - last_depletion
+        step = shortfall * (multiple - last_multiple) / np.where(np.abs(rise) > 1e-12 * goal, rise, np.inf)
+        # A secant's error is at most about the product of the last two, so the last step needs no check.
+        is_far = np.abs(shortfall * (goal - last_depletion)) > TOLERANCE * goal**2
+        unsolved = np.flatnonzero(is_far & (step != 0))
+        last_multiple = multiple
+        last_depletion = depletion
+        multiple = np.maximum(multiple + step, 0)
+        if not len(unsolved):
+            break
+        if len(unsolved) < FEW_LEFT * len(goal) and isinstance(catch_at, Fishable):
+            start = (multiple[unsolved], last_multiple[unsolved], last_depletion[unsolved])
+            multiple[unsolved] = _multiple_reaching(
+                goal[unsolved], catch_at.among(unsolved), _among(selectivity, unsolved), most[unsolved], start
+            )
+            break
+    return multiple
 
 
 def f_for_catch(
@@ -19,30 +87,8 @@ def f_for_catch(
     straight in F, so secants from below climb to the answer in a few steps.
     """
     most = np.maximum(catch_at(1e9 * selectivity), 1e-300)
-    goal = -np.log1p(-np.minimum(quota / most, MAX_TAKE))
-
-    def depletion_at(multiple: np.ndarray) -> np.ndarray:
-        return -np.log1p(-np.minimum(catch_at(scaled(multiple, selectivity)) / most, 1 - 1e-12))
-
-    last_multiple = np.zeros_like(goal)
-    last_depletion = np.zeros_like(goal)
-    multiple = goal / np.maximum(selectivity.max(axis=-1), 1e-300)
-    for _ in range(MOST_STEPS):
-        depletion = depletion_at(multiple)
-        shortfall = goal - depletion
-        rise = depletion - last_depletion
-        step = np.zeros_like(goal)
-        np.divide(shortfall * (multiple - last_multiple), rise, out=step, where=np.abs(rise) > 1e-12 * goal)
-        # A secant's error is at most about the product of the last two, so the last step needs no check.
-        is_close = np.abs(shortfall * (goal - last_depletion)) <= TOLERANCE * goal**2
-        last_multiple = multiple
-        last_depletion = depletion
-        multiple = (multiple + step).clip(0)
-        if (is_close | (step == 0)).all():
-            break
+    goal = _depletion(quota, most, MAX_TAKE)
+    too_low = goal / np.maximum(selectivity.max(axis=-1), 1e-300)
+    zero = np.zeros_like(goal)
+    multiple = _multiple_reaching(goal, catch_at, selectivity, most, (too_low, zero, zero))
     return scaled(multiple, selectivity), quota > MAX_TAKE * most
-
-
-def scaled(multiple: np.ndarray, selectivity: np.ndarray) -> np.ndarray:
-    """Return F by replicate and age, with each age contiguous in memory as the stock's numbers are."""
-    return np.multiply(multiple[:, None], selectivity, order="F")

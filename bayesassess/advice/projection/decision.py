@@ -40,7 +40,7 @@ def decision_table(
     overfishing_limit = np.nan if limit_f is None else stock.catch(limit_f) * (1 + 1e-9)
     rows = []
     for label, tonnes in catches:
-        f, _ = f_for_catch(stock.catch, selectivity, tonnes)
+        f, _ = f_for_catch(stock.open_to_fishing(), selectivity, tonnes)
         taken = fished_at(stock, f)
         ssb = taken.ssb if stock.spawns_after_fishing else taken.next_ssb
         low, median, high = quantiles(ssb)

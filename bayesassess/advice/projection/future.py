@@ -11,6 +11,8 @@ from ...draws import history
 from ...fit import evenly
 from ...inputs.model import Model
 from ...population.arrays import Number
+from ...population.catch import caught_share
+from .catch import Fishable
 
 
 class Future(ABC):
@@ -29,7 +31,7 @@ class Future(ABC):
     sexes: tuple[str, ...] = ()  # the sexes whose catches are given apart
     first_year_assessed = False  # whether the first year's SSB, once fished, is the present one
 
-    def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
+    def __init__(self, model: Model, draws: xr.Dataset, past: xr.Dataset, seed: int, noise: bool) -> None:
         self.settings = model.settings.projection
         self.years = model.stock.first_projected_year + np.arange(self.settings.years)
         self.t = 0
@@ -38,7 +40,7 @@ class Future(ABC):
         nothing_varies = n_draws == 1 and not noise and not self.settings.forecast_error
         self.of_draw = evenly(n_draws, 1 if nothing_varies else self.settings.replicates)
         self.shape = (len(self.years), len(self.of_draw))
-        self.past = history(model, draws)
+        self.past = past
         self.present_ssb = self.past["ssb_tonnes"].values[self.of_draw, -1]
 
     @property
@@ -61,12 +63,17 @@ class Future(ABC):
     # This year's stock
 
     @abstractmethod
+    def open_to_fishing(self) -> Fishable:
+        """Return the tonnes of each age or category that this year's F acts on."""
+
     def fishable(self, f: np.ndarray) -> np.ndarray:
         """Return the tonnes that `f` would catch from each age or category."""
+        tonnes, m, equation = self.open_to_fishing()
+        return tonnes * caught_share(f, m, equation)
 
     def catch(self, f: np.ndarray) -> np.ndarray:
         """Return the tonnes that `f` would catch in all."""
-        return self.fishable(f).sum(axis=-1)
+        return self.open_to_fishing()(f)
 
     @abstractmethod
     def biomass(self) -> np.ndarray:
@@ -132,6 +139,11 @@ def errors_by_group(error: np.ndarray | float, ssb_error: np.ndarray | None) -> 
     return by_group, by_group.mean(axis=1) if ssb_error is None else ssb_error
 
 
-def future_of(model: Model, draws: xr.Dataset, seed: int, noise: bool = True) -> Future:
-    """Return the replicates of the stock at the start of the first projected year."""
-    return model.life_cycle.future(model, draws, seed, noise)
+def future_of(
+    model: Model, draws: xr.Dataset, seed: int, noise: bool = True, past: xr.Dataset | None = None
+) -> Future:
+    """Return the replicates of the stock at the start of the first projected year.
+
+    `past` is the `history` of these draws, where that is already known.
+    """
+    return model.life_cycle.future(model, draws, history(model, draws) if past is None else past, seed, noise)

@@ -102,7 +102,7 @@ def project(start: Future, policy: Policy, manager: Manager, n_years: int | None
         f = decision.f
         cut = np.zeros(n_replicates, bool)
         if tonnes.quota is not None:
-            f, cut = f_for_catch(stock.catch, _selectivity(policy, stock), tonnes.quota)
+            f, cut = f_for_catch(stock.open_to_fishing(), _selectivity(policy, stock), tonnes.quota)
         assert f is not None
         catch_by_group = stock.fishable(f)
         catch = catch_by_group.sum(axis=1)
@@ -144,7 +144,7 @@ def at_abc_year(start: Future, settings: HarvestRule) -> Future:
     while stock.t < stock.settings.interim_years:
         f = stock.interim_f
         if stock.year in settings.fixed_catch:
-            f, _ = f_for_catch(stock.catch, f, settings.fixed_catch[stock.year])
+            f, _ = f_for_catch(stock.open_to_fishing(), f, settings.fixed_catch[stock.year])
         stock.last_catch = stock.catch(f)
         stock.fish(f)
     return stock

@@ -105,7 +105,7 @@ class Record:
             if (quota := self.years[seen.t].quota) is not None:
                 is_interim = seen.t < seen.settings.interim_years
                 f, _ = f_for_catch(
-                    seen.catch, f if is_interim or not selectivity.any() else selectivity, quota
+                    seen.open_to_fishing(), f if is_interim or not selectivity.any() else selectivity, quota
                 )
             seen.fish(f)
         return seen

@@ -3,11 +3,12 @@
 import copy
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 
+from ...advice.projection.catch import Fishable
 from ...advice.projection.future import Future, errors_by_group
 from ...advice.projection.noise import RecruitNoise, SurvivalEffect
 from ...advice.projection.regimes import recruitment_by_year
@@ -23,8 +24,26 @@ from ...population.cohorts import total
 from ...population.per_recruit import Biology
 
 KEPT_NOISE_VALUES = 30_000_000
+UNLIMITED_F = 1e9
 # The streams of random numbers. Survival takes one for each year.
 RECRUITS, FORECAST_RECRUITS, RELEASE_EFFICIENCY, SURVIVAL_EFFECT, SURVIVAL = 1, 3, 6, 11, 100
+
+
+class _YearBiology(NamedTuple):
+    """A projected year's biology, with the weights per fish that do not depend on F, which are worked out once."""
+
+    tables: Biology
+    spawning_weight_unfished: np.ndarray
+    weight_if_all_caught: np.ndarray
+
+    @classmethod
+    def of(cls, tables: Biology) -> Self:
+        return cls(tables, tables.spawning_weight(0.0), tables.yield_weight(UNLIMITED_F))
+
+    def spawning_weight(self, f: np.ndarray | float) -> np.ndarray:
+        if self.tables.f_before_spawning.any():
+            return self.tables.spawning_weight(f)
+        return self.spawning_weight_unfished
 
 
 def _yearly_biology(usual: Biology, draws: xr.Dataset) -> list[Biology]:
@@ -51,12 +70,12 @@ def _seen_year_classes(model: Model) -> np.ndarray:
 class AgeFuture(Future):
     """Cohorts that are fished, die, grow older, and are joined by wild and hatchery recruits."""
 
-    def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
-        super().__init__(model, draws, seed, noise)
+    def __init__(self, model: Model, draws: xr.Dataset, past: xr.Dataset, seed: int, noise: bool) -> None:
+        super().__init__(model, draws, past, seed, noise)
         pick = self.of_draw
         basis = basis_of(model, draws)
         self.biologies = [
-            biology.map(lambda table: by_age(table[pick]) if table.ndim > 1 else table)
+            _YearBiology.of(biology.map(lambda table: by_age(table[pick]) if table.ndim > 1 else table))
             for biology in _yearly_biology(basis.biology, draws)
         ]
         self.spawns_after_fishing = bool(basis.biology.f_before_spawning.any())
@@ -137,9 +156,13 @@ class AgeFuture(Future):
         return numbers
 
     @property
+    def _this_year(self) -> _YearBiology:
+        return self.biologies[min(self.t, len(self.biologies) - 1)]
+
+    @property
     def biology(self) -> Biology:
         """This year's weights, maturity and M."""
-        return self.biologies[min(self.t, len(self.biologies) - 1)]
+        return self._this_year.tables
 
     def fork(self) -> Self:
         other = super().fork()
@@ -152,33 +175,34 @@ class AgeFuture(Future):
         padded = self.biologies + self.biologies[-1:] * (first + 1 - len(self.biologies))
         other = self.fork()
         other.biologies = padded[:first] + [
-            replace(biology, catch_weight=biology.catch_weight * ratio) for biology in padded[first:]
+            _YearBiology.of(replace(year.tables, catch_weight=year.tables.catch_weight * ratio))
+            for year in padded[first:]
         ]
         return other
 
     # A year
 
-    def fishable(self, f: np.ndarray) -> np.ndarray:
-        return self.numbers * self.biology.yield_weight(f)
+    def open_to_fishing(self) -> Fishable:
+        biology = self.biology
+        if biology.equation == "pope":  # one pulse, on the fish that are left at the middle of the year
+            return Fishable(self.numbers * self._this_year.weight_if_all_caught)
+        return Fishable(self.numbers * biology.catch_weight, biology.m, biology.equation)
 
     def biomass(self) -> np.ndarray:
         return total(self.numbers, self.biology.weight)
 
     def ssb_at(self, f: np.ndarray | float) -> np.ndarray:
-        return total(self.numbers, self.biology.spawning_weight(f))
+        return total(self.numbers, self._this_year.spawning_weight(f))
 
     def rule_ssb(self) -> np.ndarray:
         return self.last_ssb if self.spawns_after_fishing else self.ssb_at(0.0)
 
     def fish(self, f: np.ndarray) -> np.ndarray:
-        fished_biology = self.biology
-        pressure = Pressure.of(fished_biology, f)
-        self.last_ssb = self.cohorts.spawn(pressure)
+        survival = np.exp(-f - self.biology.m)
+        self.last_ssb = self.cohorts.spawn(Pressure(survival, self._this_year.spawning_weight(f)))
         self.t += 1
-        if self.t < len(self.years):
-            if self.biology is not fished_biology:  # the new year's spawners have its weights
-                pressure = Pressure(pressure.survival, self.biology.spawning_weight(f))
-            self._advance(pressure)
+        if self.t < len(self.years):  # the new year's spawners have its own weights
+            self._advance(Pressure(survival, self._this_year.spawning_weight(f)))
         return self.last_ssb
 
     def _survival_noise(self) -> np.ndarray:
@@ -264,5 +288,5 @@ class AgeFuture(Future):
 
 
 class AgeProjection(LifeCycle):
-    def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future:
-        return AgeFuture(model, draws, seed, noise)
+    def future(self, model: Model, draws: xr.Dataset, past: xr.Dataset, seed: int, noise: bool) -> Future:
+        return AgeFuture(model, draws, past, seed, noise)

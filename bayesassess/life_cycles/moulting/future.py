@@ -5,12 +5,13 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
+from ...advice.projection.catch import Fishable
 from ...advice.projection.future import Future, errors_by_group
 from ...advice.reference.cohorts import by_age
 from ...inputs.model import Model
 from ...life_cycle import LifeCycle
 from ...population.arrays import Number
-from ...population.catch import caught_share, pulse_f
+from ...population.catch import pulse_f
 from ...population.curves import lognormal_noise
 from ...population.stages import UNFISHED, next_survey
 from .direct import current_f
@@ -25,8 +26,8 @@ class StageFuture(Future):
 
     spawns_after_fishing = True
 
-    def __init__(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> None:
-        super().__init__(model, draws, seed, noise)
+    def __init__(self, model: Model, draws: xr.Dataset, past: xr.Dataset, seed: int, noise: bool) -> None:
+        super().__init__(model, draws, past, seed, noise)
         pick = self.of_draw
         self.cycle = cycle_of(model, draws)
         self.categories = stages_of(model.settings).category
@@ -71,8 +72,8 @@ class StageFuture(Future):
         innovation_sd = np.sqrt(np.log1p(cv[0] ** 2) * (1 - rho**2))
         return lognormal_noise(last, innovation_sd, rho, shocks[..., :1])
 
-    def fishable(self, f: np.ndarray) -> np.ndarray:
-        return self.cycle.biomass(self.numbers) * caught_share(f, 0.0, "pope") * self.cycle.catch_factor
+    def open_to_fishing(self) -> Fishable:
+        return Fishable(self.cycle.biomass(self.numbers) * self.cycle.catch_factor)
 
     def biomass(self) -> np.ndarray:
         return self.cycle.biomass(self.numbers).sum(axis=-1)
@@ -126,5 +127,5 @@ class StageFuture(Future):
 
 
 class MoultingProjection(LifeCycle):
-    def future(self, model: Model, draws: xr.Dataset, seed: int, noise: bool) -> Future:
-        return StageFuture(model, draws, seed, noise)
+    def future(self, model: Model, draws: xr.Dataset, past: xr.Dataset, seed: int, noise: bool) -> Future:
+        return StageFuture(model, draws, past, seed, noise)
