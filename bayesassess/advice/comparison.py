@@ -21,7 +21,7 @@ from ..parallel import threaded
 from ..summaries import percent_above, quantiles
 from .advise import ADVICE_KEYS, advise, advise_on
 from .differences import AbcYear, explanation, goal_notes, paired_scenarios
-from .managers.shortcut import Shortcut
+from .evaluation import under_shortcut
 from .projector import SOURCES, Projector
 from .reference.points import Reference
 from .result import Advice
@@ -207,8 +207,7 @@ def _row(step: Step, seed: int) -> dict[str, object]:
     for prefix, year in (("abc_year_ssb", projector.abc_year), ("ssb", projector.goal_year)):
         for part, tonnes in zip(("p05", "median", "p95"), quantiles(ssb[year]), strict=True):
             row[f"{prefix}_{part}_tonnes"] = tonnes
-    manager = Shortcut(projector.future, projector.convention)
-    when_estimated = projector.project(projector.headline, manager, projector.goal_year).ssb[-1]
+    when_estimated = under_shortcut(projector, projector.headline, projector.goal_year).ssb[-1]
     goal = getattr(thresholds, projector.rule.goal)
     return row | {
         "prob_overfishing_percent": projector.decision(("abc", projector.abc))[

@@ -35,7 +35,10 @@ def se_of_mean(values: np.ndarray) -> float:
 
 def _relative_errors(projector: Projector) -> tuple[Thresholds, float]:
     """Return the relative standard errors of the thresholds and of Fmsy. Adopted values have none."""
-    return Thresholds(0, 0, 0), 0.0
+    reference = projector.reference
+    pairs = zip(reference.monte_carlo_se, reference.thresholds, strict=True)
+    relative = Thresholds(*(error / level if level > 0 else 0.0 for error, level in pairs))
+    return relative, reference.f_msy_relative_se if projector.plan.at_beta else 0.0
 
 
 def abc_se(projector: Projector) -> float:

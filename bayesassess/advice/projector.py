@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
@@ -87,7 +87,7 @@ class Projector:
         if self.harvest_rule.limit_goal_year:
             self.goals["limit"] = self.harvest_rule.limit_goal_year
 
-        self.plan = self.rule.plan(cast(Any, self))
+        self.plan = self.rule.plan(self)
         self.headline = next(each for each in self.plan.scenarios if each.label == self.rule.headline)
         self.fleet_shares = FleetShares.of(fit)
         self.scenarios = self.plan.scenarios + fleet_scenarios(fit.model, self.fleet_shares, self.f_current)
@@ -127,8 +127,6 @@ class Projector:
     @cached_property
     def abc(self) -> float:
         """The headline scenario's ABC, in tonnes."""
-        if self.plan.abc is not None:
-            return self.plan.abc
         return self.abc_of(self.headline)
 
     def meets_goal(self, outcome: Outcome) -> bool:
@@ -248,19 +246,3 @@ class Projector:
             return outcome.ssb[-LONG_RUN_YEARS:], outcome.catch[-LONG_RUN_YEARS:]
 
         return LongRun(future.years, LONG_RUN_REPLICATES, self.seed, ssb_and_catch)
-
-    # Aliases
-
-    calm_ssb = final_ssb_without_noise
-
-    @property
-    def choice(self) -> Self:
-        return self
-
-    @property
-    def stock(self) -> Future:
-        return self.abc_year_stock
-
-    @property
-    def limits(self) -> HarvestRule:
-        return self.harvest_rule

@@ -12,9 +12,8 @@ from ..display import Displayed
 from ..errors import InputError
 from ..fit import Fit
 from ..inputs.model import Model
-from .evaluation import Evaluation, evaluated
+from .evaluation import Evaluation, shortcut_evaluation
 from .further import further_tables
-from .managers.shortcut import Shortcut
 from .projection.decision import catch_grid
 from .projector import Projector
 from .reference.points import Reference, Thresholds
@@ -74,10 +73,6 @@ class Advice(Displayed):
     notes: tuple[str, ...]
     seconds: Mapping[str, float]
     projector: Projector
-
-    @property
-    def _prospect(self) -> Projector:
-        return self.projector
 
     @property
     def _reference(self) -> Reference:
@@ -198,11 +193,8 @@ class Advice(Displayed):
         """The same scenarios under the shortcut manager. A point estimate has no error to give it, and so has None."""
         if self.fit.n_draws == 1:
             return None
-        projector = self.projector
-        manager = Shortcut(projector.future, projector.convention)
-        scenarios = [scenario for scenario in projector.plan.scenarios if scenario.managed]
         perfect_catch = dict(zip(self.table().index, self.risk["mean_catch_tonnes"], strict=True))
-        return evaluated(self.fit, projector, [(manager, scenarios)], perfect_catch)
+        return shortcut_evaluation(self.projector, perfect_catch)
 
     @cached_property
     def deterministic(self) -> "Advice | None":

@@ -126,7 +126,7 @@ def abc_row(scenario: Scenario, outcome: Outcome, projector: Projector) -> dict[
     t = future.settings.interim_years
     limits = interval(outcome.catch[t])
     catch = outcome.catch[t].mean()
-    abc = projector.abc if scenario is projector.headline else outcome.abc[t]
+    abc = outcome.abc[t]
     row = {
         "year": future.years[t],
         "scenario": scenario.name,
