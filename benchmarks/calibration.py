@@ -101,7 +101,7 @@ def assess(kind, seed, cores=1):
             ("p_star_true_risk", true._reference.f_msy),
         ):
             rows[method][name] = float(
-                percent_above(advice.p_star_catch, true._prospect.choice.stock.catch(f_msy))
+                percent_above(advice.p_star_catch, true.projector.abc_year_stock.catch(f_msy))
             )
         if method == "posterior":
             rows[method]["warnings"] = [warning.code for warning in advice.warnings]

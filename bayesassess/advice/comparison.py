@@ -20,7 +20,7 @@ from ..messages import Message, message
 from ..parallel import threaded
 from ..summaries import percent_above, quantiles
 from .advise import ADVICE_KEYS, advise, advise_on
-from .differences import AbcYear, explanation, goal_notes, paired_scenarios
+from .differences import AbcYear, explanation, goal_notes, paired_scenarios, scenario_in_words
 from .evaluation import under_shortcut
 from .projector import SOURCES, Projector
 from .reference.points import Reference
@@ -118,7 +118,7 @@ class Comparison(Displayed):
             largest = (steps["change_in_points"] * np.sign(difference)).idxmax()
             yield message(
                 "probability_differs_because",
-                scenario=self.scenario,
+                scenario=scenario_in_words(self.posterior.projector.headline),
                 year=self.posterior.goal_year,
                 percent=percent.iloc[-1],
                 their_percent=percent.iloc[0],

@@ -85,6 +85,18 @@ def _ratio(first: float, second: float) -> float:
     return max(first, second) / max(min(first, second), 1e-300)
 
 
+def _tonnes(value: float) -> float:
+    """Return tonnes to the three figures that the report gives."""
+    return float(f"{value:.3g}")
+
+
+def scenario_in_words(scenario: Scenario) -> str:
+    """Return a scenario's label, in which a level of the ABC cannot be taken for a threshold of SSB."""
+    if scenario.level in ("limit", "target"):
+        return message("scenario_at_abc_level", name=scenario.name, level=scenario.level)
+    return scenario.label
+
+
 def _name_of_group(side: AbcYear, position: int) -> str:
     """Return the name that an age or a category has in the last year."""
     model = side.projector.model
@@ -96,8 +108,8 @@ def _why_f_differs(ours: AbcYear, theirs: AbcYear) -> Message:
     if ours.scenario.goal_tonnes and theirs.scenario.goal_tonnes:
         return message(
             "cause_goal",
-            goal=ours.scenario.goal_tonnes,
-            their_goal=theirs.scenario.goal_tonnes,
+            goal=_tonnes(ours.scenario.goal_tonnes),
+            their_goal=_tonnes(theirs.scenario.goal_tonnes),
             multiple=ours.f_over_current,
             their_multiple=theirs.f_over_current,
         )
@@ -110,7 +122,13 @@ def _why_f_differs(ours: AbcYear, theirs: AbcYear) -> Message:
         return message("cause_selectivity")
     if by_reference >= by_rule:
         return message("cause_reference_f", f=reference_f, their_f=their_reference_f)
-    return message("cause_rule", f=f, their_f=their_f, ssb=ours.present_ssb, their_ssb=theirs.present_ssb)
+    return message(
+        "cause_rule",
+        f=f,
+        their_f=their_f,
+        ssb=_tonnes(ours.present_ssb),
+        their_ssb=_tonnes(theirs.present_ssb),
+    )
 
 
 def _why_recruits_differ(ours: AbcYear, theirs: AbcYear, is_new: np.ndarray, ratio: float) -> Message:
@@ -130,7 +148,14 @@ def _why_recruits_differ(ours: AbcYear, theirs: AbcYear, is_new: np.ndarray, rat
     biology = basis_of(ours.projector.model, thin(ours.projector.draws, 1)).biology
     gain = (ours.numbers_before - theirs.numbers_before) * biology.spawning_weight(0.0).ravel()
     age = _name_of_group(ours, int((gain * np.sign(ssb - their_ssb)).argmax()))
-    return message("cause_spawners", years=years, year=abc_year - 1, ssb=ssb, their_ssb=their_ssb, age=age)
+    return message(
+        "cause_spawners",
+        years=years,
+        year=abc_year - 1,
+        ssb=_tonnes(ssb),
+        their_ssb=_tonnes(their_ssb),
+        age=age,
+    )
 
 
 def _why_survivors_differ(ours: AbcYear, theirs: AbcYear, is_old: np.ndarray, ratio: float) -> Message:
@@ -156,7 +181,9 @@ def _main_cause(ours: AbcYear, theirs: AbcYear) -> Message:
     if largest == "f":
         return _why_f_differs(ours, theirs)
     if largest == "spread":
-        return message("cause_spread", median=ours.median_catch, their_median=theirs.median_catch)
+        return message(
+            "cause_spread", median=_tonnes(ours.median_catch), their_median=_tonnes(theirs.median_catch)
+        )
     groups = is_new if largest == "recruits" else ~is_new
     ratio = ours.catch(f, groups) / max(theirs.catch(f, groups), 1e-300)
     why = _why_recruits_differ if largest == "recruits" else _why_survivors_differ
@@ -170,33 +197,47 @@ def explanation(ours: AbcYear, theirs: AbcYear) -> Message | None:
         return None
     return message(
         "catch_differs_because",
-        scenario=ours.scenario.label,
-        catch=ours.abc,
-        their_catch=theirs.abc,
+        scenario=scenario_in_words(ours.scenario),
+        catch=_tonnes(ours.abc),
+        their_catch=_tonnes(theirs.abc),
         cause=_main_cause(ours, theirs),
-    )
-
-
-def _goals(ours: AbcYear, theirs: AbcYear) -> Message | None:
-    if not (ours.scenario.goal_tonnes and theirs.scenario.goal_tonnes):
-        return None
-    return message(
-        "goal_under_both_methods",
-        scenario=ours.scenario.name,
-        year=ours.projector.future.years[-1],
-        goal=ours.scenario.goal_tonnes,
-        their_goal=theirs.scenario.goal_tonnes,
     )
 
 
 def goal_notes(pairs: list[tuple[AbcYear, AbcYear]]) -> Iterator[Message]:
     """Yield the goal of each scenario that has one, in tonnes under both methods."""
-    return filter(None, (_goals(ours, theirs) for ours, theirs in pairs))
+    for ours, theirs in pairs:
+        if ours.scenario.goal_tonnes and theirs.scenario.goal_tonnes:
+            yield message(
+                "goal_under_both_methods",
+                scenario=ours.scenario.name,
+                year=ours.projector.future.years[-1],
+                goal=_tonnes(ours.scenario.goal_tonnes),
+                their_goal=_tonnes(theirs.scenario.goal_tonnes),
+            )
 
 
 def _are_opposite(multiple: float, other: float) -> bool:
     lower, higher = sorted([multiple, other])
     return lower < 1 - 1e-6 and higher > 1 + 1e-6 and _ratio(lower, higher) >= OPPOSITE_RATIO
+
+
+def _opposite_move(ours: AbcYear, theirs: AbcYear) -> Message:
+    moves = [message("raises_f"), message("lowers_f")]
+    move, their_move = moves if ours.f_over_current > 1 else moves[::-1]
+    values = {
+        "scenario": ours.scenario.name if ours.scenario.level else ours.scenario.label,
+        "move": move,
+        "their_move": their_move,
+        "multiple": ours.f_over_current,
+        "their_multiple": theirs.f_over_current,
+    }
+    if not (ours.scenario.goal_tonnes and theirs.scenario.goal_tonnes):
+        return message("f_moves_the_other_way", **values)
+    goal = _tonnes(ours.scenario.goal_tonnes)
+    their_goal = _tonnes(theirs.scenario.goal_tonnes)
+    remedy = message("state_goal_in_tonnes") if goal != their_goal else message("compare_the_two_forecasts")
+    return message("goal_moves_f_the_other_way", goal=goal, their_goal=their_goal, remedy=remedy, **values)
 
 
 def opposite_moves(pairs: list[tuple[AbcYear, AbcYear]]) -> Iterator[Message]:
@@ -205,11 +246,4 @@ def opposite_moves(pairs: list[tuple[AbcYear, AbcYear]]) -> Iterator[Message]:
         # A few replicates that can barely yield their catch can carry the mean F, so the median must agree.
         by_median = _are_opposite(ours.median_f_over_current, theirs.median_f_over_current)
         if by_median and _are_opposite(ours.f_over_current, theirs.f_over_current):
-            goals = _goals(ours, theirs)
-            yield message(
-                "f_moves_the_other_way",
-                scenario=ours.scenario.name if ours.scenario.level else ours.scenario.label,
-                multiple=ours.f_over_current,
-                their_multiple=theirs.f_over_current,
-                why=goals or message("check_current_f"),
-            )
+            yield _opposite_move(ours, theirs)

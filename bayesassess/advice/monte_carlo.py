@@ -6,31 +6,20 @@ the future's noise and the chains' autocorrelation. The errors of estimated refe
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..messages import message
+from ..summaries import se_of_mean, se_of_quantile
 from .projection.loop import Outcome, project
 from .projection.policy import Manager, Policy
 from .projector import Projector
 from .reference.points import Thresholds
 from .rules.rule import Scenario
 
-BATCHES = 40
 BETA_SPAN = 0.1  # the least difference in β over which a slope is taken
-MEDIAN_OVER_MEAN = np.sqrt(np.pi / 2)  # the ratio of their standard errors
 DECIDED_AT = 2  # standard errors
-
-
-def se_of_mean(values: np.ndarray) -> float:
-    """Return the standard error of a mean over the replicates, by batch means.
-
-    Their variance is taken from successive differences, so the step between two fits of a mixture adds little.
-    """
-    if len(values) < 2:
-        return 0.0
-    means = np.array([batch.mean() for batch in np.array_split(values, min(BATCHES, len(values)))])
-    return float(np.sqrt(np.mean(np.diff(means) ** 2) / 2 / len(means)))
 
 
 def _relative_errors(projector: Projector) -> tuple[Thresholds, float]:
@@ -48,7 +37,7 @@ def abc_se(projector: Projector) -> float:
         return 0.0
     if headline.announced_tonnes is not None:  # a median over the replicates
         catch = projector.abc_year_stock.catch(headline.f)
-        return float(projector.abc * MEDIAN_OVER_MEAN * se_of_mean(catch) / catch.mean())
+        return projector.abc * se_of_quantile(catch, 0.5) / float(np.median(catch))
 
     t = projector.future.settings.interim_years
     catch = projector.headline_outcome.catch[t]
@@ -81,10 +70,59 @@ def _probability_se(log_ssb: np.ndarray, level: float, shift: float) -> float | 
     return 100 * float(np.hypot(se_of_mean(excess > 0), from_level))
 
 
-def _quantile_se(values: np.ndarray, share: float) -> float:
-    """Return the standard error of a quantile: that of the share below it, over the density there."""
-    low, middle, high = np.quantile(values, [share * 0.8, share, share + 0.2 * (1 - share)])
-    return se_of_mean(values > middle) * float(high - low) / 0.2
+class _Goal(NamedTuple):
+    """How a goal responds to β. It is met while a quantile of the log SSB is above the log of its level."""
+
+    fall: float  # of that quantile, for each unit of β
+    last_beta: float  # where the quantile reaches the level
+    beta_se: float
+
+
+def _goals(
+    projector: Projector,
+    outcome: Outcome,
+    largest_beta: float | None,
+    manager: Manager | None,
+    at_beta: Callable[[float], Scenario],
+) -> dict[str, _Goal]:
+    """Return each goal's response, from the headline's outcome and that of one other β."""
+    own_beta = projector.harvest_rule.beta
+    if largest_beta is not None and abs(largest_beta - own_beta) >= BETA_SPAN:
+        other_beta = near_beta = largest_beta
+    else:
+        other_beta = own_beta + BETA_SPAN
+        near_beta = own_beta
+    outcomes = {
+        own_beta: outcome,
+        other_beta: projector.project(at_beta(other_beta), manager, max(projector.goals.values())),
+    }
+    share = 1 - projector.harvest_rule.goal_probability
+    relative_errors, _ = _relative_errors(projector)
+    goals = {}
+    for name, year in projector.goals.items():
+        log_ssb = {beta: _log_ssb(projector, each, year) for beta, each in outcomes.items()}
+        quantile = {beta: float(np.quantile(values, share)) for beta, values in log_ssb.items()}
+        fall = (quantile[own_beta] - quantile[other_beta]) / (other_beta - own_beta)
+        level = getattr(projector.reference.thresholds, name)
+        if fall > 0 and level > 0:
+            error = np.hypot(se_of_quantile(log_ssb[near_beta], share), getattr(relative_errors, name))
+            goals[name] = _Goal(fall, near_beta + (quantile[near_beta] - np.log(level)) / fall, error / fall)
+    return goals
+
+
+def _largest_beta_se(projector: Projector, largest_beta: float, goals: Mapping[str, _Goal]) -> float:
+    """Return the error of the largest β, which the hardest goal sets."""
+    if not goals:
+        return 0.0
+    settings = projector.harvest_rule
+    hardest = min(goals.values(), key=lambda goal: goal.last_beta)
+    _, relative_f_msy = _relative_errors(projector)
+    error = float(np.hypot(hardest.beta_se, largest_beta * relative_f_msy))
+    if (
+        hardest.last_beta > max(settings.betas) + DECIDED_AT * error
+    ):  # every run would give the greatest tabled
+        return 0.0
+    return error
 
 
 def monte_carlo_se(
@@ -98,47 +136,24 @@ def monte_carlo_se(
 
     `outcome` is the headline scenario's under `manager`. An error is None where there is no such figure.
     """
-    settings = projector.harvest_rule
-    thresholds = projector.reference.thresholds._asdict()
-    relative_levels, relative_f_msy = _relative_errors(projector)
-    relative = relative_levels._asdict()
-    beta_se = None
-    shift_by_f_msy = 0.0  # of the goal year's log SSB
+    at_beta = at_beta or projector.plan.at_beta
+    goals = _goals(projector, outcome, largest_beta, manager, at_beta) if at_beta else {}
+    relative_errors, relative_f_msy = _relative_errors(projector)
+    # An error in Fmsy moves the goal year's log SSB as an error in β would.
+    by_f_msy = (
+        goals["target"].fall * projector.harvest_rule.beta * relative_f_msy if "target" in goals else 0.0
+    )
+    log_ssb = _log_ssb(projector, outcome, projector.goal_year)
 
-    if at_beta := at_beta or projector.plan.at_beta:
-        # A goal is met while this quantile of the SSB is above its level. A second β shows how fast that falls.
-        share = 1 - settings.goal_probability
-        is_apart = largest_beta is not None and abs(largest_beta - settings.beta) >= BETA_SPAN
-        other_beta = largest_beta if is_apart and largest_beta is not None else settings.beta + BETA_SPAN
-        other = projector.project(at_beta(other_beta), manager, max(projector.goals.values()))
-        crossings = []
-        for name, year in projector.goals.items():
-            own_ssb = _log_ssb(projector, outcome, year)
-            other_ssb = _log_ssb(projector, other, year)
-            fall = abs(
-                (np.quantile(other_ssb, share) - np.quantile(own_ssb, share)) / (other_beta - settings.beta)
-            )
-            if name == "target":
-                shift_by_f_msy = fall * settings.beta * relative_f_msy
-            if fall > 0 and thresholds[name] > 0:
-                near_beta, near_ssb = (other_beta, other_ssb) if is_apart else (settings.beta, own_ssb)
-                crossing = near_beta + (np.quantile(near_ssb, share) - np.log(thresholds[name])) / fall
-                crossings.append((crossing, np.hypot(_quantile_se(near_ssb, share), relative[name]) / fall))
-        if largest_beta is not None:
-            crossing, error = min(crossings, default=(np.inf, 0.0))
-            rounding = settings.beta_step / np.sqrt(12)
-            beta_se = float(np.linalg.norm([error, largest_beta * relative_f_msy, rounding]))
-            if (
-                crossing > max(settings.betas) + DECIDED_AT * beta_se
-            ):  # every run would give the greatest tabled
-                beta_se = 0.0
-
-    goal_ssb = _log_ssb(projector, outcome, projector.goal_year)
     errors: dict[str, float | None] = {"abc_tonnes": abc_se(projector)}
     for name in ("target", "limit"):
-        shift = float(np.hypot(relative[name], shift_by_f_msy))
-        errors[f"prob_above_{name}_percent"] = _probability_se(goal_ssb, thresholds[name], shift)
-    return errors | {"largest_beta": beta_se}
+        level = getattr(projector.reference.thresholds, name)
+        shift = float(np.hypot(getattr(relative_errors, name), by_f_msy))
+        errors[f"prob_above_{name}_percent"] = _probability_se(log_ssb, level, shift)
+    errors["largest_beta"] = (
+        None if largest_beta is None else _largest_beta_se(projector, largest_beta, goals)
+    )
+    return errors
 
 
 def undecided_notes(
@@ -152,8 +167,10 @@ def undecided_notes(
     error = errors["largest_beta"]
     if largest_beta is None or not error:
         return
-    crossing = largest_beta + settings.beta_step / 2  # the goal is met up to somewhere in the next step
-    if abs(crossing - settings.beta) > DECIDED_AT * error:
+    # The goal stops being met somewhere in the step above the largest β.
+    distance = max(largest_beta - settings.beta, settings.beta - largest_beta - settings.beta_step, 0)
+    is_lost_in_step = 2 * DECIDED_AT * error < settings.beta_step
+    if distance > DECIDED_AT * error or is_lost_in_step:
         return
     has_chains = projector.fit.method == "bayesian"
     note = message(
