@@ -11,6 +11,7 @@ import xarray as xr
 from ...advice.projection.catch import Fishable
 from ...advice.projection.future import Future, errors_by_group
 from ...advice.projection.noise import RecruitNoise, SurvivalEffect
+from ...advice.projection.pre_recruits import surveyed_recruits
 from ...advice.projection.regimes import recruitment_by_year
 from ...advice.reference.basis import CURVE_VARIABLES, Curves, basis_of
 from ...advice.reference.cohorts import Cohorts, Pressure, by_age
@@ -27,6 +28,7 @@ KEPT_NOISE_VALUES = 30_000_000
 UNLIMITED_F = 1e9
 # The streams of random numbers. Survival takes one for each year.
 RECRUITS, FORECAST_RECRUITS, RELEASE_EFFICIENCY, SURVIVAL_EFFECT, SURVIVAL = 1, 3, 6, 11, 100
+SURVEYED_RECRUITS = 23
 
 
 class _YearBiology(NamedTuple):
@@ -108,6 +110,12 @@ class AgeFuture(Future):
             self.forecast_noise = RecruitNoise(
                 draws, pick, sd, self.settings, self.rng(FORECAST_RECRUITS), noise
             )
+
+        self.recruit_sd = sd
+        self.surveyed = surveyed_recruits(model, draws, pick)
+        self.survey_shocks = None
+        if noise and self.surveyed:
+            self.survey_shocks = self.rng(SURVEYED_RECRUITS).standard_normal(self.shape)
 
         unit = THOUSANDS[model.settings.data.catch_unit]
         self.known_recruits = {year: number * unit for year, number in self.settings.recruits.items()}
@@ -228,6 +236,9 @@ class AgeFuture(Future):
         else:
             self.cohorts.numbers[:, 0] += self.hatchery[self.t]
         self.numbers = self.cohorts.numbers
+        if surveyed := self.surveyed.get(self.year):
+            shocks = 0.0 if self.survey_shocks is None else self.survey_shocks[self.t]
+            self.numbers[:, 0] = surveyed.update(self.numbers[:, 0], self.recruit_sd[self.t], shocks)
         if self.year in self.known_recruits:
             self.numbers[:, 0] = self.known_recruits[self.year]
 
@@ -236,7 +247,7 @@ class AgeFuture(Future):
     def rescale(self, ratio: np.ndarray) -> None:
         super().rescale(ratio)
         is_estimated = self.t == 0 and self.next_numbers is not None
-        if not is_estimated and self.year not in self.known_recruits:
+        if not is_estimated and self.year not in {*self.known_recruits, *self.surveyed}:
             # The forecast has its own guess at the year class.
             wild = self.cohorts.curves(self.cohorts.parents * ratio) * self.forecast_noise[self.t]
             self.numbers[:, 0] = wild + self.hatchery[self.t].mean()
@@ -258,6 +269,7 @@ class AgeFuture(Future):
         seen.t = t
         seen.last_ssb = ssb[-1]
         seen.survival_sd = np.zeros(1)
+        seen.survey_shocks = None
         seen.hatchery = self.hatchery.mean(axis=1, keepdims=True)
         years_ahead = self.settings.interim_years + 2
         seen.multipliers = self.noise.expected(t, years_ahead, deviation)
@@ -283,7 +295,7 @@ class AgeFuture(Future):
 
     def unseen(self, model: Model) -> np.ndarray:
         recruited = len(model.stock.years) + self.t - np.arange(self.numbers.shape[1])
-        stated = [year - model.stock.years[0] for year in self.known_recruits]
+        stated = [year - model.stock.years[0] for year in (*self.known_recruits, *self.surveyed)]
         return ~np.isin(recruited, [*_seen_year_classes(model), *stated])
 
 
