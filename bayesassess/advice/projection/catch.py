@@ -1,7 +1,8 @@
 """Take a catch that is set in tonnes."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -15,19 +16,25 @@ MOST_STEPS = 60
 FEW_LEFT = 0.25  # once only this share of the replicates is unsolved, the search goes on with them alone
 
 
-class Fishable(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Fishable:
     """The tonnes that a year's F acts on, by replicate and group. By default they are fished in one pulse."""
 
     tonnes: np.ndarray
-    m: np.ndarray = np.zeros(1)
+    m: np.ndarray = field(default_factory=lambda: np.zeros(1))
     equation: Equation = "pope"
 
     def __call__(self, f: np.ndarray) -> np.ndarray:
         """Return the catch at `f`, by replicate."""
         return total(self.tonnes, caught_share(f, self.m, self.equation))
 
+    def by_group(self, f: np.ndarray) -> np.ndarray:
+        """Return the catch at `f`, by replicate and group."""
+        return self.tonnes * caught_share(f, self.m, self.equation)
+
     def among(self, replicates: np.ndarray) -> Self:
-        return self._replace(tonnes=self.tonnes[replicates], m=_among(self.m, replicates))
+        """Return the same for some of the replicates."""
+        return replace(self, tonnes=self.tonnes[replicates], m=_among(self.m, replicates))
 
 
 def _among(by_group: np.ndarray, replicates: np.ndarray) -> np.ndarray:

@@ -11,7 +11,6 @@ from ...draws import history
 from ...fit import evenly
 from ...inputs.model import Model
 from ...population.arrays import Number
-from ...population.catch import caught_share
 from .catch import Fishable
 
 
@@ -68,8 +67,7 @@ class Future(ABC):
 
     def fishable(self, f: np.ndarray) -> np.ndarray:
         """Return the tonnes that `f` would catch from each age or category."""
-        tonnes, m, equation = self.open_to_fishing()
-        return tonnes * caught_share(f, m, equation)
+        return self.open_to_fishing().by_group(f)
 
     def catch(self, f: np.ndarray) -> np.ndarray:
         """Return the tonnes that `f` would catch in all."""
