@@ -13,7 +13,7 @@ from ..fit import Fit
 from ..messages import Message
 from .digits import chance, figures, ratio, supported, tonnes, within_error
 from .quoted import is_simulated, quoted_projection
-from .tables import projected_quantities
+from .tables import abc_labels, projected_quantities
 from .text import Result, advice_in, fit_in
 from .words import Words
 
@@ -75,6 +75,10 @@ def _abc(advice: Advice, t: Words) -> Iterator[Row]:
     detail = t.clauses(basis, _error(advice.monte_carlo_se["abc_tonnes"], t, "tonnes"))
     yield Row("abc", t("abc_for", year=first["year"]), abc_tonnes(advice, t), detail, abc)
 
+    if fleets := advice.model.stock.fleets:
+        row = advice.abc.iloc[abc_labels(advice).index(advice.headline)]
+        parts = [f"{t.name(name)} {tonnes(row[f'abc_{name}_tonnes'], t)}" for name in fleets.names]
+        yield Row("fleets", t("of_which"), "", t.clauses(*parts))
     if reserve := advice.model.settings.harvest_rule.reserve:
         rest = abc * (1 - reserve)
         yield Row("reserve", t("after_reserve"), tonnes(rest, t), t("held_back", percent=100 * reserve), rest)

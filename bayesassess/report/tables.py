@@ -122,6 +122,12 @@ def abc_table(advice: Advice) -> pd.DataFrame:
     )
 
 
+def abc_labels(advice: Advice) -> list[str]:
+    """Return the label that each row of abc.csv has in `Advice.table`."""
+    levels = advice.abc["level"].replace("abc", "")
+    return list(map(scenario_label, advice.abc["scenario"], advice.abc["beta"], levels))
+
+
 def step_names(comparison: Comparison, t: Words) -> list[str]:
     """Return the name of each step from the deterministic advice to the posterior's."""
     curve = "curve" if has_curve(comparison.posterior.fit.draws) else "rates"

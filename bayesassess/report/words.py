@@ -111,4 +111,5 @@ def _typed_names(model: Model) -> set[str]:
     """Return the names that notes and warnings quote from the model file, so that tables spell them alike."""
     settings = model.settings
     scenarios = settings.abc_rule.scenario if settings.abc_rule else ()
-    return {index.name for index in settings.index} | {scenario.name for scenario in scenarios}
+    fleets = model.stock.fleets.names if model.stock.fleets else ()
+    return {*fleets, *(index.name for index in settings.index), *(scenario.name for scenario in scenarios)}

@@ -164,6 +164,16 @@ def test_the_earlier_rule_keeps_overfishing_and_limit_for_their_one_meaning():
     assert "rebuild_ssb (ABClimit)" in summary
 
 
+def test_the_abc_is_split_among_fleets(tmp_path):
+    model = ba.load_model("pointhead_flounder", data={"landed_fraction": [0.2, 0.6, 1, 1]}, **SMALL)
+    advice = ba.advise(ba.fit_deterministic(model))
+    ba.write_results(advice, tmp_path)
+    landed, discarded = re.search(r"Of which: Landings (.+) t; Discards (.+) t", repr(advice)).groups()
+    fleets = pd.read_csv(tmp_path / "fleets.csv").query("scenario == @advice.headline and year == 2025")
+    assert all(map(rounds_to, fleets["catch_tonnes"], (landed, discarded)))
+    assert "Catch (t) by fleet" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_samplers_bounds_are_rounded_outwards(vpa):
     fit = replace(vpa, convergence=Convergence(max_rhat=1.0061, min_ess_bulk=498.7, divergences=0))
     verdict = next(row for row in headline_rows(ba.advise(fit), Words()) if row.key == "fit")

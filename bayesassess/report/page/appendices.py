@@ -31,11 +31,35 @@ def shown_series(result: Result, make: Maker, compared: bool) -> Iterator[Image]
             yield make.image(make.t.name(entry.title), series.series, result, entry.title)
 
 
+def _fleets(material: Material) -> Iterator[Image | Sheet]:
+    """Yield each fleet's catch and F, in the past and under the headline scenario."""
+    advice = material.advice
+    t = material.t
+    rows = material.tables["fleets"]
+    rows = rows[rows["scenario"].isin(["", advice.headline])]
+    by_fleet = {
+        name: rows.pivot_table(name, "year", "fleet", sort=False) for name in ("catch_tonnes", "mean_F")
+    }
+    for name, table in by_fleet.items():
+        caption = t(
+            "t_fleets",
+            name=t(name),
+            year=advice.projector.future.years[0],
+            scenario=t.name(advice.headline),
+            knows=knowledge(advice, t),
+        )
+        if name == "catch_tonnes":
+            yield material.make.image(caption, series.lines, advice.fit, table, name, "year", True)
+        yield material.make.grid(caption, f"fleets_{name}", table)
+
+
 def _fishery(material: Material) -> Part:
     part = Part("fishery")
     if material.has_groups:
         part.items.append(material.image("catch_by_group", series.stacked, "catch_tonnes"))
     part.items += shown_series(material.result, material.make, compared=False)
+    if "fleets" in material.tables:
+        part.items += _fleets(material)
     return part
 
 

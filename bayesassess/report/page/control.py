@@ -4,10 +4,10 @@ import numpy as np
 
 from ...advice.comparison import Comparison
 from ...advice.result import Advice
-from ...advice.rules.rule import scenario_label
 from ..digits import chance, tonnes
 from ..headline import abc_tonnes
 from ..quoted import quoted_knowledge, quoted_projection
+from ..tables import abc_labels
 from ..text import advice_in
 from ..words import Words
 
@@ -44,11 +44,7 @@ def _catches(result: Advice | Comparison, t: Words) -> list[dict[str, object]]:
 def _announced(advice: Advice) -> dict[str, float]:
     """Return the catch that each scenario sets for the ABC year, which a small stock may not yield in full."""
     announced = advice.table("catch")[advice.projector.abc_year].to_dict()
-    for row in advice.abc.itertuples():
-        announced[scenario_label(row.scenario, row.beta, "" if row.level == "abc" else row.level)] = (
-            row.abc_tonnes
-        )
-    return announced
+    return announced | dict(zip(abc_labels(advice), advice.abc["abc_tonnes"], strict=True))
 
 
 def _scenarios(advice: Advice, t: Words) -> list[dict[str, object]]:
