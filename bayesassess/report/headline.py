@@ -113,7 +113,7 @@ def _goal(advice: Advice, t: Words) -> Iterator[Row]:
     percent = quoted_projection(advice, advice.goal).at[advice.headline, advice.goal_year]
     manager = "shortcut" if advice.evaluation else advice.manager
     label = t(f"above_{advice.goal}_in", year=advice.goal_year)
-    yield Row("goal", label, chance(percent, t), t("goal_detail", manager=t(f"by_{manager}")), percent)
+    yield Row("goal", label, chance(percent, t), t(f"by_{manager}"), percent)
 
     if not advice.projector.plan.at_beta:
         return

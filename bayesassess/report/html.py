@@ -18,7 +18,7 @@ from .tables import (
     measures_caption,
     measures_table,
     readable,
-    skipped_managers,
+    evaluation_notes,
 )
 from .text import Result, advice_in, all_notes, differences, fit_in
 from .words import Words
@@ -79,5 +79,5 @@ def evaluation_html(evaluation: Evaluation) -> str:
     """Return each manager's measures at the headline scenario."""
     t = Words(model=evaluation.fit.model)
     caption = t.marked(evaluation.fit, measures_caption(evaluation, t))
-    skipped = [f"<p>{with_code(sentence)}</p>" for sentence in skipped_managers(evaluation, t)]
-    return "\n".join([table_html(readable(measures_table(evaluation), t), caption), *skipped])
+    notes = [f"<p>{with_code(sentence)}</p>" for sentence in evaluation_notes(evaluation, t)]
+    return "\n".join([table_html(readable(measures_table(evaluation), t), caption), *notes])

@@ -12,6 +12,11 @@ CODE = re.compile(
 )
 
 
+def names_a_key(text: str) -> bool:
+    """Return whether a sentence has a key, a table or a setting in it, and not merely a name with an underscore."""
+    return any(set(code) & set("`.[=") for code in CODE.findall(text))
+
+
 def with_code(text: str) -> Markup:
     """Return a sentence as HTML. What is in backticks is code, and so is anything that has the shape of a key."""
     prose = CODE.split(text)

@@ -202,6 +202,7 @@ def _write_evaluation(evaluation: Evaluation, folder: Path, t: Words) -> None:
         record["evaluation"] = {
             "largest_beta": dict(evaluation.largest_beta),
             "skipped": dict(evaluation.skipped),
+            "notes": evaluation.notes,
             "settings": settings.model_dump(mode="json", include={"projection", "harvest_rule"}),
         }
         record.setdefault("lang", t.lang)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pandas.io.formats.style import Styler
 
 PROBABILITIES = ("target", "limit", "ban")
-_YEARS = ("year", "Year", "ssb_year")
+_YEARS = ("year", "Year", "ssb_year", "next_ssb_year")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -168,6 +168,9 @@ def measures_caption(evaluation: Evaluation, t: Words) -> str:
     return t("t_measures", scenario=scenario, year=evaluation.goal_year, count=f"{evaluation.replicates:,}")
 
 
-def skipped_managers(evaluation: Evaluation, t: Words) -> list[str]:
-    """Return a sentence for each manager that cannot work on the stock."""
-    return [t("t_no_manager", manager=name, reason=t.note(why)) for name, why in evaluation.skipped.items()]
+def evaluation_notes(evaluation: Evaluation, t: Words) -> list[str]:
+    """Return why any manager cannot work on the stock, and what the others were assumed to know."""
+    skipped = [
+        t("t_no_manager", manager=name, reason=t.note(why)) for name, why in evaluation.skipped.items()
+    ]
+    return [*skipped, *map(t.note, evaluation.notes)]

@@ -1,6 +1,5 @@
 """Results as plain text: a summary that fits one screen, or everything."""
 
-import re
 from collections.abc import Iterable
 
 import pandas as pd
@@ -12,7 +11,7 @@ from ..advice.rules.index_rule import IndexAdvice
 from ..diagnostics.diagnose import Diagnostics
 from .digits import figures
 from .headline import Row, headline_rows
-from .markup import CODE
+from .markup import names_a_key
 from .plain import WIDTH, aligned, padded, plain_table, width, wrapped
 from .quoted import quoted_table
 from .tables import (
@@ -24,7 +23,7 @@ from .tables import (
     measures_caption,
     measures_table,
     readable,
-    skipped_managers,
+    evaluation_notes,
 )
 from .text import Result, advice_in, all_notes, diagnostics_lines, differences, fit_in
 from .words import Words
@@ -88,7 +87,7 @@ def _summary(result: Result, t: Words) -> list[str]:
     """
     top = [t.stock(fit_in(result)), *headline_lines(headline_rows(result, t))]
     notes = all_notes(result)
-    shown = [note for note in notes if re.search(CODE, note)]
+    shown = [note for note in notes if names_a_key(note)]
     room = SUMMARY_LINES - len(top) - 2  # for a blank line, and the line on what is left out
 
     def table(lines: int) -> list[str]:
@@ -152,7 +151,7 @@ def evaluation_text(evaluation: Evaluation, lang: str = "en") -> str:
         *wrapped(measures_caption(evaluation, t)),
         plain_table(readable(measures_table(evaluation), t)),
     ]
-    for sentence in skipped_managers(evaluation, t):
+    for sentence in evaluation_notes(evaluation, t):
         lines += ["", *wrapped(sentence)]
     return "\n".join(lines)
 

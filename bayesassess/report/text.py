@@ -21,9 +21,12 @@ def fit_in(result: Result) -> Fit:
 
 
 def all_notes(result: Result) -> list[str]:
-    """Return the notes of the model, the fit and the advice, each once."""
+    """Return the notes of the model, the fit, the advice and its closed loop, each once."""
     advice = result.posterior if isinstance(result, Comparison) else result
-    return list(dict.fromkeys([*advice.model.notes, *advice.fit.notes, *advice.notes]))
+    notes = [*advice.model.notes, *advice.fit.notes, *advice.notes]
+    if isinstance(advice, Advice) and advice.evaluation:
+        notes += advice.evaluation.notes
+    return list(dict.fromkeys(notes))
 
 
 def differences(result: Result) -> list[str]:

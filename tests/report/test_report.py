@@ -33,7 +33,7 @@ ENGLISH = r"[A-Za-z]+(?: [a-z]+){3}"
 
 def visible(page):
     """The text that a reader sees, up to the settings."""
-    body = page.split("<body>")[1].split('<section id="settings">')[0]
+    body = page.split("<body>")[1].split('<section id="settings"')[0]
     return html.unescape(re.sub(r"<script.*?</script>|<[^>]+>", "|", body, flags=re.S))
 
 
@@ -43,7 +43,8 @@ def test_every_stock_has_a_whole_offline_report(written, name):
     page = (written(name, "en") / "report.html").read_text(encoding="utf-8")
     body, _, appendices = page.partition('class="appendix"')
     assert re.findall(r'<section id="(\w+)"', body)[:3] == BODY
-    assert re.findall(r'<section id="(\w+)" class="appendix"><details>', page) == APPENDICES
+    folded = re.findall(r'<section id="(\w+)" class="appendix"><details>', page)
+    assert folded == APPENDICES[name == "flying_squid" :]  # which has no catch by age
     assert body.count("<figure>") == len(re.findall(r'<figure><p class="lead">[^<]*\d', body)) == 8
     assert appendices.count("<figure>") > 8
     assert len(page.encode()) < 3e6

@@ -4,7 +4,7 @@ from ...advice.evaluation import Evaluation
 from ...advice.rules.index_rule import IndexAdvice
 from ..digits import figures
 from ..figures import risk, series
-from ..tables import PROBABILITIES, measures_caption, measures_table, skipped_managers
+from ..tables import PROBABILITIES, measures_caption, measures_table, evaluation_notes
 from . import leads
 from .appendices import shown_series
 from .parts import Maker, Part
@@ -41,7 +41,7 @@ def index_sections(advice: IndexAdvice, make: Maker) -> list[Part]:
 def evaluation_sections(evaluation: Evaluation, make: Maker) -> list[Part]:
     """Return the managers' measures, and then each one's projections."""
     t = make.t
-    part = Part("evaluation", points=skipped_managers(evaluation, t))
+    part = Part("evaluation", points=evaluation_notes(evaluation, t))
     part.items.append(make.image(t("f_trade_off"), risk.trade_off, evaluation))
     part.items.append(make.table(measures_caption(evaluation, t), "measures", measures_table(evaluation)))
     for manager in evaluation.projection["manager"].unique():
