@@ -113,11 +113,14 @@ def _goal(advice: Advice, t: Words) -> Iterator[Row]:
     percent = quoted_projection(advice, advice.goal).at[advice.headline, advice.goal_year]
     manager = "shortcut" if advice.evaluation else advice.manager
     label = t(f"above_{advice.goal}_in", year=advice.goal_year)
-    yield Row("goal", label, chance(percent, t), t(f"by_{manager}"), percent)
+    rule = advice.model.settings.harvest_rule
+    value = chance(percent, t)
+    if percent < 100 * rule.goal_probability <= round(percent):  # a near miss must not read as the goal met
+        value = f"{math.floor(10 * percent) / 10}%"
+    yield Row("goal", label, value, t(f"by_{manager}"), percent)
 
     if not advice.projector.plan.at_beta:
         return
-    rule = advice.model.settings.harvest_rule
     detail = t("beta_goal", percent=100 * rule.goal_probability)
     if rule.limit_goal_year:
         detail += t("beta_limit_goal", year=rule.limit_goal_year)

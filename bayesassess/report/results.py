@@ -12,6 +12,7 @@ from ..advice.evaluation import Evaluation
 from ..advice.reference.curve_table import curve_table
 from ..advice.result import Advice
 from ..advice.rules.index_rule import IndexAdvice
+from ..bridging.result import Bridge
 from ..diagnostics.diagnose import Diagnostics
 from ..diagnostics.predictions import index_predictions
 from ..diagnostics.refits import fit_or_fail
@@ -25,6 +26,7 @@ from ..storage import save_fit
 from ..summaries import interval
 from ..timing import Stopwatch
 from . import contents
+from .bridge import write_bridge
 from .folder import RECORD, earlier_record, kept_notice, recover, replacing
 from .frasyr import frasyr_files
 from .page.render import evaluation_page, report_html
@@ -42,7 +44,7 @@ EVALUATION_FILES = {"evaluation.csv", "evaluation_summary.csv", "evaluation.html
 
 
 def write_results(
-    result: Result | Evaluation,
+    result: Result | Evaluation | Bridge,
     folder: str | Path,
     *,
     diagnostics: Diagnostics | None = None,
@@ -56,7 +58,7 @@ def write_results(
     Parameters
     ----------
     result
-        What `advise` or `compare` returned. The result of `evaluate` adds only its own three files.
+        What `advise` or `compare` returned. The result of `evaluate` or `bridge` writes only its own files.
     folder
         Where to write. It is made if it does not exist.
     diagnostics
@@ -76,11 +78,13 @@ def write_results(
     ...     pathlib.Path(folder, "abc.csv").exists()
     True
     """
-    require("write_results", result, Advice, Comparison, Evaluation, IndexAdvice)
+    require("write_results", result, Advice, Comparison, Evaluation, Bridge, IndexAdvice)
     require("write_results", folder, str, os.PathLike)
     if diagnostics is not None:
         require("write_results", diagnostics, Diagnostics)
-    if isinstance(result, Evaluation):
+    if isinstance(result, Bridge):
+        write_bridge(result, Path(folder), lang)
+    elif isinstance(result, Evaluation):
         _write_evaluation(result, Path(folder), Words(lang, result.fit.model))
     else:
         write_folder(result, Path(folder), diagnostics, lang)

@@ -83,7 +83,8 @@ def rounds_to(value, text):
         last_place = 10.0 ** -len(digits.split(".")[1])
     else:
         last_place = 10 ** min(len(digits) - len(digits.rstrip("0")), max(len(digits) - 2, 0))
-    return abs(value - float(digits)) <= 0.5001 * last_place
+    near_miss = re.fullmatch(r"\d+\.\d%", text)  # which is rounded down
+    return abs(value - float(digits)) <= (1 if near_miss else 0.5001) * last_place
 
 
 def check_agreement(result, folder):
@@ -172,6 +173,12 @@ def test_the_abc_is_split_among_fleets(tmp_path):
     fleets = pd.read_csv(tmp_path / "fleets.csv").query("scenario == @advice.headline and year == 2025")
     assert all(map(rounds_to, fleets["catch_tonnes"], (landed, discarded)))
     assert "Catch (t) by fleet" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_near_miss_does_not_read_as_the_goal_met(vpa):
+    advice = ba.advise(vpa)
+    missed = replace(advice, projection=advice.projection.assign(prob_above_target_percent=49.96))
+    assert next(row.value for row in headline_rows(missed, Words()) if row.key == "goal") == "49.9%"
 
 
 def test_the_samplers_bounds_are_rounded_outwards(vpa):
