@@ -37,10 +37,8 @@ def _fleets(material: Material) -> Iterator[Image | Sheet]:
     t = material.t
     rows = material.tables["fleets"]
     rows = rows[rows["scenario"].isin(["", advice.headline])]
-    by_fleet = {
-        name: rows.pivot_table(name, "year", "fleet", sort=False) for name in ("catch_tonnes", "mean_F")
-    }
-    for name, table in by_fleet.items():
+    for name in ("catch_tonnes", "mean_F"):
+        table = rows.pivot_table(name, "year", "fleet", sort=False)
         caption = t(
             "t_fleets",
             name=t(name),
@@ -48,8 +46,7 @@ def _fleets(material: Material) -> Iterator[Image | Sheet]:
             scenario=t.name(advice.headline),
             knows=knowledge(advice, t),
         )
-        if name == "catch_tonnes":
-            yield material.make.image(caption, series.lines, advice.fit, table, name, "year", True)
+        yield material.make.image(caption, series.fleets, material.result, name)
         yield material.make.grid(caption, f"fleets_{name}", table)
 
 
@@ -83,6 +80,17 @@ def _history(material: Material) -> Part:
     return part
 
 
+def _candidate_curves(material: Material, table: pd.DataFrame) -> Iterator[Image]:
+    """Yield the curves through all the years and, where there are regimes, those of each."""
+    t = material.t
+    if "regime" not in table:
+        yield material.image("candidate_curves", curves.candidate_curves, table)
+        return
+    for regime in table["regime"].unique():
+        caption = t("f_regime_curves", regime=t("all_years") if regime == "all" else regime)
+        yield material.make.image(caption, curves.candidate_curves, material.result, table, regime)
+
+
 def _reference(material: Material) -> Part:
     advice = material.advice
     tables = material.tables
@@ -98,9 +106,7 @@ def _reference(material: Material) -> Part:
     if has_curve(advice.fit.draws) and not material.rests_on_curve:
         part.items.append(material.image("stock_recruit", curves.stock_recruit))
     if "stock_recruit" in tables:
-        part.items.append(
-            material.image("candidate_curves", curves.candidate_curves, tables["stock_recruit"])
-        )
+        part.items += _candidate_curves(material, tables["stock_recruit"])
     if "recruit_levels" in tables:
         part.items.append(material.image("recruit_levels", curves.recruit_levels))
     if "recovery_paths" in tables:

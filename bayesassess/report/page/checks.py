@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...diagnostics.diagnose import Diagnostics
-from ..figures import curves, cycles, fits, series
+from ..figures import curves, cycles, fits, moving, series
 from .body import Material
 from .parts import Image, Maker, Part, Sheet
 
@@ -31,8 +31,16 @@ def _index_fits(material: Material) -> Iterator[Image]:
     dimension = "stage" if "survey_sd" in draws else "series"
     names = list(map(str, draws[dimension].values)) if dimension in draws.coords else []
     has_room = "exponent" in draws and len(names) <= MOST_SERIES // 2
+    predicted = material.tables.get("index_predictions")
+    predicted_names = set() if predicted is None else set(moving.series_names(predicted))
     for name in names[:MOST_SERIES]:
-        yield material.make.image(t("f_index_fit", name=t.name(name)), fits.index_fit, material.result, name)
+        if name in predicted_names:
+            caption = t("f_index_predictions", name=t.name(name))
+            yield material.make.image(caption, moving.index_predictions, material.result, name, predicted)
+        else:
+            yield material.make.image(
+                t("f_index_fit", name=t.name(name)), fits.index_fit, material.result, name
+            )
         if has_room and (len(names) == 1 or (draws["exponent"].sel(series=name) != 1).any()):
             caption = t("f_index_power", name=t.name(name))
             yield material.make.image(caption, fits.index_power, material.result, name)
@@ -45,9 +53,11 @@ def _of_the_fit(material: Material) -> Iterator[Image | Sheet]:
     if "composition_sd" in fit.draws or "survey_sd" in fit.draws:
         yield material.image("residuals", fits.composition_residuals)
     if "process" in tables:
-        parameters = tables["process"][tables["process"]["year"].isna()]
-        if len(parameters):
-            yield material.make.table(material.t("t_process"), "process", parameters)
+        by_year = tables["process"]["year"].notna()
+        for quantity in tables["process"].loc[by_year, "quantity"].unique():
+            yield material.image(quantity, moving.process, quantity)
+        if not by_year.all():
+            yield material.make.table(material.t("t_process"), "process", tables["process"][~by_year])
     if "ridge" in tables:
         bias = tables["ridge"].set_index("ridge")[["mohns_rho"]]
         yield material.make.image(material.t("f_ridge"), series.lines, fit, bias, "mohns_rho", "ridge")
