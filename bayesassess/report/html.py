@@ -14,11 +14,11 @@ from .tables import (
     PROBABILITIES,
     breakdown_caption,
     breakdown_table,
+    evaluation_notes,
     grid_cells,
     measures_caption,
     measures_table,
     readable,
-    evaluation_notes,
 )
 from .text import Result, advice_in, all_notes, differences, fit_in
 from .words import Words

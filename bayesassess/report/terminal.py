@@ -19,11 +19,11 @@ from .tables import (
     abc_table,
     breakdown_caption,
     breakdown_table,
+    evaluation_notes,
     knowledge,
     measures_caption,
     measures_table,
     readable,
-    evaluation_notes,
 )
 from .text import Result, advice_in, all_notes, diagnostics_lines, differences, fit_in
 from .words import Words
@@ -94,7 +94,7 @@ def _summary(result: Result, t: Words) -> list[str]:
         return [] if isinstance(result, IndexAdvice) else _quoted_lines(advice_in(result), t, lines)
 
     shortest_table = len(table(0))
-    for note in notes:
+    for note in all_notes(result, closed_loop=False):  # whose assumptions are much the same for every stock
         if note not in shown and shortest_table + len(_note_lines([*shown, note], t)) <= room:
             shown.append(note)
     note_lines = _note_lines(shown, t)

@@ -20,11 +20,11 @@ def fit_in(result: Result) -> Fit:
     return result.posterior.fit if isinstance(result, Comparison) else result.fit
 
 
-def all_notes(result: Result) -> list[str]:
+def all_notes(result: Result, closed_loop: bool = True) -> list[str]:
     """Return the notes of the model, the fit, the advice and its closed loop, each once."""
     advice = result.posterior if isinstance(result, Comparison) else result
     notes = [*advice.model.notes, *advice.fit.notes, *advice.notes]
-    if isinstance(advice, Advice) and advice.evaluation:
+    if closed_loop and isinstance(advice, Advice) and advice.evaluation:
         notes += advice.evaluation.notes
     return list(dict.fromkeys(notes))
 

@@ -4,7 +4,7 @@ from ...advice.evaluation import Evaluation
 from ...advice.rules.index_rule import IndexAdvice
 from ..digits import figures
 from ..figures import risk, series
-from ..tables import PROBABILITIES, measures_caption, measures_table, evaluation_notes
+from ..tables import PROBABILITIES, evaluation_notes, measures_caption, measures_table
 from . import leads
 from .appendices import shown_series
 from .parts import Maker, Part
