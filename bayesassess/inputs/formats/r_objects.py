@@ -32,6 +32,21 @@ _WORKSPACE = rb"RD[XAB][23]\r?\n"
 _STREAM = rb"[XAB]\r?\n"
 # In R's usual format each text starts with one of the first two, and NULL is the third.
 _SMALL_OBJECTS = (b"\x00\x04\x00\x09", b"\x00\x00\x80\x09", b"\x00\x00\x00\xfe")
+# rdata has no error of its own, and fails in whatever way a damaged file leads it to.
+_READING_ERRORS = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    AssertionError,
+    ArithmeticError,
+    RuntimeError,
+    NameError,
+)
 _LATIN_1 = 4  # a flag of a text
 
 
@@ -190,19 +205,6 @@ def read_r_objects(path: Path) -> dict[str, RValue]:
             return {path.stem: _parsed(path, raw)}
     except InputError:
         raise
-    except (NotImplementedError, RecursionError, KeyError):
-        raise InputError.at(path, "", message("r_file_too_complex")) from None
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        AssertionError,
-        ArithmeticError,
-    ):
-        pass
-    except (zlib.error, lzma.LZMAError):
-        pass
+    except _READING_ERRORS as error:
+        raise InputError.at(path, "", message("r_file_damaged")) from error
     raise InputError.at(path, "", message("r_file_damaged"))

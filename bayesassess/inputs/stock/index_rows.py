@@ -75,7 +75,11 @@ def _read(sources: Sources, key: str) -> list[tuple[Surveys, dict[str, str]]]:
         )
         found.append((surveys, _names(sources, file, surveys)))
     if key == "indices" and sources.data.indices is None and (surveys := sources.surveys(key, None)):
-        found.append((surveys, {name: sources.index_name(name) for name in surveys.rows["name"].unique()}))
+        names = {name: sources.index_name(name) for name in surveys.rows["name"].unique()}
+        if surveys.entries or sources.index_names:
+            found.append((surveys, names))
+        elif names:
+            sources.notes.append(message("file_uses_no_index", names=list(names)))
     return found
 
 
