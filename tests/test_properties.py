@@ -116,6 +116,8 @@ CHANGES = {
         "beta": 0.5,
         "beta_step": 0.25,
         "p_star": 0.1,
+        "p_star_sd": 0.5,
+        "advice_years": 2,
         "goal_year": 2030,
         "goal_probability": 0.9,
         "limit_goal_year": 2026,

@@ -62,10 +62,6 @@ class AbcYear(NamedTuple):
     def median_f_over_current(self) -> float:
         return float(self.median_f.mean() / np.median(self.projector.f_current.mean(axis=1)))
 
-    @property
-    def present_ssb(self) -> float:
-        return float(np.median(self.projector.present_ssb))
-
 
 def paired_scenarios(posterior: Projector, deterministic: Projector) -> list[tuple[AbcYear, AbcYear]]:
     """Return the ABC year under both methods, for the headline scenario and then for every other.
@@ -122,12 +118,11 @@ def _why_f_differs(ours: AbcYear, theirs: AbcYear) -> Message:
         return message("cause_selectivity")
     if by_reference >= by_rule:
         return message("cause_reference_f", f=reference_f, their_f=their_reference_f)
+    stock = ours.projector.abc_year_stock
+    year = stock.year - 1 if stock.spawns_after_fishing else stock.year
+    ssb, their_ssb = (np.median(side.projector.abc_year_stock.rule_ssb()) for side in (ours, theirs))
     return message(
-        "cause_rule",
-        f=f,
-        their_f=their_f,
-        ssb=_tonnes(ours.present_ssb),
-        their_ssb=_tonnes(theirs.present_ssb),
+        "cause_rule", f=f, their_f=their_f, year=year, ssb=_tonnes(ssb), their_ssb=_tonnes(their_ssb)
     )
 
 
