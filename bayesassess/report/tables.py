@@ -1,5 +1,7 @@
 """Tables rounded and labelled for people, and the bytes of a CSV file."""
 
+import csv
+import io
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -59,26 +61,28 @@ def readable(table: pd.DataFrame, t: Words) -> pd.DataFrame:
 def grid_cells(table: pd.DataFrame, chances: bool, t: Words) -> list[list[tuple[str, str]]]:
     """Return each cell's text and style, for a table of one quantity with a label at the start of each row."""
     rows = []
-    for label, *values in table.itertuples():
+    for label, values in zip(table.index, table.to_numpy().tolist(), strict=True):
         cells = [(f"{value:.0f}", shading(value)) if chances else (figures(value), "") for value in values]
         rows.append([(t.name(label), ""), *cells])
     return rows
 
 
-def as_text(value: object) -> object:
-    """Return a value with the leading apostrophe that stops a spreadsheet from running a name as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value
+def _csv_cell(value: object) -> object:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.8g}"
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{value}"  # the apostrophe stops a spreadsheet from running a user's name as a formula
+    return "" if value is pd.NA else value
 
 
 def csv_bytes(table: pd.DataFrame, cautions: Sequence[str] = ()) -> bytes:
     """Return a table as a CSV file, with a `caution` column if the fit has any."""
-    safe = table.rename(columns=as_text)
-    for position, (_, column) in enumerate(table.items()):
-        if not pd.api.types.is_numeric_dtype(column):
-            safe.isetitem(position, column.map(as_text))
     if cautions:
-        safe["caution"] = "; ".join(cautions)
-    text = safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+        table = table.assign(caution="; ".join(cautions))
+    rows = [list(table.columns), *table.to_numpy(object).tolist()]
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    text = out.getvalue()
     # Excel takes a file with no byte-order mark for the local code page.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 

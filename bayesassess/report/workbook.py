@@ -60,8 +60,8 @@ def _append_projection(sheet: Worksheet, table: pd.DataFrame, quantity: str, t: 
     """Add scenarios down and years across, and shade them if they are probabilities."""
     _append(sheet, [t("scenario"), *table.columns], BOLD)
     numbers = []
-    for row in table.itertuples():
-        numbers += _append(sheet, row)[1:]
+    for label, values in zip(table.index, table.to_numpy().tolist(), strict=True):
+        numbers += _append(sheet, [label, *values])[1:]
     for cell in numbers:
         cell.number_format = "#,##0"
     if quantity in PROBABILITIES:
@@ -115,7 +115,7 @@ def _tidy_sheet(book: openpyxl.Workbook, name: str, table: pd.DataFrame, t: Word
     in_english = t.lang == "en"
     for cell in _append(sheet, table.columns if in_english else map(t.name, table.columns), BOLD):
         sheet.column_dimensions[cell.column_letter].width = max(12, min(len(str(cell.value)) + 2, 34))
-    for row in table.itertuples(index=False):
+    for row in table.to_numpy(object).tolist():
         values = [
             cell_name(value, column, t) if isinstance(value, str) and not in_english else value
             for column, value in zip(table.columns, row, strict=True)
