@@ -36,9 +36,10 @@ _OBSERVED = ("catch_at_age", "indices", "survey_numbers", *_TONNAGES)
 
 def _listed(table: str, values: xr.DataArray) -> pd.DataFrame:
     """Return an array's cells. A stage, a category or a fleet is a cell's name."""
-    cells = values.to_dataframe(name="value").reset_index()
     renamed = {"later_year": "year", "stage": "name", "category": "name", "fleet": "name"}
-    return cells.rename(columns=renamed).assign(table=table)
+    grids = np.meshgrid(*(values[dim].values for dim in values.dims), indexing="ij")
+    labels = {renamed.get(str(dim), dim): grid.ravel() for dim, grid in zip(values.dims, grids, strict=True)}
+    return pd.DataFrame({"table": table, "name": "", "age": ALL_AGES, **labels, "value": values.values.ravel()})
 
 
 def _age_tables(stock: AgeStock) -> Iterator[pd.DataFrame]:
@@ -57,7 +58,7 @@ def _age_tables(stock: AgeStock) -> Iterator[pd.DataFrame]:
     if "fleet_share" in data:
         yield _listed("fleet_catch_at_age", data["fleet_share"] * data["catch"])
         yield _listed("fleet_weight_at_age", data["fleet_weight"].where(data["catch"].notnull()))
-    rows = stock.indices.assign(age=stock.indices["age"].where(stock.indices["age"] != ALL_AGES))
+    rows = stock.indices
     yield rows.assign(table="indices")
     yield rows.assign(table="index_variance", value=rows["variance"])
 
@@ -73,24 +74,30 @@ def _other_tables(stock: Stock) -> Iterator[pd.DataFrame]:
 def cells_of(stock: Stock) -> pd.Series:
     """Return every value of a stock's data, by `KEYS`, in thousands, kg and tonnes. No age is `ALL_AGES`."""
     tables = _age_tables(stock) if isinstance(stock, AgeStock) else _other_tables(stock)
-    cells = pd.concat([table.reindex(columns=[*KEYS, "value"]).astype({"name": object}) for table in tables])
-    cells = cells.dropna(subset="value").fillna({"name": "", "age": ALL_AGES})
+    cells = pd.concat(list(tables)).dropna(subset="value")
     return cells.astype({"age": int, "year": int, "value": float}).set_index(KEYS)["value"]
 
 
-def _side_by_side(old: Stock, new: Stock) -> pd.DataFrame:
-    cells = pd.concat({"old": cells_of(old), "new": cells_of(new)}, axis=1, sort=False).reset_index()
-    return cells.assign(differs=~np.isclose(cells["old"], cells["new"], rtol=TOLERANCE, atol=0))
+def _fitted_arrays(stock: Stock) -> dict[str, np.ndarray]:
+    """Return the arrays that a fit reads, with the index values in a fixed order."""
+    data = stock.to_dataset()
+    if "observation" in data.dims:
+        order = np.lexsort([data[f"index_{key}"].values for key in ("year", "age", "name")])
+        data = data.isel(observation=order)
+    return {str(name): each.values for name, each in data.variables.items() if "fleet" not in each.dims}
+
+
+def _are_equal(one: np.ndarray, other: np.ndarray) -> bool:
+    if one.shape != other.shape or one.dtype.kind != "f":
+        return np.array_equal(one, other)
+    return np.allclose(one, other, rtol=TOLERANCE, atol=0, equal_nan=True)
 
 
 def same_data(one: Stock, other: Stock) -> bool:
     """Return whether two stocks would give the same fit. How the catch is shared among fleets does not count."""
-    if one is other:
-        return True
-    cells = _side_by_side(one, other)
-    counts = ~cells["table"].str.startswith("fleet_")
-    same_plus_group = getattr(one, "plus_group", None) == getattr(other, "plus_group", None)
-    return same_plus_group and not (cells["differs"] & counts).any()
+    first = _fitted_arrays(one)
+    second = _fitted_arrays(other)
+    return first.keys() == second.keys() and all(_are_equal(first[name], second[name]) for name in first)
 
 
 def _units(tables: pd.Series, data: Data) -> pd.Series:
@@ -114,8 +121,9 @@ def _says_nothing(cells: pd.DataFrame) -> pd.Series:
 
 def data_changes(old: Model, new: Model) -> pd.DataFrame:
     """Return the cells that are new, revised or removed, in the units of the new model's files."""
-    cells = _side_by_side(old.stock, new.stock)
-    cells = cells[cells["differs"] & ~_says_nothing(cells)]
+    cells = pd.concat({"old": cells_of(old.stock), "new": cells_of(new.stock)}, axis=1, sort=False).reset_index()
+    differs = ~np.isclose(cells["old"], cells["new"], rtol=TOLERANCE, atol=0)
+    cells = cells[differs & ~_says_nothing(cells)]
     table_order = {name: position for position, name in enumerate(cells["table"].unique())}
     cells = cells.assign(order=cells["table"].map(table_order)).sort_values(["order", "name", "year", "age"])
     unit = _units(cells["table"], new.settings.data)
