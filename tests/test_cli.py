@@ -10,6 +10,9 @@ import pytest
 from helpers import FEW, STOCKS, cli, frame
 
 import bayesassess as ba
+from bayesassess.cli import app
+from bayesassess.messages import catalogue
+from bayesassess.report.folder import check_writable
 
 COLUMNS = {
     "summary": "year quantity estimate p05 p95",
@@ -72,6 +75,50 @@ def test_light_commands_load_no_pymc(tmp_path):
         "assert not {'pymc', 'pytensor', 'nutpie', 'numba'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], stdout=subprocess.DEVNULL).returncode == 0
+
+
+def test_the_version_is_printed():
+    assert cli("--version").stdout == f"bayesassess {ba.__version__}\n"
+
+
+@pytest.mark.parametrize("command", [each.callback.__name__ for each in app.registered_commands])
+def test_every_command_words_its_errors_in_japanese(command, tmp_path):
+    absent = tmp_path / "absent"
+    more = {"bridge": [absent], "init": ["--from", "absent"]}.get(command, [])
+    result = cli(command, absent, *more, "--lang", "ja")
+    assert result.exit_code == 2 and result.stderr.startswith("エラー：") and "。" in result.stderr
+
+
+def test_check_speaks_japanese_and_reaches_an_index_by_name():
+    text = cli("check", "spanish_mackerel", "--lang", "ja", "--set", "index.troll_longline.exponent=1").stdout
+    assert "事前分布：" in text and "exponent" not in text
+
+
+def test_every_message_can_be_printed_on_japanese_windows():
+    for code, wording in catalogue().items():
+        for text in wording.values():
+            assert text.encode("cp932", "replace").count(b"?") == text.count("?"), code
+
+
+def test_a_character_that_the_terminal_lacks_is_spelt_out():
+    script = "from bayesassess.cli import console; console.set_up(); print('β ≥ 0.8 · é → 鰆')"
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True
+    )
+    assert done.stdout.strip() == b"beta >= 0.8 - e -> ?"
+
+
+def test_a_folder_that_cannot_be_written_in_is_tried_only_once(tmp_path, monkeypatch):
+    tries = []
+
+    def denied(path, *_):
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(os, "open", denied)
+    with pytest.raises(ba.InputError, match="Access is denied"):
+        check_writable(tmp_path / "results")
+    assert len(tries) == 1
 
 
 def test_check_says_what_was_understood():

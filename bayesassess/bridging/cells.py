@@ -39,7 +39,9 @@ def _listed(table: str, values: xr.DataArray) -> pd.DataFrame:
     renamed = {"later_year": "year", "stage": "name", "category": "name", "fleet": "name"}
     grids = np.meshgrid(*(values[dim].values for dim in values.dims), indexing="ij")
     labels = {renamed.get(str(dim), dim): grid.ravel() for dim, grid in zip(values.dims, grids, strict=True)}
-    return pd.DataFrame({"table": table, "name": "", "age": ALL_AGES, **labels, "value": values.values.ravel()})
+    return pd.DataFrame(
+        {"table": table, "name": "", "age": ALL_AGES, **labels, "value": values.values.ravel()}
+    )
 
 
 def _age_tables(stock: AgeStock) -> Iterator[pd.DataFrame]:
@@ -121,7 +123,9 @@ def _says_nothing(cells: pd.DataFrame) -> pd.Series:
 
 def data_changes(old: Model, new: Model) -> pd.DataFrame:
     """Return the cells that are new, revised or removed, in the units of the new model's files."""
-    cells = pd.concat({"old": cells_of(old.stock), "new": cells_of(new.stock)}, axis=1, sort=False).reset_index()
+    cells = pd.concat(
+        {"old": cells_of(old.stock), "new": cells_of(new.stock)}, axis=1, sort=False
+    ).reset_index()
     differs = ~np.isclose(cells["old"], cells["new"], rtol=TOLERANCE, atol=0)
     cells = cells[differs & ~_says_nothing(cells)]
     table_order = {name: position for position, name in enumerate(cells["table"].unique())}

@@ -64,6 +64,12 @@ def _step_cells(bridge: Bridge, t: Words) -> pd.DataFrame:
     return pd.DataFrame({name: column for name, column in cells.items() if any(column)}, dtype=object)
 
 
+def _percentile(value: float) -> str:
+    if pd.isna(value):
+        return ""
+    return "<1" if value < 1 else ">99" if value > 99 else f"{value:.0f}"
+
+
 def _check_cells(bridge: Bridge, t: Words) -> pd.DataFrame:
     check = bridge.forecast_check
     names = check["name"].where(check["quantity"] == "index", check["quantity"])
@@ -77,7 +83,7 @@ def _check_cells(bridge: Bridge, t: Words) -> pd.DataFrame:
             for low, high in zip(check["p05"], check["p95"], strict=True)
         ],
         t("bridge_outcome"): list(map(figures, check["outcome"])),
-        t("bridge_percentile"): ["" if pd.isna(value) else f"{value:.0f}" for value in check["percentile"]],
+        t("bridge_percentile"): list(map(_percentile, check["percentile"])),
     }
     return pd.DataFrame({name: column for name, column in cells.items() if any(column)}, dtype=object)
 
@@ -135,6 +141,12 @@ def _changes_part(bridge: Bridge, make: Maker, t: Words) -> Part:
     return part
 
 
+def _overlay_caption(bridge: Bridge, quantity: str, t: Words) -> str:
+    is_projected = bridge.series.loc[bridge.series["quantity"] == quantity, "projected"].any()
+    caption = t("bridge_overlay_caption", quantity=t.name(quantity))
+    return t.clauses(caption, t("bridge_dashed") if is_projected else "")
+
+
 def bridge_page(bridge: Bridge, t: Words) -> str:
     """Return the whole of bridge.html."""
     make = Maker(bridge.marked_fit, t)
@@ -151,7 +163,7 @@ def bridge_page(bridge: Bridge, t: Words) -> str:
             _sheet(make, caption, "forecast_check", bridge.forecast_check, _check_cells(bridge, t))
         )
     overlays = [
-        make.image(t("bridge_overlay_caption", quantity=t.name(quantity)), both_runs, bridge, quantity)
+        make.image(_overlay_caption(bridge, quantity, t), both_runs, bridge, quantity)
         for quantity in _OVERLAID
         if (bridge.series["quantity"] == quantity).any()
     ]
