@@ -65,7 +65,7 @@ def bridge_runs(old: Run, new: Run, refit: Refitter, notes: list[Message]) -> Br
     """Return the bridge from one run to another. `notes` are on how the two were read."""
     stages, joining_notes = stages_between(old, new, refit)
     steps = steps_table(stages, new.abc_year)
-    indices, scale_notes = index_check(old, new)
+    indices, scale_notes = index_check(old, new.model)
     check = pd.concat([indices, stock_check(old, new)], ignore_index=True)
     numbers = dict.fromkeys(["predicted", "p05", "p95", "outcome", "percentile"], float)
     check = check.astype({"age": "Int64", "year": int, **numbers})

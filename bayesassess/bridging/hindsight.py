@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..diagnostics.predictions import PREDICTION_DRAWS, index_predictions
 from ..fit import Fit
+from ..inputs.model import Model
 from ..inputs.stock.ages import ALL_AGES
 from ..messages import Message, message
 from ..summaries import interval
@@ -18,9 +19,9 @@ _SERIES = ["name", "age"]
 RESCALED = 0.01  # an index whose past values have moved by more than this share is on a new scale
 
 
-def _observations(fit: Fit) -> pd.DataFrame:
+def _observations(model: Model) -> pd.DataFrame:
     """Return the name, age, year and value of everything that an index or a survey has observed."""
-    cells = cells_of(fit.model.stock).reset_index()
+    cells = cells_of(model.stock).reset_index()
     rows = cells[cells["table"].isin(["indices", "survey_numbers"])].drop(columns="table")
     return rows.astype({"name": str})
 
@@ -53,10 +54,10 @@ def _survey_point_forecast(old: Run, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(predicted=rows["name"].map(expected)).dropna(subset="predicted")
 
 
-def index_check(old: Run, new: Run) -> tuple[pd.DataFrame, list[Message]]:
+def index_check(old: Run, new: Model) -> tuple[pd.DataFrame, list[Message]]:
     """Return each new index value beside the old run's prediction of it, and notes on any change of scale."""
-    before = _observations(old.fit)
-    after = _observations(new.fit)
+    before = _observations(old.model)
+    after = _observations(new)
     last_seen = after["name"].map(before.groupby("name")["year"].max()).astype(float)
     rows = after[after["year"] > last_seen].rename(columns={"value": "outcome"})
     if rows.empty or not old.projector:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..advice.advise import projector_for
-from ..advice.monte_carlo import abc_se, se_of_mean
+from ..advice.monte_carlo import abc_se
 from ..advice.projection.loop import Outcome
 from ..advice.projector import Projector
 from ..advice.rules.index_rule import index_advice
 from ..draws import history
 from ..fit import Fit, evenly
 from ..inputs.variants import variant
-from ..summaries import summary_table
+from ..summaries import se_of_mean, summary_table
 
 RECRUIT_REPLICATES = 2000
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..advice.monte_carlo import se_of_mean
 from ..deterministic.estimate import fit_deterministic
 from ..diagnostics.refits import Failure, Refit, Refitter
 from ..errors import InputError
@@ -17,6 +16,7 @@ from ..inputs.model import Model
 from ..inputs.variants import variant
 from ..messages import Message, message
 from ..storage import draws_digest, fingerprint
+from ..summaries import se_of_mean
 from .cells import TOLERANCE
 from .run import Advised, Run
 from .steps import JOINED_BY, Step, step_name, steps_between

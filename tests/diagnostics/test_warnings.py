@@ -34,7 +34,7 @@ def test_the_corner_is_judged_by_the_years_behind_the_curve(recruitment, project
 
 def test_a_corner_beyond_the_curves_own_years_is_warned_of():
     fit = ba.fit_deterministic(flounder().update(recruitment={"years": [2004, 2014]}, **FEW_KEYS))
-    corner = 1.05 * largest_ssb_behind_curve(fit)
+    corner = 1.01 * largest_ssb_behind_curve(fit)
     assert corner < ssb_by_year(fit).iloc[:-1].max()
     for b, is_warned in ((corner, True), (0.8 * corner, False)):
         moved = replace(fit, draws=fit.draws.assign(curve_b=("draw", b)))

@@ -54,7 +54,10 @@ def _corner_within_data(advice: Advice, draws: xr.Dataset, largest_ssb: np.ndarr
         projection={"replicates": min(settings.projection.replicates, REPLICATES)},
         reference_points={"replicates": min(settings.reference_points.replicates, REPLICATES)},
     )
-    reference = rule_of(model).reference(thin(draws, ENOUGH_DRAWS), advice.seed)
+    adopted = settings.reference_points.adopted
+    reference = advice.projector.reference
+    if None in (adopted.sb_msy_tonnes, adopted.sb_limit_tonnes, adopted.sb_ban_tonnes, adopted.f_msy):
+        reference = rule_of(model).reference(thin(draws, ENOUGH_DRAWS), advice.seed)
     return Projector(
         replace(advice.fit, model=model, draws=draws), reference, advice.seed, advice.uncertainty
     )
