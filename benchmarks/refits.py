@@ -112,8 +112,9 @@ def print_estimate(table, overhead):
     by_workers = 60 * MANY_WORKERS / refit
     by_client = 60 / shared.mean()
     print(
-        f"Many stocks at once: the workers could make {by_workers:.0f} refits a minute, and one client could receive "
-        f"and save {by_client:.0f}. So at most {min(by_workers, by_client):.0f}, against {60 / refit:.0f} on one worker."
+        f"Many stocks at once: the workers could make {by_workers:.0f} refits a minute, and one client could "
+        f"receive and save {by_client:.0f}. "
+        f"So at most {min(by_workers, by_client):.0f}, where one worker makes {60 / refit:.0f}."
     )
 
 
