@@ -62,10 +62,19 @@ def _yearly_biology(usual: Biology, draws: xr.Dataset) -> list[Biology]:
     return [*biologies, usual]
 
 
-def _seen_year_classes(model: Model) -> np.ndarray:
-    """Return the years of recruitment, counted from the first, of the year classes that some index has measured."""
-    terms = index_design(model).terms
-    year, age = np.divmod(terms.cell[terms.weight > 0], terms.n_ages)
+def _seen_year_classes(model: Model, with_hatchery_fish: bool = False) -> np.ndarray:
+    """Return the years of recruitment, counted from the first, of the year classes that some index has measured.
+
+    `with_hatchery_fish` leaves out the indices of wild fish alone.
+    """
+    design = index_design(model)
+    terms = design.terms
+    counted = terms.weight > 0
+    if with_hatchery_fish:
+        wild_only = [index.name for index in model.settings.index if index.wild_only]
+        is_wild = design.series["name"].isin(wild_only).to_numpy()[design.observations["series"]]
+        counted &= ~is_wild[terms.observation]
+    year, age = np.divmod(terms.cell[counted], terms.n_ages)
     return np.unique(year - age)
 
 
@@ -149,7 +158,7 @@ class AgeFuture(Future):
     def _year_ahead(self, model: Model, draws: xr.Dataset, ages: slice) -> np.ndarray | None:
         """Return the first projected year's numbers, where an index ran a year past the catch.
 
-        An index of that year's recruits has counted the hatchery fish among them. Otherwise those are this
+        An index of all that year's recruits has counted the hatchery fish among them. Otherwise those are this
         projection's releases, in place of any that the fit assumed.
         """
         if "next_numbers" not in draws:
@@ -159,7 +168,7 @@ class AgeFuture(Future):
             draws["next_hatchery_recruits"].values[self.of_draw] if "next_hatchery_recruits" in draws else 0
         )
         change = self.hatchery[0] - assumed
-        if change.any() and len(model.stock.years) not in _seen_year_classes(model):
+        if change.any() and len(model.stock.years) not in _seen_year_classes(model, with_hatchery_fish=True):
             numbers[:, 0] += change
         return numbers
 
