@@ -122,6 +122,23 @@ def test_lowestoft_files_are_found_under_any_names(tmp_path, files):
     assert_allclose(values_of(model, "spring"), NUMBERS[:, :3] / 100)
 
 
+def test_lowestoft_rows_may_be_wrapped_or_have_commas(tmp_path):
+    header = "".join(sim.lowestoft(CATCH, 2).splitlines(keepends=True)[:5])
+    wrapped = header + "".join(f"{a} {b} {c}\n {d}\n" for a, b, c, d in CATCH)
+    write(tmp_path, {"wrapped.dat": wrapped, "commas.dat": sim.lowestoft(CATCH, 2).replace(" ", ",")})
+    for name in ("wrapped.dat", "commas.dat"):
+        assert_is_the_stock(ba.load_model(sim.keys(catch_at_age=tmp_path / name)).stock)
+    slipped = header + "1 2 3\n4 5 6 7 8\n" + "1 2 3 4\n" * 10
+    with pytest.raises(ba.InputError, match="line 6: expected 4 numbers for year 2011, found 3"):
+        read_lowestoft(write(tmp_path, {"slipped.dat": slipped}) / "slipped.dat")
+
+
+def test_a_lowestoft_file_with_a_faulty_header_is_not_passed_over(tmp_path):
+    faulty = sim.lowestoft_survey().replace("1 1 0 0", "1 1 0")
+    with pytest.raises(ba.InputError, match="cod_survey.dat, line 5"):
+        load(write(tmp_path, lowestoft_files(NUMBERED) | {"cod_survey.dat": faulty}))
+
+
 def test_two_stocks_in_one_folder_are_not_mixed(tmp_path):
     for stock in ("cod", "haddock"):
         write(tmp_path, lowestoft_files([f"{stock}_{part}.dat" for part in ("cn", "cw", "sw", "nm", "mo")]))
@@ -263,6 +280,13 @@ def test_asap_indices_without_ages_or_not_in_use(tmp_path):
     ]
 
 
+def test_an_asap_index_with_odd_settings_matters_only_if_it_is_used(tmp_path):
+    filler = ([0] * 10, np.zeros((len(YEARS), 7)))
+    assert len(asap_model(tmp_path, indices=[filler, asap_index()]).settings.index) == 1
+    with pytest.raises(ba.InputError, match="of index index 1 are out of range"):
+        asap_model(tmp_path, indices=[asap_index(month=40)])
+
+
 def test_asap_years_without_ages_keep_their_tonnes(tmp_path):
     catch = removals(CATCH)
     catch[:2, :-1] = -999
@@ -327,6 +351,14 @@ def test_an_fl_stock_in_other_units_and_without_totals(tmp_path):
     assert_is_the_stock(model.stock)
     assert_allclose(model.stock.catch_weight, WEIGHT * (LANDED + (1 - LANDED) / 2))
     assert not model.stock.plus_group
+
+
+def test_an_fl_stock_whose_tonnes_contradict_its_units_is_noted(tmp_path):
+    tonnes = sim.quant((CATCH * WEIGHT).sum(axis=1, keepdims=True), "t", ages=["all"])
+    sim.save(tmp_path / "a.rda", stock=sim.fl_stock(catch=tonnes))
+    assert recognise(tmp_path).notes == ()
+    sim.save(tmp_path / "a.rda", stock=sim.fl_stock(catch=tonnes, catch_n=sim.quant(1000 * CATCH)))
+    assert "1e+03 times as much" in recognise(tmp_path).notes[0]
 
 
 def test_one_of_several_r_objects_is_picked_by_name(tmp_path):

@@ -133,28 +133,36 @@ def _names(text: str, n_fleets: int, n_indices: int) -> tuple[list[str], list[st
 def _indices(stream: _Stream, names: list[str], years: range, weights: np.ndarray) -> list[AsapIndex]:
     count = len(names)
     n_ages = weights.shape[-1]
-    total_unit = stream.whole("Aggregate Index Units", count, 1, 2)
-    age_unit = stream.whole("Age Proportion Index Units", count, 0, 2)
-    matrix = stream.whole("Index Weight at Age Matrix", count, 1, len(weights))
+    total_unit = stream.take("Aggregate Index Units", count)
+    age_unit = stream.take("Age Proportion Index Units", count)
+    matrix = stream.take("Index Weight at Age Matrix", count)
     month = stream.take("Index Month", count)
     fleet = stream.take("Index Selectivity Link to Fleet", count)
     selectivity_kind = stream.take("Index Selectivity Options", count)
-    first_age = stream.whole("Index Start Age", count, 1, n_ages)
-    last_age = stream.whole("Index End Age", count, 1, n_ages)
+    first_age = stream.take("Index Start Age", count)
+    last_age = stream.take("Index End Age", count)
     uses_ages = stream.whole("Estimate Proportion", count, 0, 1)
     is_used = stream.whole("Use Index", count, 0, 1)
     selectivity = stream.take("Index Selectivity Data", count, n_ages + 6, 4)
     indices = []
     for i, name in enumerate(names):
         rows = stream.take("Index Data", len(years), n_ages + 4)
-        own_years = rows[:, 0]
-        if (slipped := own_years != years).any():
+        slipped = (rows[:, 0] != years) & (rows[:, 1] > 0)
+        has_sound_settings = (
+            total_unit[i] in (1, 2)
+            and matrix[i] in range(1, len(weights) + 1)
+            and 1 <= first_age[i] <= last_age[i] <= n_ages
+            and (month[i] == -1 or 0 <= month[i] <= 13)
+        )
+        if not is_used[i] and (slipped.any() or not has_sound_settings):
+            continue  # ASAP never looks at it, so it may be a mere filler
+        if slipped.any():
             row = int(slipped.argmax())
-            fault = message("asap_wrong_index_year", name=name, found=own_years[row], year=years[row])
+            fault = message("asap_wrong_index_year", name=name, found=rows[row, 0], year=years[row])
             raise stream.fault(fault, row * (n_ages + 4))
-        if not (first_age[i] <= last_age[i] and (month[i] == -1 or 0 <= month[i] <= 13)):
-            raise stream.fault(message("asap_index_ages_or_month", name=name))
-        ages = range(first_age[i], last_age[i] + 1)
+        if not has_sound_settings:
+            raise stream.fault(message("asap_index_settings", name=name))
+        ages = range(int(first_age[i]), int(last_age[i]) + 1)
         start, phase = selectivity[i, :n_ages, :2].T
         unselected = (start == 0) & (phase <= 0) & (selectivity_kind[i] == _BY_AGE) & (fleet[i] <= 0)
         index = AsapIndex(
@@ -173,7 +181,7 @@ def _indices(stream: _Stream, names: list[str], years: range, weights: np.ndarra
             cv=missing_if_negative(rows[:, 2]),
             at_age=missing_if_negative(rows[:, 3:-1]),
             sample_size=rows[:, -1],
-            weight=weights[matrix[i] - 1],
+            weight=weights[int(matrix[i]) - 1],
         )
         indices.append(index)
     return indices
@@ -236,7 +244,7 @@ def read_asap_file(path: Path) -> AsapFile:
     stream.whole("Selectivity Block Assignment", n_fleets * n_years, 1, n_blocks)
     stream.take("Selectivity Options", n_blocks)
     stream.take("Selectivity Block Data", n_blocks, n_ages + 6, 4)
-    stream.whole("Fleet Start and End Age", 2 * n_fleets, 1, n_ages)
+    stream.take("Fleet Start and End Age", 2 * n_fleets)
     stream.take("Age Range for Average F", 4)
     release_mortality = stream.take("Release Mortality by Fleet", n_fleets)
     if not ((release_mortality >= 0) & (release_mortality <= 1)).all():

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, spans
 from ...life_cycle import IndexEntry
 from ...messages import message
 from ..files.tables import Table
@@ -86,15 +86,38 @@ def _fleets(tables: Mapping[str, Table]) -> tuple[FleetTables, ...]:
     """Return the landings and discards, as far as they add to what `catch.n` says."""
     landings = FleetTables("landings", tables.get("landings.n"), tables.get("landings.wt"))
     discards = FleetTables("discards", tables.get("discards.n"), tables.get("discards.wt"), discards=True)
-    if discards.numbers and (discards.numbers.values > 0).any(axis=None):
+    if discards.numbers:
         return (landings, discards) if landings.numbers or "catch.n" in tables else ()
     return (landings,) if landings.numbers and "catch.n" not in tables else ()
+
+
+def _tonnes_notes(
+    source: str, stock: RValue, tables: Mapping[str, Table], to_tonnes: float
+) -> tuple[str, ...]:
+    """Return a note if the stock's own total catch is not what its numbers and weights give."""
+    total = _quant(source, stock, "catch")
+    in_tonnes = stock.attribute("catch").attribute("units").text("NA") in ("t", "tonnes", "NA", "")
+    if not (total and in_tonnes and "catch.n" in tables and "catch.wt" in tables):
+        return ()
+    from_ages = (tables["catch.n"].values * tables["catch.wt"].values).sum() * to_tonnes
+    stated = total.values.iloc[0]
+    ratio = from_ages.where(from_ages > 0) / stated.where(stated > 0)
+    ratio = ratio[(ratio - 1).abs() > 0.05]
+    return (
+        (message("flr_tonnes_differ", years=spans(ratio.index), ratio=ratio.median()),) if len(ratio) else ()
+    )
 
 
 def read_fl_stock(source: str, stock: RValue) -> Contents:
     """Return the data of an FLStock. Its estimates, `stock.n` and `harvest`, are results and are not read."""
     slots = dict.fromkeys([*_SLOTS.values(), *_COUNTED, *_WEIGHED])
     tables = {slot: table for slot in slots if (table := _quant(source, stock, slot))}
+    # FLR's users fill a slot that they have not computed with zeros as often as with NA.
+    tables = {
+        slot: table
+        for slot, table in tables.items()
+        if slot.endswith("spwn") or (table.values > 0).any(axis=None)
+    }
     if any(ALL_AGES in table.values.index for table in tables.values()):
         raise InputError.at(source, "", message("flr_stock_without_ages"))
     units = {slot: stock.attribute(slot).attribute("units").text().strip().lower() for slot in slots}
@@ -108,17 +131,17 @@ def read_fl_stock(source: str, stock: RValue) -> Contents:
     if not fleets and "landings.wt" in tables:
         tables.setdefault("catch.wt", tables["landings.wt"])
     has_plus_group = not np.isnan(stock.attribute("range").named_numbers().get("plusgroup", np.nan))
-    data = {
-        "catch_unit": stated["catch_unit"] or "thousands",
-        "weight_unit": stated["weight_unit"] or "kg",
-        "plus_group": has_plus_group,
-    }
+    catch_unit = stated["catch_unit"] or "thousands"
+    weight_unit = stated["weight_unit"] or "kg"
+    data = {"catch_unit": catch_unit, "weight_unit": weight_unit, "plus_group": has_plus_group}
+    to_tonnes = _COUNT_UNITS[catch_unit] * _WEIGHT_UNITS[weight_unit] / 1000
     return Contents(
         kind="FLStock",
         tables={key: tables[slot] for key, slot in _SLOTS.items() if slot in tables},
         fleets=fleets,
         settings={"data": data},
         guessed=tuple(f"data.{key}" for key, unit in stated.items() if unit is None),
+        notes=_tonnes_notes(source, stock, tables, to_tonnes),
         name=stock.attribute("name").text(),
     )
 

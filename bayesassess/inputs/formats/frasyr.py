@@ -170,13 +170,21 @@ def _entry(
 
 
 def _entries(
-    arguments: RValue, indices: pd.DataFrame, ages: pd.Index, unfollowed: list[str]
+    result: RValue, indices: pd.DataFrame, ages: pd.Index, unfollowed: list[str]
 ) -> list[IndexEntry]:
+    arguments = result["input"]
     if not arguments["tune"].number(0):
         return []
     given = _IndexArguments(arguments, len(indices))
-    entries = [_entry(indices.index[row], row, given, ages, unfollowed) for row in given.used]
-    return [entry for entry in entries if entry]
+    exponents = dict(zip(given.used, result["b"].numbers().tolist(), strict=False))
+    entries = []
+    for row in given.used:
+        if entry := _entry(indices.index[row], row, given, ages, unfollowed):
+            exponent = exponents.get(row, 1)
+            if "exponent" not in entry and exponent > 0 and exponent != 1:
+                entry["exponent"] = exponent
+            entries.append(entry)
+    return entries
 
 
 def _stored_ssb(source: str, result: RValue, catch: Table, year: int) -> list[str]:
@@ -204,7 +212,7 @@ def read_frasyr_result(source: str, result: RValue) -> Contents:
 
     unfollowed: list[str] = []
     indices = _index_table(source, data)
-    entries = _entries(arguments, indices, catch.values.index, unfollowed)
+    entries = _entries(result, indices, catch.values.index, unfollowed)
     settings = vpa_settings(result, catch.values.loc[:, :last_year], bool(entries), unfollowed)
     if data["maa.tune"] and any(entry["tracks"] == "ssb" for entry in entries):
         unfollowed.append("`maa.tune`")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...life_cycle import IndexEntry
@@ -44,6 +45,18 @@ class _Lines:
             raise self.fault(message("lowestoft_wrong_count", count=count, what=what, found=len(values)))
         return values[:count]
 
+    def wrapped_rows(self, n_rows: int, width: int) -> np.ndarray | None:
+        """Return the rest of the file as rows, if they are wrapped, each in the same way, or else None."""
+        lines = [own for _, text in reversed(self.left) if (own := leading_numbers(text))]
+        values = [value for own in lines for value in own]
+        lengths = [len(own) for own in lines]
+        if len(values) != n_rows * width or np.isinf(values).any():
+            return None
+        if width > 1 and lengths != lengths[: len(lengths) // n_rows] * n_rows:
+            return None
+        self.left = []
+        return np.reshape(values, (n_rows, width))
+
     def _span(self, noun: str) -> range:
         first, last = self.numbers(message("lowestoft_first_and_last", noun=noun), 2)
         if not (first <= last and first.is_integer() and last.is_integer()):
@@ -63,8 +76,10 @@ class _Lines:
 
 def leading_numbers(line: str) -> list[float]:
     """Return the numbers with which a line starts."""
+    # Commas alone separate the values only in a line without spaces, since elsewhere they may be decimal marks.
+    separator = r"\s+|,\s+|,$" if re.search(r"[^,\s]\s+\S", line) else r",\s*"
     values = []
-    for token in re.split(r"\s+|,\s+|,$", line.strip()):
+    for token in re.split(separator, line.strip()):
         try:
             values.append(np.nan if token == "NA" else float(token))
         except ValueError:
@@ -105,10 +120,10 @@ def header_of(path: Path) -> Header | None:
     lines = [leading_numbers(line) for line in rest[:40] if line.strip()]
     if len(lines) < 5 or not lines[0] or not all(0 <= code < 1000 for code in lines[0]):
         return None
-    if len(lines[0]) == 2 and _are_years(lines[1]) and len(lines[2]) == 2:
+    if _are_years(lines[1]) and len(lines[2]) == 2:
         layout = lines[3][0] if lines[3] and lines[3][0] in (1, 2, 3, 5) else 0
-        return Header(title, False, int(lines[0][1]), int(layout))
-    if _are_years(lines[2]) and len(lines[3]) == 4 and len(lines[4]) == 2:
+        return Header(title, False, int(lines[0][:2][-1]), int(layout))
+    if _are_years(lines[2]) and len(lines[3]) >= 4 and len(lines[4]) >= 2:
         return Header(title, True)
     return None
 
@@ -124,9 +139,10 @@ def read_lowestoft(path: Path) -> Table:
     if layout not in shapes:
         raise lines.fault(message("lowestoft_unknown_layout", layout=layout))
     n_rows, width = shapes[int(layout)]
-    if layout == 5 and len(lines.left) == 1:
-        rows = [[value] for value in lines.numbers(message("lowestoft_the_years"), n_rows, exact=True)]
-    else:
+    rows: ArrayLike | None = lines.wrapped_rows(n_rows, width) if layout != 3 else None
+    if rows is None and layout == 5 and len(lines.left) == 1:
+        lines.numbers(message("lowestoft_the_years"), n_rows, exact=True)  # words the fault
+    if rows is None:
         rows = [
             lines.numbers(message("place_data_year", year=year), width, exact=True) for year in years[:n_rows]
         ]
@@ -145,7 +161,7 @@ def read_surveys(path: Path) -> Surveys:
     records: list[tuple] = []
     entries: list[IndexEntry] = []
     while lines.left:
-        name = lines.text(message("lowestoft_fleet_name"))
+        name = lines.text(message("lowestoft_fleet_name")).rstrip(", \t")
         if len(name.split()) > 1 and not re.search(r"[^\d\s.eE+-]", name):
             raise lines.fault(message("lowestoft_numbers_for_name"))
         years = lines.years()

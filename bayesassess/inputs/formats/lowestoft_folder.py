@@ -116,6 +116,16 @@ def _likeness(first: Path, second: Path) -> float:
     return difflib.SequenceMatcher(None, first.name.lower(), second.name.lower()).ratio()
 
 
+def _add_faulty(files: Files, paths: list[Path]) -> None:
+    """Give a role that no file has to a .dat file of that name, so that its faulty header is reported."""
+    taken = [path for own in files.values() for path in own]
+    for path in paths:
+        if len(taken) >= 3 and path not in taken and path.suffix.lower() == ".dat" and not header_of(path):
+            is_survey = re.search(r"(surveys?|fleets?|tun|tuning)$", path.stem.lower())
+            if role := "indices" if is_survey else _by_name(path):
+                files.setdefault(role, [path])
+
+
 def _with_roles(paths: Iterable[Path], listed: list[Path]) -> Files:
     headers = {path: header for path in paths if (header := header_of(path))}
     codes = Counter(header.code for header in headers.values())
@@ -160,8 +170,7 @@ def _catch_is_landings(files: Mapping[str, list[Path]]) -> bool:
     if len(files.get("catch_at_age", [])) != 1:
         return False
     path = files["catch_at_age"][0]
-    header = header_of(path)
-    assert header
+    header = header_of(path) or Header("", is_survey=False)
     title = header.title.lower()
     if "land" in title or (header.code == 2 and "catch" not in title and not _by_name(path)):
         return True
@@ -187,6 +196,7 @@ def find_files(target: Path) -> Files:
             folder, "", message("lowestoft_several_stocks", names=[path.name for path in index_files])
         )
     files = _with_roles(paths, [])
+    _add_faulty(files, paths)
     if index_files:
         surveys = files.get("indices")
         listed = next(iter(index_files.values()))

@@ -96,7 +96,7 @@ class RValue:
 
     def numbers(self) -> np.ndarray:
         """Return a numeric or logical vector, with NaN for NA."""
-        if self.type not in ("REAL", "INT", "LGL"):
+        if self.type not in ("REAL", "INT", "LGL") or "factor" in self.classes:
             return np.zeros(0)
         values = np.ma.filled(self.node.value.astype(float), np.nan)
         # R's NA is a signalling NaN, of which arithmetic would warn.
@@ -106,6 +106,8 @@ class RValue:
         """Return a vector as texts, as names and labels are needed."""
         if self.type == "STR":
             return [_text(node) for node in self.node.value]
+        if self.type == "INT" and (levels := self.attribute("levels").texts()):
+            return [levels[code - 1] for code in self.node.value]
         return [f"{value:g}" for value in self.numbers()]
 
     def number(self, default: float = np.nan) -> float:
