@@ -1,7 +1,10 @@
 """The verdict on an estimator's search or sampling."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from .messages import message
 
 
 class Standard(NamedTuple):
@@ -10,7 +13,8 @@ class Standard(NamedTuple):
     divergent_share: float
 
 
-FINAL, DRAFT = Standard(1.01, 400, 0), Standard(1.05, 100, 0.005)
+FINAL = Standard(max_rhat=1.01, min_ess=400, divergent_share=0)
+DRAFT = Standard(max_rhat=1.05, min_ess=100, divergent_share=0.005)
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,22 @@ class Convergence:
     def converged(self) -> bool:
         return not self.problems
 
-    def __str__(self) -> str:
+    @property
+    def verdict(self) -> str:
+        """The verdict in one line, as a message."""
         if self.problems:
-            return f"NOT CONVERGED: {'; '.join(self.problems)}"
-        if self.max_rhat is None:
-            return "Converged"
-        verdict = "Meets the draft standard" if self.draft else "Converged"
-        diverged = f"{self.divergences} divergent draws" if self.divergences else "no divergence"
-        return f"{verdict}: R-hat at most {self.max_rhat:.3f}, bulk ESS at least {self.min_ess_bulk:.0f}, {diverged}"
+            return message("verdict_not_converged", problems=self.problems)
+        if self.max_rhat is None or self.min_ess_bulk is None:
+            return message("verdict_converged")
+        return message(
+            "verdict_with_figures",
+            verdict=message("verdict_draft") if self.draft else message("verdict_converged"),
+            rhat=math.ceil(1000 * self.max_rhat) / 1000,
+            ess=int(self.min_ess_bulk),
+            diverged=message("divergent_draws", count=self.divergences)
+            if self.divergences
+            else message("no_divergence"),
+        )
+
+    def __str__(self) -> str:
+        return str(self.verdict)

@@ -20,14 +20,30 @@ class Fit:
 
     Attributes
     ----------
-    draws
-        Numbers, F and recruitment by `draw`: thousands for a posterior, one for a point estimate.
-    idata
-        The sampler's DataTree, for ArviZ. None for the other methods.
-    notes
+    model : Model
+        The data and settings that were fitted.
+    method : str
+        "bayesian", "deterministic", "bootstrap" or "mixture".
+    draws : xarray.Dataset
+        Numbers (thousands), F, M, biology and recruitment by `draw`: up to 4,000 for a posterior, and one for a point
+        estimate.
+    convergence : Convergence
+        The gate's verdict and figures. `converged` is its short form.
+    idata : xarray.DataTree or None
+        The sampler's results, for ArviZ. The other methods have none.
+    notes : tuple of str
         Assumptions and warnings that belong beside the results.
-    tables
+    tables : mapping of DataFrame
         Whatever else the estimator found, by the name of its result file.
+    release : str
+        The version of bayesassess that made a saved fit. It is empty for one made in this process.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("round_herring"))
+    >>> fit.converged, fit.draws["numbers"].dims
+    (True, ('draw', 'year', 'age'))
     """
 
     model: Model
@@ -40,6 +56,7 @@ class Fit:
     draft: bool = False
     seconds: Mapping[str, float] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    release: str = ""
 
     @property
     def converged(self) -> bool:
@@ -51,7 +68,7 @@ class Fit:
 
     @property
     def cautions(self) -> list[str]:
-        """What must show wherever this fit's results do."""
+        """The marks that must show wherever this fit's results do."""
         marks = {
             "NOT CONVERGED": not self.converged,
             "DRAFT": self.draft,
@@ -67,11 +84,12 @@ class Fit:
 
 
 def evenly(total: int, count: int) -> np.ndarray:
-    """`count` positions spread over `total`, repeating them if there are too few."""
+    """Return `count` positions spread over `total`, repeating them if there are too few."""
     return np.arange(count) * total // count
 
 
 def thin(draws: xr.Dataset, count: int) -> xr.Dataset:
+    """Return at most `count` of the draws, evenly spread."""
     return draws.isel(draw=evenly(draws.sizes["draw"], min(count, draws.sizes["draw"])))
 
 
@@ -84,8 +102,9 @@ MAX_DRAWS = 4000  # longer chains are for the gate; advice gains nothing from th
 
 
 def by_draw(posterior: xr.Dataset) -> xr.Dataset:
-    """The sampler's variables for `Fit.draws`: the chains end to end, evenly thinned, in double precision."""
-    chains, length = posterior.sizes["chain"], posterior.sizes["draw"]
+    """Return the sampler's variables for `Fit.draws`: the chains end to end, evenly thinned, in double precision."""
+    chains = posterior.sizes["chain"]
+    length = posterior.sizes["draw"]
     chain, draw = np.divmod(evenly(chains * length, min(chains * length, MAX_DRAWS)), length)
     return (
         posterior.drop_vars(["chain", "draw"])

@@ -4,22 +4,42 @@ import sys
 from typing import TYPE_CHECKING
 
 from .convergence import DRAFT, FINAL
-from .errors import MethodError
+from .errors import MethodError, require
 from .fit import Fit, by_draw
 from .inputs.limits import MAX_DRAWN_VALUES
 from .inputs.model import Model
+from .inputs.variants import variant
+from .messages import message, worded
 from .timing import Stopwatch
 
 if TYPE_CHECKING:
     import pymc as pm
 
 MOST_BYTES = 80_000_000  # of the sampler's draws, which keeps fit.nc under 100 MB
-CHANGED_GRAPH = "The PyMC model was changed in Python, and the settings do not record how."
 QUICK = {"tune": 250, "draws": 250, "max_attempts": 2}
 
 
 def build_pymc(model: Model) -> "pm.Model":
-    """The PyMC model itself: to read, to draw predictions from, or to add to and pass to `sample`."""
+    """Return the PyMC model itself: to read, to draw predictions from, or to add to and pass to `sample`.
+
+    Parameters
+    ----------
+    model : Model
+        The result of `load_model`.
+
+    Returns
+    -------
+    pymc.Model
+        Its `numbers` are thousands, and its `ssb` tonnes.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> graph = ba.build_pymc(ba.load_model("round_herring"))
+    >>> [variable.name for variable in graph.observed_RVs]
+    ['log_landings', 'log_composition']
+    """
+    require("build_pymc", model, Model)
     return model.life_cycle.build(model)
 
 
@@ -31,30 +51,57 @@ def sample(
     progress: bool = True,
     cores: int | None = None,
     pymc_model: "pm.Model | None" = None,
+    lang: str = "en",
 ) -> Fit:
     """Fit the state-space model. Check `Fit.converged` before using the result.
 
     Parameters
     ----------
-    seed
+    model : Model
+        The result of `load_model`.
+    seed : int
         The same seed gives the same draws, on any number of cores.
-    quick
-        Short chains, judged by the draft standard and marked as a draft.
-    pymc_model
+    quick : bool
+        If true, the chains are short, and the fit is judged by the draft standard and marked as a draft.
+    progress : bool
+        If true, each stage is announced on the standard error stream.
+    cores : int, optional
+        The number of chains that run at once. By default every core is used.
+    pymc_model : pymc.Model, optional
         The result of `build_pymc(model)`, with your own terms added.
-    """
+    lang : str
+        The language of the announcements: "en" or "ja".
 
-    def say(message: str) -> None:
+    Returns
+    -------
+    Fit
+        The posterior. Its `idata` opens in ArviZ.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.sample(ba.load_model("flying_squid"), quick=True, progress=False)
+    >>> fit.method, fit.n_draws
+    ('bayesian', 1000)
+    """
+    require("sample", model, Model)
+
+    def say(text: str) -> None:
         if progress:
-            print(message, file=sys.stderr, flush=True)
+            print(worded(text, lang), file=sys.stderr, flush=True)
 
     if quick:
-        model = model.update(
-            sampler={k: min(v, getattr(model.settings.sampler, k)) for k, v in QUICK.items()}
-        )
-    watch, plan, life_cycle = Stopwatch(), model.settings.sampler, model.life_cycle
-    notes = life_cycle.assumptions(model) + ([] if pymc_model is None else [CHANGED_GRAPH])
-    say("Compiling the model")
+        shorter = {key: min(most, getattr(model.settings.sampler, key)) for key, most in QUICK.items()}
+        model = variant(model, sampler=shorter)
+    life_cycle = model.life_cycle
+    notes = life_cycle.assumptions(model)
+    if pymc_model is not None:
+        notes.append(message("changed_graph"))
+    effort = model.settings.sampler.model_dump() | {"standard": DRAFT if quick else FINAL}
+    most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * effort["chains"])
+
+    say(message("compiling"))
+    watch = Stopwatch()
     with watch("import"):
         from .sampling.attempts import Effort, until_converged
         from .sampling.engines import engine_for
@@ -62,19 +109,17 @@ def sample(
     with watch("compile"):
         engine = engine_for(pymc_model or life_cycle.build(model), say, changed=pymc_model is not None)
     with watch("sample"):
-        most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * plan.chains)
-        effort = Effort(**plan.model_dump(), standard=DRAFT if quick else FINAL)
         try:
-            chains, verdict = until_converged(
-                engine, effort, most_draws, seed, say, cores=cores, progress_bar=progress
+            chains, convergence = until_converged(
+                engine, Effort(**effort), most_draws, seed, say, cores=cores, progress_bar=progress
             )
         except RuntimeError as error:
-            problem = f"the sampler failed ({str(error).splitlines()[0]})"
-            raise MethodError.at(
-                model.origin, "", problem, "Check the units and any priors that you set"
-            ) from error
+            failure = message("sampler_failed", reason=str(error).splitlines()[0])
+            raise MethodError.at(model.origin, "", failure) from error
     with watch("posterior"):
-        tree = datatree(engine, chains, seed, MOST_BYTES)
-        draws = life_cycle.draws(model, by_draw(tree["posterior"].to_dataset()))
-    say(str(verdict))
-    return Fit(model, "bayesian", draws, verdict, tree, tuple(notes), seed, quick, dict(watch))
+        idata = datatree(engine, chains, seed, MOST_BYTES)
+        draws = life_cycle.draws(model, by_draw(idata["posterior"].to_dataset()))
+    say(convergence.verdict)
+    return Fit(
+        model, "bayesian", draws, convergence, idata, (*notes, *engine.notes), seed, quick, dict(watch)
+    )

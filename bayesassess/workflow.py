@@ -21,6 +21,7 @@ from .deterministic.estimate import fit_deterministic
 from .diagnostics.diagnose import Diagnostics, chosen_checks, diagnose
 from .diagnostics.executors import executor_for
 from .diagnostics.refits import Refitter
+from .digests import fingerprint
 from .errors import InputError, require
 from .fit import Fit
 from .inputs.model import Model
@@ -33,7 +34,7 @@ from .report.folder import check_writable, earlier_record, recover
 from .report.results import write_folder, write_results
 from .report.saved_run import other_abc_note, run_in
 from .statespace.interface import parameters
-from .storage import fingerprint, save_fit
+from .storage import save_fit
 
 QUICK_REPLICATES = 2000
 FIT = "fit.nc"

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import bayesassess as ba
 from bayesassess.diagnostics.refits import executor_for
+from bayesassess.digests import code_digest
 from bayesassess.draws import history
-from bayesassess.storage import code_digest
 from bayesassess.summaries import interval, percent_above
 from benchmarks.calibration_tables import report
 from benchmarks.operating_model import simulate

@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 
 from ..convergence import Convergence
-from ..errors import InputError
+from ..errors import InputError, require
 from ..fit import Fit, evenly
 from ..inputs.model import Model
 from ..inputs.stock.ages import AgeStock
+from ..life_cycle import require_population_model
 from ..messages import message
 
 DRAWS = 4000
@@ -42,6 +43,7 @@ def _check_alike(fits: Sequence[Fit]) -> None:
     first = fits[0]
     for fit in fits:
         same_life_cycle = type(fit.model.life_cycle) is type(first.model.life_cycle)
+        require_population_model(fit.model)
         if not same_life_cycle or not labels(fit).equals(labels(first)):
             raise InputError.at("mix", "", message("mix_of_other_stocks"))
         for key, value in _structure(fit.model).items():
@@ -102,6 +104,9 @@ def mix(fits: Sequence[Fit], weights: Sequence[float] | None = None) -> Fit:
     >>> ba.mix([ba.fit_deterministic(model), ba.fit_deterministic(other)], [3, 1]).n_draws
     4000
     """
+    require("mix", fits, Sequence)
+    for fit in fits:
+        require("mix", fit, Fit)
     shares = np.ones(len(fits)) if weights is None else np.asarray(weights, float)
     usable = shares.shape == (len(fits),) and (np.isfinite(shares) & (shares >= 0)).all()
     if not fits or not usable or not shares.sum():

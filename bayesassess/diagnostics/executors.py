@@ -5,10 +5,10 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from ..digests import code_digest
 from ..errors import InputError
 from ..messages import message
 from ..parallel import tune_process
-from ..storage import code_digest
 
 if TYPE_CHECKING:
     from distributed import Client

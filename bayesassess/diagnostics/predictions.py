@@ -27,10 +27,9 @@ class Predictions(NamedTuple):
         return 100 * (np.exp(self.log_values[:, rows]) < outcomes).mean(axis=0)
 
 
-def _every_year(model: Model) -> pd.DataFrame:
+def _every_year(model: Model, last_year: int) -> pd.DataFrame:
     """Return a placeholder for each series in each year. A year with no stated error takes the series' mean one."""
     given = model.age_stock.indices
-    last_year = int(model.stock.years[-1]) + 1
     first_year = given.groupby("name")["year"].min()
     series = index_design(model).series[["name", "age"]].to_numpy()
     keys = [(name, age, year) for name, age in series for year in range(first_year[name], last_year + 1)]
@@ -39,10 +38,10 @@ def _every_year(model: Model) -> pd.DataFrame:
     return rows.assign(value=1.0, variance=rows["variance"].fillna(usual_variance))
 
 
-def _of_indices(fit: Fit, seed: int) -> tuple[pd.DataFrame, Fitted]:
+def _of_indices(fit: Fit, seed: int, until: int) -> tuple[pd.DataFrame, Fitted]:
     model = fit.model
-    numbers, f = run_on(fit, seed)
-    fitted = index_fit(model, fit.draws, numbers, f, _every_year(model))[0]
+    numbers, f = run_on(fit, seed, until - int(model.stock.years[-1]) + 1)
+    fitted = index_fit(model, fit.draws, numbers, f, _every_year(model, until))[0]
     rows = fitted.points.join(index_design(model).series[["name", "age"]], on="series")[KEYS]
     rows = rows.merge(model.age_stock.indices[[*KEYS, "value"]], "left").rename(columns={"value": "observed"})
     return rows.assign(age=rows["age"].where(rows["age"] != ALL_AGES).astype("Int64")), fitted
@@ -70,13 +69,19 @@ def _of_stage_survey(fit: Fit, seed: int) -> tuple[pd.DataFrame, Fitted]:
     return rows[[*KEYS, "observed"]], Fitted(rows, np.log(seen.reshape(sd.shape)), sd)
 
 
-def index_predictions(fit: Fit) -> Predictions | None:
-    """Return the predictions of a new observation, with its error. A fit with no index, or one draw, has none."""
+def index_predictions(fit: Fit, until: int | None = None) -> Predictions | None:
+    """Return the predictions of a new observation, with its error. A fit with no index, or one draw, has none.
+
+    They run to the year `until`, by default that after the last catch. A survey by stage goes one year ahead.
+    """
     if fit.n_draws == 1 or not {"catchability", "survey_sd"} & set(fit.draws):
         return None
     seed = fit.seed or 0
-    predict = _of_indices if isinstance(fit.model.stock, AgeStock) else _of_stage_survey
-    rows, fitted = predict(thinned(fit, PREDICTION_DRAWS), seed)
+    fit = thinned(fit, PREDICTION_DRAWS)
+    if isinstance(fit.model.stock, AgeStock):
+        rows, fitted = _of_indices(fit, seed, max(until or 0, int(fit.model.stock.years[-1]) + 1))
+    else:
+        rows, fitted = _of_stage_survey(fit, seed)
     errors = fitted.replicate(np.random.default_rng([seed, 1])) - fitted.mean
     # Taking each error with both signs halves the noise in the bounds.
     log_values = np.concatenate([fitted.mean + errors, fitted.mean - errors], dtype=np.float32)

@@ -11,12 +11,13 @@ from typing import Literal
 import pandas as pd
 
 from ..deterministic.estimate import fit_deterministic
+from ..digests import code_digest, fingerprint
 from ..errors import InputError
 from ..fit import Fit, thin
 from ..inputs.model import Model
 from ..messages import message
 from ..posterior import sample
-from ..storage import code_digest, fingerprint, read_fit, save_fit
+from ..storage import read_fit, save_fit
 from .executors import executor_for as executor_for
 from .executors import other_code_on_worker
 

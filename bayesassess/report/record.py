@@ -9,11 +9,12 @@ from ..advice.comparison import Comparison
 from ..advice.managers.shortcut import error_sd
 from ..advice.result import Advice
 from ..diagnostics.diagnose import Diagnostics
+from ..digests import draws_digest
 from ..inputs.settings.model_file import merge
 from ..inputs.settings.section import Keys
 from ..messages import to_json
 from ..statespace.interface import prior_table
-from ..storage import FORMAT_VERSION, draws_digest
+from ..storage import FORMAT_VERSION
 from .text import Result, all_notes, differences, fit_in
 
 LIBRARIES = (

@@ -27,16 +27,12 @@ class Chains(NamedTuple):
     position: np.ndarray  # every unconstrained value
     statistics: dict[str, np.ndarray]
 
-    def then(self, more: "Chains") -> "Chains":
-        statistics = {
-            name: np.hstack([values, more.statistics[name]]) for name, values in self.statistics.items()
-        }
-        return Chains(np.hstack([self.position, more.position]), statistics)
-
 
 class Engine(ABC):
     def __init__(self, model: pm.Model) -> None:
-        self.model, self.outputs = model, outputs_of(model)
+        self.model = model
+        self.outputs = outputs_of(model)
+        self.notes: list[str] = []  # for the fit
 
     @abstractmethod
     def run(self, **options: Any) -> Chains:

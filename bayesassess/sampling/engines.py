@@ -9,6 +9,7 @@ import numpy as np
 import pymc as pm
 
 from ..errors import InputError
+from ..messages import message
 from .engine import STATISTICS, Chains, Engine
 from .nuts import compile_pymc, run_nutpie
 
@@ -18,10 +19,8 @@ class CompiledEngine(Engine):
 
     def __init__(self, model: pm.Model) -> None:
         super().__init__(model)
-        self.compiled, self.functions = (
-            compile_pymc.compile_pymc_model(model),
-            functools.cache(self._function),
-        )
+        self.compiled = compile_pymc.compile_pymc_model(model)
+        self.functions = functools.cache(self._function)
 
     def run(self, **options: Any) -> Chains:
         found = run_nutpie(
@@ -43,10 +42,10 @@ class CompiledEngine(Engine):
 def engine_for(model: pm.Model, announce: Callable[[str], None], changed: bool = False) -> Engine:
     """A `changed` model has a user's own terms, so its tape is checked against PyMC before it is trusted."""
     for variable in model.discrete_value_vars:
-        remedy = "Sum it out of the model, or fix it and compare fits"
         raise InputError.at(
-            "pymc_model", f"variable {variable.name}", "is discrete, and NUTS cannot sample it", remedy
+            "pymc_model", message("place_variable", name=variable.name), message("variable_is_discrete")
         )
+    notes: list[str] = []
     if os.environ.get("BAYESASSESS_ENGINE") != "pytensor":
         try:
             from .tape.engine import TapeEngine
@@ -56,6 +55,9 @@ def engine_for(model: pm.Model, announce: Callable[[str], None], changed: bool =
                 engine.check()
             return engine
         except Exception as reason:  # the tape leans on internals, and a change in those could raise anything
-            announce(f"The quick route cannot take this model ({reason}).")
-    announce("Compiling with PyTensor, which takes a minute or more")
-    return CompiledEngine(model)
+            announce(message("tape_declined", reason=reason))
+            notes.append(message("fell_back_from_tape", reason=reason))
+    announce(message("compiling_slowly"))
+    compiled = CompiledEngine(model)
+    compiled.notes = notes
+    return compiled

@@ -21,31 +21,33 @@ def _observed(model: pm.Model) -> dict[str, np.ndarray]:
 
 
 def _predictive(model: pm.Model, arguments: dict[str, np.ndarray], seed: int) -> dict[str, np.ndarray]:
-    rng, observed, made = np.random.default_rng(seed), _observed(model), {}
+    rng = np.random.default_rng(seed)
+    observed = _observed(model)
+    made = {}
     for variable in predictable(model):
         own = [value for name, value in arguments.items() if name.rpartition(" ")[0] == variable.name]
         shape = own[0].shape[:2] + observed[variable.name].shape
         with suppress(NotImplementedError, ValueError):  # a user's distribution that cannot draw a batch
-            made[variable.name] = variable.owner.op.rng_fn(
-                rng, *(np.broadcast_to(x, shape) for x in own), shape
+            by_point = (
+                np.broadcast_to(x.reshape(x.shape + (1,) * (len(shape) - x.ndim)), shape) for x in own
             )
+            made[variable.name] = variable.owner.op.rng_fn(rng, *by_point, shape)
     return made
 
 
 def datatree(engine: Engine, chains: Chains, seed: int, most_bytes: int) -> xr.DataTree:
     """Chains that would pass `most_bytes` are thinned evenly, which costs long chains little of their ESS."""
-    model, position = engine.model, chains.position
+    model = engine.model
+    position = chains.position
     groups = ("posterior", "log_likelihood", "log_prior")
     each_draw = sum(
         4 * v.size if v[0, 0].size > SMALL else 8 * v.size
         for group in groups
         for v in engine.evaluate(group, position[:, :1]).values()
     )
-    kept = slice(None, None, -(-each_draw * position.shape[1] // most_bytes))
-    position, statistics = (
-        position[:, kept],
-        {name: values[:, kept] for name, values in chains.statistics.items()},
-    )
+    thinning = -(-each_draw * position.shape[1] // most_bytes)
+    position = position[:, ::thinning]
+    statistics = {name: values[:, ::thinning] for name, values in chains.statistics.items()}
     datasets = {
         group: labelled(model, _compact(engine.evaluate(group, position)), pooled=group == "log_likelihood")
         for group in groups
@@ -55,6 +57,7 @@ def datatree(engine: Engine, chains: Chains, seed: int, most_bytes: int) -> xr.D
         model, _compact(_predictive(model, engine.evaluate("arguments", position[:, ::step]), seed))
     )
     datasets["posterior"].attrs["free_variables"] = [v.name for v in model.free_RVs]
+    datasets["posterior"].attrs["thinning"] = thinning  # every so many draws were kept
     more = {
         "posterior_predictive": predictive.assign_coords(draw=np.arange(0, position.shape[1], step)),
         "sample_stats": labelled(model, statistics),

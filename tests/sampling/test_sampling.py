@@ -38,15 +38,18 @@ def test_the_gate(draws, diverging, problem):
     assert not verdict.converged and problem in str(verdict)
 
 
-def attempts(diverges, plan):
+def attempts(diverges, plan, centres=lambda attempt: 0, depths=lambda attempt: 0):
+    """Chains of a standard normal around `centres`, whose log density is lower by `depths`."""
     calls = []
 
     def run(draws, seed, **options):
         calls.append((draws, round(options["target_accept"], 3)))
         values = np.random.default_rng(seed).normal(size=(4, draws))
-        return Chains(
-            values[..., None], {"diverging": np.full((4, draws), diverges(options["target_accept"]))}
-        )
+        statistics = {
+            "diverging": np.full((4, draws), diverges(options["target_accept"])),
+            "logp": -(values**2) / 2 - np.reshape(depths(len(calls)), (-1, 1)),
+        }
+        return Chains((values + np.reshape(centres(len(calls)), (-1, 1)))[..., None], statistics)
 
     def evaluate(group, position):
         return {"x": position[..., 0]} if group == "free" else {}
@@ -64,7 +67,17 @@ def test_divergences_bring_smaller_steps_within_a_bound():
 
 def test_too_few_draws_bring_more():
     calls, verdict = attempts(lambda _: False, Sampler(draws=60))
-    assert [draws for draws, _ in calls[:2]] == [60, 60] and verdict.converged
+    assert [draws for draws, _ in calls[:2]] == [60, 120] and verdict.converged
+
+
+@pytest.mark.parametrize(("depth", "converged"), [(0, False), (50, True)])
+def test_a_mode_that_an_earlier_attempt_found_is_remembered_unless_it_is_far_less_likely(depth, converged):
+    def first_attempt_only(value):
+        return lambda attempt: [0, 0, 0, value * (attempt == 1)]
+
+    calls, verdict = attempts(lambda _: False, Sampler(), first_attempt_only(12), first_attempt_only(depth))
+    assert len(calls) == 2 and verdict.converged == converged
+    assert ("second mode" in str(verdict)) != converged
 
 
 @pytest.mark.sampling
@@ -101,6 +114,7 @@ def test_a_model_that_the_tape_declines_is_compiled_by_pytensor():
     said = []
     engine = engine_for(graph, said.append)
     assert type(engine) is CompiledEngine and "Compiling with PyTensor" in said[-1]
+    assert "could not go on the tape" in engine.notes[0]
     position = engine.run(chains=2, draws=1000, seed=1, progress_bar=False).position
     groups = {name: engine.evaluate(name, position) for name in ("posterior", "log_prior", "log_likelihood")}
     x = groups["posterior"]["x"]

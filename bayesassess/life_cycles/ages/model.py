@@ -7,8 +7,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...deterministic.curve_draws import flat_recruitment
+from ...deterministic.random_walk import from_last_value
 from ...draws import REGIME_VARIABLES, make_draws, regime_draws
 from ...inputs.catch_design import share_f_from_age
+from ...inputs.hatchery import hatchery_recruits
 from ...inputs.index_design import correlated_surveys
 from ...inputs.model import Model
 from ...inputs.variants import variant
@@ -83,13 +85,17 @@ class AgeModel(LifeCycle):
         values |= {
             ours: posterior[theirs].values for ours, theirs in FROM_POSTERIOR.items() if theirs in posterior
         }
+        next_wild = None
         if n_modelled > n_years:
+            next_hatchery = hatchery_recruits(model, posterior["year"].values)[-1]
+            next_wild = numbers[:, -1, 0] - next_hatchery
+            values["next_hatchery_recruits"] = next_hatchery
             values["next_numbers"] = numbers[:, -1]
             values["next_recruit_deviation"] = 0.0
         if "curve_a" in posterior:
             values |= _curve_draws(model, posterior)
         else:
-            values |= flat_recruitment(model, numbers[:, :n_years], f)
+            values |= from_last_value(flat_recruitment(model, numbers[:, :n_years], f), next_wild)
         if "composition_sd" in posterior:
             values["composition_sd"] = np.hypot(posterior["composition_sd"].values, SD_FLOOR)
         if "survival_effect" in posterior:

@@ -8,6 +8,7 @@ import numpy as np
 import pytensor.tensor as pt
 
 from ...inputs.catch_design import composition_groups, observed_catch, share_f_from_age
+from ...inputs.hatchery import hatchery_recruits
 from ...inputs.model import Model
 from ...inputs.settings.recruitment import Recruitment
 from ...population.arrays import Array
@@ -79,7 +80,7 @@ class Recruits:
     @classmethod
     def of(cls, model: Model, reconstruction: Reconstruction) -> Self:
         years = modelled_years(model)
-        hatchery = np.pad(model.age_stock.hatchery, (0, len(years) - len(model.stock.years)))
+        hatchery = hatchery_recruits(model, years)
         recruits = reconstruction.numbers[:, 0]
         return cls(
             settings=model.settings.recruitment,

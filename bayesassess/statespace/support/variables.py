@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pytensor.tensor import TensorVariable
 
 from ...inputs.settings.priors import Prior
+from ...messages import message
 from ..priors import Parameter
 
 type Tensor = TensorVariable
@@ -87,4 +88,4 @@ def fixed_or_estimated(fixed: np.ndarray, estimated: Tensor, which: np.ndarray) 
 def record_ssb(ssb: Tensor, f: Tensor, last: int) -> None:
     """Advice rests on the tails of the last year's SSB and F, so the convergence gate watches those."""
     recorded = pm.Deterministic("ssb", ssb, dims="year")
-    recorded.tag.watched = {"the last year's SSB": ssb[last], "the last year's F": f[last]}
+    recorded.tag.watched = {message("watched_ssb"): ssb[last], message("watched_f"): f[last]}
