@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pymc as pm
 
 MOST_BYTES = 80_000_000  # of the sampler's draws, which keeps fit.nc under 100 MB
+CHANGED_GRAPH = message("changed_graph")
 QUICK = {"tune": 250, "draws": 250, "max_attempts": 2}
 
 
@@ -96,9 +97,9 @@ def sample(
     life_cycle = model.life_cycle
     notes = life_cycle.assumptions(model)
     if pymc_model is not None:
-        notes.append(message("changed_graph"))
-    effort = model.settings.sampler.model_dump() | {"standard": DRAFT if quick else FINAL}
-    most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * effort["chains"])
+        notes.append(CHANGED_GRAPH)
+    plan = model.settings.sampler
+    most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * plan.chains)
 
     say(message("compiling"))
     watch = Stopwatch()
@@ -109,9 +110,10 @@ def sample(
     with watch("compile"):
         engine = engine_for(pymc_model or life_cycle.build(model), say, changed=pymc_model is not None)
     with watch("sample"):
+        effort = Effort(**plan.model_dump(), standard=DRAFT if quick else FINAL)
         try:
             chains, convergence = until_converged(
-                engine, Effort(**effort), most_draws, seed, say, cores=cores, progress_bar=progress
+                engine, effort, most_draws, seed, say, cores=cores, progress_bar=progress
             )
         except RuntimeError as error:
             failure = message("sampler_failed", reason=str(error).splitlines()[0])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..fit import Fit, thinned
-from ..inputs.index_design import index_design
+from ..inputs.index_design import index_design, prediction_design
 from ..inputs.model import Model
 from ..inputs.stock.ages import ALL_AGES, AgeStock
 from .fitted import Fitted, index_fit
@@ -28,22 +28,25 @@ class Predictions(NamedTuple):
 
 
 def _every_year(model: Model, last_year: int) -> pd.DataFrame:
-    """Return a placeholder for each series in each year. A year with no stated error takes the series' mean one."""
-    given = model.age_stock.indices
-    first_year = given.groupby("name")["year"].min()
-    series = index_design(model).series[["name", "age"]].to_numpy()
-    keys = [(name, age, year) for name, age in series for year in range(first_year[name], last_year + 1)]
-    rows = pd.DataFrame(keys, columns=KEYS).merge(given.drop(columns="value"), "left")
-    usual_variance = rows.groupby(["name", "age"])["variance"].transform("mean")
-    return rows.assign(value=1.0, variance=rows["variance"].fillna(usual_variance))
+    """Return each series in each year to `last_year`. A year with no stated error takes the series' mean one."""
+    design = prediction_design(model)
+    rows = design.series[["name", "age"]].iloc[design.observations["series"]].reset_index(drop=True)
+    rows = rows.join(design.observations[["year", "value", "variance"]])
+    ends = rows[rows["year"] == rows["year"].max()]
+    later = [ends.assign(year=year) for year in range(rows["year"].max() + 1, last_year + 1)]
+    return pd.concat([rows, *later], ignore_index=True)
 
 
 def _of_indices(fit: Fit, seed: int, until: int) -> tuple[pd.DataFrame, Fitted]:
     model = fit.model
-    numbers, f = run_on(fit, seed, until - int(model.stock.years[-1]) + 1)
-    fitted = index_fit(model, fit.draws, numbers, f, _every_year(model, until))[0]
-    rows = fitted.points.join(index_design(model).series[["name", "age"]], on="series")[KEYS]
-    rows = rows.merge(model.age_stock.indices[[*KEYS, "value"]], "left").rename(columns={"value": "observed"})
+    rows = _every_year(model, until)
+    # A survey of fish too young to be caught measures the recruits of a later year.
+    first_age = int(model.age_stock.ages[0])
+    lead = first_age - min([first_age, *rows.loc[rows["age"] != ALL_AGES, "age"]])
+    numbers, f = run_on(fit, seed, until + lead - int(model.stock.years[-1]))
+    fitted = index_fit(model, fit.draws, numbers, f, rows.assign(value=1.0))[0]
+    labels = fitted.points.join(index_design(model).series[["name", "age"]], on="series")[KEYS]
+    rows = labels.merge(rows[[*KEYS, "value"]], "left").rename(columns={"value": "observed"})
     return rows.assign(age=rows["age"].where(rows["age"] != ALL_AGES).astype("Int64")), fitted
 
 

@@ -42,5 +42,5 @@ def other_mode(earlier: Sequence[Settled], chains: Chains, free: Mapping[str, np
         outside = (settled.position < draws.min(axis=0)) | (settled.position > draws.max(axis=0))
         distance = np.where(outside, np.abs(settled.position - draws.mean(axis=0)) / draws.std(axis=0), 0)
         if settled.log_density >= least_comparable and distance.max() > FAR_SDS:
-            return str(names[min(distance.argmax(), len(names) - 1)])
+            return str(names[min(int(distance.argmax()), len(names) - 1)])
     return None

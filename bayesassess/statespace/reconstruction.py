@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..deterministic.cohort import CohortAnalysis
 from ..errors import MethodError
+from ..inputs.index_design import last_seen_year
 from ..inputs.model import Model
 from ..inputs.stock.ages import AgeStock
 from ..messages import message
@@ -42,9 +43,7 @@ def extended(table: np.ndarray, n_years: int) -> np.ndarray:
 
 def modelled_years(model: Model) -> np.ndarray:
     """Return the years of the catch, and one more if an index has seen it."""
-    stock = model.age_stock
-    used = stock.indices[stock.indices["name"].isin([index.name for index in model.settings.index])]
-    return np.arange(stock.years[0], max([stock.years[-1], *used["year"]]) + 1)
+    return np.arange(model.stock.years[0], last_seen_year(model) + 1)
 
 
 def _cohort_analysis(stock: AgeStock, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
