@@ -17,6 +17,7 @@ from .draws import given_biology
 from .errors import InputError, require
 from .fit import Fit, by_draw
 from .inputs.model import Model
+from .inputs.settings.migration import migrated_keys
 from .inputs.settings.model_file import validate
 from .inputs.settings.section import Keys
 from .life_cycle import LifeCycle
@@ -146,7 +147,9 @@ def save_fit(fit: Fit, path: str | Path) -> None:
 
 
 def _stored_model(tree: xr.DataTree, about: Keys, path: Path, life_cycles: Mapping[str, LifeCycle]) -> Model:
-    settings = validate(about["settings"], path)
+    found = tree.attrs["format_version"]
+    keys = about["settings"] if found >= 3 else migrated_keys(about["settings"], tree["stock"].to_dataset())
+    settings = validate(keys, path)
     life_cycle = life_cycles[settings.life_cycle]
     model = Model(
         settings=settings,
@@ -158,7 +161,7 @@ def _stored_model(tree: xr.DataTree, about: Keys, path: Path, life_cycles: Mappi
         stated=about.get("stated", {}),
         shown=_tables_from_json(about.get("shown", {})),
     )
-    if tree.attrs["format_version"] == 1 and about["method"] in ("bayesian", "mixture"):
+    if found == 1 and about["method"] in ("bayesian", "mixture"):
         model = life_cycle.as_in_format_1(model)
     return model
 
