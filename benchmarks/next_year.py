@@ -17,8 +17,8 @@ import bayesassess as ba
 from bayesassess.bridging.hindsight import index_check
 from bayesassess.bridging.run import Run
 from bayesassess.diagnostics.executors import executor_for
+from bayesassess.digests import code_digest
 from bayesassess.inputs.variants import peeled
-from bayesassess.storage import code_digest
 from benchmarks.operating_model import simulate
 
 FEWER = {"projection": {"replicates": 2000, "years": 3}, "reference_points": {"replicates": 200}}

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..deterministic.estimate import fit_deterministic
 from ..diagnostics.refits import Failure, Refit, Refitter
+from ..digests import draws_digest, fingerprint
 from ..errors import InputError
 from ..fit import Fit
 from ..inputs.model import Model
 from ..inputs.variants import variant
 from ..messages import Message, message
-from ..storage import draws_digest, fingerprint
 from ..summaries import se_of_mean
 from .cells import TOLERANCE
 from .run import Advised, Run

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..bridging.result import Bridge
+from ..digests import draws_digest
 from ..inputs.settings.section import Keys
-from ..storage import draws_digest
 from .bridge_figures import both_runs, signed, step_label, waterfall
 from .digits import figures, tonnes
 from .folder import BRIDGE_RECORD, recover, replacing

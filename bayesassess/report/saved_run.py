@@ -8,11 +8,11 @@ import pandas as pd
 
 from ..advice.advise import ADVICE_KEYS, with_advice_keys
 from ..bridging.run import Run
+from ..digests import draws_digest
 from ..errors import InputError
 from ..fit import Fit
 from ..inputs.settings.section import Keys
 from ..messages import Message, message
-from ..storage import draws_digest
 from .folder import earlier_record
 
 # A record gives these the values that their defaults took.
