@@ -12,7 +12,7 @@ from ..errors import InputError, MethodError, at_key, choices, require
 from ..fit import Fit
 from ..life_cycle import require_population_model
 from ..messages import message
-from .advise import with_advice_keys
+from .advise import projector_for, with_advice_keys
 from .evaluation import Evaluation, Trial, evaluated, managed_scenarios
 from .managers.index_rule import IndexRuleManager
 from .managers.lag import Lag
@@ -22,9 +22,8 @@ from .managers.perfect import Perfect
 from .managers.shortcut import Shortcut
 from .managers.vpa import VpaManager
 from .projection.policy import Manager
-from .projector import SOURCES, Projector
+from .projector import Projector
 from .result import Advice
-from .rules.choice import rule_of
 from .rules.index_rule import IndexAdvice
 from .rules.rule import Scenario, constant
 
@@ -49,7 +48,7 @@ def _shortcut(projector: Projector) -> Manager:
     if not np.ptp(projector.present_ssb) and projector.future.settings.error_sd is None:
         place = at_key("projection.error_sd")
         raise MethodError.at(projector.model.origin, place, message("point_estimate_has_no_error"))
-    return Shortcut(projector.future, projector.convention)
+    return Shortcut(projector.future, projector.draws)
 
 
 # How each built-in manager is made. One that cannot work on the stock raises MethodError.
@@ -111,10 +110,7 @@ def _todays_advice(source: Fit | Advice, changes: Mapping[str, object], seed: in
         return source.projector
     fit = with_advice_keys(source.fit if isinstance(source, Advice) else source, changes)
     require_population_model(fit.model)
-    rule = rule_of(fit.model)
-    seed = (fit.seed or 0) if seed is None else seed
-    uncertainty = [source for source in SOURCES if source != "noise" or rule.projects_noise(fit)]
-    return Projector(fit, rule.reference(fit.draws, seed), seed, uncertainty)
+    return projector_for(fit, seed)
 
 
 def _truth(advice: Projector, replicates: int, years: int | None, seed: int | None) -> Projector:
@@ -208,4 +204,4 @@ def evaluate(
         for scenario in managed_scenarios(projector)
     }
     tick = _progress_bar(sum(len(trial.scenarios) for trial in trials), progress)
-    return replace(evaluated(projector.fit, projector, trials, perfect_catch, tick, advice), skipped=skipped)
+    return replace(evaluated(projector, trials, perfect_catch, advice, tick), skipped=skipped)

@@ -11,7 +11,7 @@ import pandas as pd
 from ..display import Displayed
 from ..errors import InputError, choices
 from ..fit import Fit
-from ..messages import Message, message
+from ..messages import message
 from ..parallel import threaded
 from .managers.estimating import Estimating
 from .managers.index_rule import IndexRuleManager
@@ -19,6 +19,7 @@ from .managers.lag import Lag
 from .managers.perfect import Perfect
 from .managers.shortcut import Shortcut
 from .measures import measures
+from .monte_carlo import monte_carlo_se, undecided_notes
 from .projection.loop import Outcome
 from .projection.policy import Manager
 from .projector import Projector
@@ -41,7 +42,9 @@ class Evaluation(Displayed):
     skipped : dict
         The managers that cannot work on this stock, each with the reason.
     notes : tuple of str
-        What the managers were assumed to know and to read.
+        What the managers were assumed to know and to read, and any decision that lies within its Monte Carlo error.
+    monte_carlo_se : dict
+        For each manager who follows the rule, the standard errors that `Advice.monte_carlo_se` has.
     """
 
     fit: Fit
@@ -53,6 +56,7 @@ class Evaluation(Displayed):
     replicates: int
     skipped: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    monte_carlo_se: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
 
     def table(self, quantity: str = "target", manager: str = "shortcut") -> pd.DataFrame:
         """Return a projected quantity under one manager, with scenarios down and years across.
@@ -95,7 +99,7 @@ def as_followed(scenario: Scenario, manager: Manager, advice: Projector) -> Scen
     return replace(scenario, announced_tonnes=advice.abc_of(advised))
 
 
-def _notes(projector: Projector, managers: Sequence[Manager]) -> Iterator[Message]:
+def _notes(projector: Projector, managers: Sequence[Manager]) -> Iterator[str]:
     """Yield what the managers know that a real one would not, and what they do not use."""
     knowing = [manager.name for manager in managers if isinstance(manager, Lag | Shortcut)]
     if knowing and projector.fit.n_draws > 1:
@@ -108,60 +112,78 @@ def _notes(projector: Projector, managers: Sequence[Manager]) -> Iterator[Messag
             yield message("index_rule_manager_reads", name=manager.series)
 
 
+class _Run(NamedTuple):
+    """What is kept of one scenario under one manager."""
+
+    projection: pd.DataFrame
+    summary: pd.DataFrame
+    meets_goal: bool
+    outcome: Outcome | None  # for the headline scenario only, since it is large
+
+
 def evaluated(
-    fit: Fit,
     projector: Projector,
-    trials: Sequence[tuple[Manager, Sequence[Scenario]]],
+    trials: Sequence[Trial],
     perfect_catch: Mapping[str, float],
+    advice: Projector,
     tick: Callable[[], object] = lambda: None,
-    advice: Projector | None = None,
 ) -> Evaluation:
-    """Run each manager through its scenarios.
+    """Run each manager through its scenarios, and call `tick` after each.
 
-    `perfect_catch` is each scenario's mean catch under perfect knowledge. `advice` is the projector that gave
-    today's ABC, where that has other replicates or years.
+    `perfect_catch` is each scenario's mean catch under perfect knowledge. `advice` is the projector that gave today's
+    ABC, which may have other replicates and years than the true stock's.
     """
-    given = advice or projector
 
-    def run(manager: Manager, scenario: Scenario) -> tuple[pd.DataFrame, pd.DataFrame, bool]:
-        outcome = projector.project(as_followed(scenario, manager, given), manager)
-        best_known = perfect_catch.get(scenario.label, perfect_catch[projector.headline.label])
-        found = measures(projector, outcome, best_known)
+    def run(manager: Manager, scenario: Scenario) -> _Run:
+        outcome = projector.project(as_followed(scenario, manager, advice), manager)
         rows = projection_rows(scenario, outcome, projector)
         rows.insert(0, "manager", manager.name)
-        tick()
+        yardstick = perfect_catch.get(scenario.label, perfect_catch[projector.headline.label])
+        found = measures(projector, outcome, yardstick)
         summary = _summary_rows(manager, scenario.name, scenario.beta, scenario.level, found)
-        return rows, summary, projector.meets_goal(outcome)
+        tick()
+        return _Run(
+            rows, summary, projector.meets_goal(outcome), outcome if scenario is projector.headline else None
+        )
 
     def followed_at_beta(manager: Manager, beta: float) -> Scenario:
         assert projector.plan.at_beta
-        return as_followed(projector.plan.at_beta(beta), manager, given)
+        return as_followed(projector.plan.at_beta(beta), manager, advice)
 
-    projections: list[pd.DataFrame] = []
-    summaries: list[pd.DataFrame] = []
+    projections = []
+    summaries = []
     largest_betas = {}
+    errors = {}
+    notes = list(_notes(projector, [trial.manager for trial in trials]))
     for manager, scenarios in trials:
-        meets_goal = {}
-        results = threaded(partial(run, manager), scenarios)
-        for scenario, (rows, summary, meets) in zip(scenarios, results, strict=True):
-            projections.append(rows)
-            summaries.append(summary)
-            if not np.isnan(scenario.beta):
-                meets_goal[scenario.beta] = meets
-        if meets_goal:
-            beta = projector.largest_beta(manager, meets_goal, at_beta=partial(followed_at_beta, manager))
+        runs = dict(zip(scenarios, threaded(partial(run, manager), scenarios), strict=True))
+        projections += [each.projection for each in runs.values()]
+        summaries += [each.summary for each in runs.values()]
+        if projector.headline not in runs:  # the manager has a rule of its own
+            continue
+        at_beta = None
+        beta = None
+        if projector.plan.at_beta:
+            at_beta = partial(followed_at_beta, manager)
+            known = {scenario.beta: each.meets_goal for scenario, each in runs.items() if scenario.beta >= 0}
+            beta = projector.largest_beta(manager, known, at_beta=at_beta)
             largest_betas[manager.name] = beta
             found = {"largest_beta": np.nan if beta is None else beta}
-            summaries.append(_summary_rows(manager, scenarios[0].name, np.nan, "", found))
+            summaries.append(_summary_rows(manager, projector.headline.name, np.nan, "", found))
+        headline = runs[projector.headline].outcome
+        assert headline
+        errors[manager.name] = monte_carlo_se(projector, headline, beta, manager, at_beta)
+        notes += undecided_notes(projector, beta, errors[manager.name], manager)
     return Evaluation(
-        fit=fit,
+        fit=projector.fit,
         projection=pd.concat(projections, ignore_index=True),
         summary=pd.concat(summaries, ignore_index=True),
         largest_beta=largest_betas,
         goal_year=projector.goal_year,
         headline=projector.headline.label,
         replicates=projector.future.shape[1],
-        notes=tuple(_notes(projector, [manager for manager, _ in trials])),
+        notes=tuple(notes),
+        monte_carlo_se=errors,
     )
 
 
@@ -179,11 +201,11 @@ def managed_scenarios(projector: Projector) -> list[Scenario]:
 
 def shortcut_evaluation(projector: Projector, perfect_catch: Mapping[str, float]) -> Evaluation:
     """Return the advice's own scenarios under the shortcut manager."""
-    trial = Trial(Shortcut(projector.future, projector.convention), managed_scenarios(projector))
-    return evaluated(projector.fit, projector, [trial], perfect_catch)
+    trial = Trial(Shortcut(projector.future, projector.draws), managed_scenarios(projector))
+    return evaluated(projector, [trial], perfect_catch, advice=projector)
 
 
 def under_shortcut(projector: Projector, scenario: Scenario, until: int | None = None) -> Outcome:
     """Project one scenario under the shortcut manager."""
-    manager = Shortcut(projector.future, projector.convention)
+    manager = Shortcut(projector.future, projector.draws)
     return projector.project(as_followed(scenario, manager, projector), manager, until)

@@ -7,7 +7,7 @@ from .projection.loop import Outcome
 from .projector import Projector
 
 # A catch under this share of the recent mean is a closure in practice. A change relative to it would be enormous.
-NEGLIGIBLE_SHARE = 0.0
+NEGLIGIBLE_SHARE = 0.01
 RECENT_YEARS = 5
 
 

@@ -1,5 +1,7 @@
 """What the managers who apply the rule to an estimate of the stock have in common."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..projection.future import Future
@@ -11,5 +13,10 @@ class Estimating(Manager):
 
     def catch_from(self, estimate: Future, policy: Policy, record: Record) -> np.ndarray:
         """Return the rule's catch in tonnes, from an estimate of an earlier year's stock."""
-        seen = record.carried_forward(estimate, policy.scenario.f)
-        return policy.tonnes(seen, record.last_catch)
+        f = policy.scenario.f
+        if (
+            f.ndim > 1
+        ):  # each replicate has its own true current F, of which the manager has only today's estimate
+            f = f.mean(axis=0)
+        seen = record.carried_forward(estimate, f)
+        return replace(policy, scenario=replace(policy.scenario, f=f)).tonnes(seen, record.last_catch)

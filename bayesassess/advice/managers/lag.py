@@ -1,20 +1,22 @@
 """A manager who knows the true stock, but only as the latest data show it: two years before the catch, by default."""
 
-import numpy as np
+from ..projection.future import Future
+from ..projection.policy import Decision, Policy, Record
+from .estimating import Estimating
 
-from ..projection.policy import Decision, Manager, Policy, Record
+
+def latest_known(record: Record) -> Future:
+    """Return the true stock at the start of the first year whose data are not yet in."""
+    stock = record.stock
+    if not stock.settings.interim_years:
+        return stock
+    return record.years[stock.t - stock.settings.interim_years].stock
 
 
-class Lag(Manager):
+class Lag(Estimating):
+    """The manager has no error in the assessment, and still cannot know the year classes that are yet to be seen."""
+
     name = "lag"
 
-    def error(self, t: int) -> np.ndarray | float:
-        """The log of the estimate over the truth, for the catch of year `t`."""
-        return 0.0
-
     def decide(self, policy: Policy, record: Record) -> Decision:
-        stock, error = record.stock, self.error(record.stock.t)
-        latest = stock.t - stock.settings.interim_years
-        known = record.years[latest].stock if latest < stock.t else stock
-        seen = record.carried_forward(known.foreseen(np.exp(error)), policy.scenario.f)
-        return Decision(policy.tonnes(seen, record.last_catch), ssb_error=error)
+        return Decision(self.catch_from(latest_known(record).foreseen(), policy, record), ssb_error=0.0)

@@ -1,47 +1,63 @@
-"""A manager who estimates the stock late, and with an error that persists from one assessment to the next."""
+"""A manager who estimates the stock late, and with errors that persist from one assessment to the next."""
 
 import numpy as np
+import xarray as xr
 
-from ..projection.caps import capped
 from ..projection.future import Future
-from ..projection.policy import Decision, Manager, Policy, Record, in_tonnes
-from .lag import Lag
+from ..projection.policy import Decision, Policy, Record
+from .estimating import Estimating
+from .lag import latest_known
 
 
 def error_sd(start: Future) -> float:
-    """That which is stated, or else the fit's own sd of the last log SSB."""
-    return (
-        float(np.log(start.present_ssb).std()) if start.settings.error_sd is None else start.settings.error_sd
-    )
+    """Return the log sd of the manager's error in SSB: `projection.error_sd` if it is set, else the posterior's."""
+    if start.settings.error_sd is not None:
+        return start.settings.error_sd
+    return float(np.log(start.present_ssb).std())
 
 
-class Shortcut(Lag):
-    """u[t] = persistence u[t-1] + noise, with a stationary sd of `error_sd`.
+def _todays_errors(start: Future, draws: xr.Dataset) -> np.ndarray:
+    """Return the log of today's estimate over each replicate's truth: for the SSB, and then for each age or stage."""
+    numbers = draws["numbers"].values[start.of_draw, -1, : start.numbers.shape[1]]
+    truth = np.column_stack([start.present_ssb, numbers])
+    log_truth = np.log(np.where((truth > 0).all(axis=0), truth, 1))  # an empty stage has no error
+    return np.median(log_truth, axis=0) - log_truth
 
-    Today's assessment has been made, so u starts from each draw's own error, and the first ABC is one number.
+
+class Shortcut(Estimating):
+    """The log of the estimate over the truth is an AR(1) at each age: u[t] = persistence × u[t-1] + noise.
+
+    Its covariance over the ages is the posterior's of the last year's log numbers, so the young ages are known least
+    well. Where `projection.error_sd` is set, all ages share one error of that sd instead. Today's assessment has been
+    made, so u starts from each draw's own error.
     """
 
     name = "shortcut"
 
-    def __init__(self, start: Future, today: Manager) -> None:
-        settings, log_ssb = start.settings, np.log(start.present_ssb)
-        self.today, self.first = today, settings.interim_years
-        self.errors = (
-            error_sd(start)
-            * np.sqrt(1 - settings.error_persistence**2)
-            * start.rng(7).standard_normal(start.shape)
-        )
-        self.errors[self.first] = np.median(log_ssb) - log_ssb
-        for t in range(self.first + 1, len(self.errors)):
-            self.errors[t] += settings.error_persistence * self.errors[t - 1]
-
-    def error(self, t: int) -> np.ndarray:
-        return self.errors[t]
+    def __init__(self, start: Future, draws: xr.Dataset) -> None:
+        settings = start.settings
+        persistence = settings.error_persistence
+        today = _todays_errors(start, draws)
+        rng = start.rng(7)
+        if settings.error_sd is None:
+            covariance = np.cov(today, rowvar=False, ddof=0)
+            mean = np.zeros(len(covariance))
+            errors = rng.multivariate_normal(
+                mean, covariance, start.shape, method="eigh", check_valid="ignore"
+            )
+        else:
+            today = today[:, :1]
+            errors = settings.error_sd * rng.standard_normal((*start.shape, 1))
+        errors *= np.sqrt(1 - persistence**2)
+        errors[settings.interim_years] = today
+        for t in range(settings.interim_years + 1, len(errors)):
+            errors[t] += persistence * errors[t - 1]
+        self.ssb_error = errors[..., 0].copy()
+        # Each age is contiguous, as in the numbers that these multiply.
+        by_age = errors[..., 1:] if settings.error_sd is None else errors
+        self.estimate_over_truth = np.exp(by_age.swapaxes(1, 2), order="C").swapaxes(1, 2)
 
     def decide(self, policy: Policy, record: Record) -> Decision:
-        if record.stock.t > self.first or not self.errors.any():
-            return super().decide(policy, record)
-        each = capped(
-            in_tonnes(self.today.decide(policy, record), record.stock), record.last_catch, policy.settings
-        )
-        return Decision(np.full(len(each), each.mean()), announced=True, ssb_error=self.error(self.first))
+        t = record.stock.t
+        estimate = latest_known(record).foreseen(self.estimate_over_truth[t], np.exp(self.ssb_error[t]))
+        return Decision(self.catch_from(estimate, policy, record), ssb_error=self.ssb_error[t])

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...fit import thin
 from ...inputs.model import Model
 from ...inputs.variants import variant
 from ...population.cohorts import total
@@ -13,7 +12,6 @@ from .basis import Curves, basis_of
 from .msy import Equilibrium
 from .points import Reference
 
-DRAWS = 100
 REPLICATES = 1000
 STEPS = 21
 FARTHEST = 2.5  # the largest F, in multiples of Fmsy
@@ -22,7 +20,7 @@ FARTHEST = 2.5  # the largest F, in multiples of Fmsy
 def equilibrium_table(model: Model, reference: Reference, seed: int) -> pd.DataFrame:
     """Return equilibrium.csv: the long-run SSB, catch, %SPR and exploitation rate, from no fishing to past Fmsy."""
     assert reference.f_msy is not None
-    draws = thin(reference.draws, DRAWS)
+    draws = reference.draws
     n_draws = draws.sizes["draw"]
     if n_draws > 1:  # a point estimate keeps its replicates, so that the curve peaks at its MSY
         model = variant(model, reference_points={"replicates": REPLICATES})

@@ -1,7 +1,7 @@
 """A stock's reference points: those estimated from the draws, and the fixed ones that the rule uses."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,14 @@ class Reference:
     f_msy: np.ndarray | None = None
     notes: tuple[str, ...] = ()
 
+    def with_level(self, quantity: str, by_draw: np.ndarray) -> Self:
+        """Return the reference points with this estimate of one threshold, in place of any other value for it."""
+        table = self.table.copy()
+        columns = {"adopted": np.nan, **interval(by_draw)}
+        table.loc[table["quantity"] == quantity, list(columns)] = list(columns.values())
+        found = self.by_draw.drop_vars(quantity, errors="ignore")
+        return replace(self, table=table, thresholds=_in_force(table), by_draw=found)
+
     def _is_estimated(self, quantity: str) -> bool:
         adopted = self.table.set_index("quantity")["adopted"]
         return quantity in self.by_draw and np.isnan(adopted[quantity])
@@ -77,14 +85,19 @@ class Reference:
         return median_se(largest_f) / float(np.median(largest_f))
 
 
+def _in_force(table: pd.DataFrame) -> Thresholds:
+    """Return the thresholds of a table of reference points: each is the adopted value, or else the estimate."""
+    values = table["adopted"].fillna(table["estimate"])
+    return Thresholds(*values[: len(THRESHOLD_QUANTITIES)])
+
+
 def points_table(
     adopted: dict[str, float], estimates: dict[str, np.ndarray]
 ) -> tuple[pd.DataFrame, Thresholds]:
-    """Return reference_points.csv, and the thresholds: each is the adopted value, or else the median estimate."""
+    """Return reference_points.csv, and the thresholds that are in force."""
     rows = []
     for name in dict.fromkeys([*QUANTITIES, *estimates]):
         by_draw = estimates.get(name, np.array([np.nan]))
         rows.append({"quantity": name, "adopted": adopted.get(name, np.nan), **interval(by_draw)})
     table = pd.DataFrame(rows)
-    in_force = table["adopted"].fillna(table["estimate"])
-    return table, Thresholds(*in_force[: len(THRESHOLD_QUANTITIES)])
+    return table, _in_force(table)

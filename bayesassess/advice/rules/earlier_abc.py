@@ -55,11 +55,14 @@ class EarlierAbc(Rule):
     def headline(self) -> str:
         return f"{self.settings.scenario[0].name} limit"
 
-    def adopted(self, draws: xr.Dataset) -> dict[str, float]:
+    def adopted(self) -> dict[str, float]:
         limit = self.settings.b_limit_tonnes
+        return super().adopted() | ({"sb_limit_tonnes": limit} if limit else {})
+
+    def own_levels(self, draws: xr.Dataset) -> dict[str, np.ndarray]:
         if year := self.settings.b_limit_year:
-            limit = float(history(self.model, draws)["ssb_tonnes"].sel(year=year).median())
-        return super().adopted(draws) | ({"sb_limit_tonnes": limit} if limit else {})
+            return {"sb_limit_tonnes": history(self.model, draws)["ssb_tonnes"].sel(year=year).values}
+        return {}
 
     def threshold_remedy(self) -> Message:
         return message("check_earlier_rule_thresholds")
@@ -153,6 +156,10 @@ class EarlierAbc(Rule):
         # Below Blimit, a reference F is cut in proportion to the SSB.
         recovery_cut = np.fmin(projector.present_ssb / projector.reference.thresholds.limit, 1)[:, None]
         notes: list[str] = []
+        if year := self.settings.b_limit_year:
+            notes.append(
+                message("b_limit_is_a_years_ssb", year=year, tonnes=projector.reference.thresholds.limit)
+            )
         if (recovery_cut < 1).mean() >= 0.5:
             notes.append(message("ssb_below_b_limit"))
 

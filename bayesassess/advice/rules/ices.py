@@ -85,10 +85,15 @@ class Ices(Rule):
             return None
         return f_pa(self.settings.f_lim, float(np.log(last_fbar).std()))
 
-    def adopted(self, draws: xr.Dataset) -> dict[str, float]:
+    def adopted(self) -> dict[str, float]:
         """Return Blim and MSY Btrigger. The latter stands where FRA's target does, though it is a lower bound."""
-        trigger = self.settings.b_trigger_tonnes or self._b_pa(history(self.model, draws))
+        trigger = self.settings.b_trigger_tonnes or self.settings.b_pa_tonnes or np.nan
         return {"sb_msy_tonnes": trigger, "sb_limit_tonnes": self.settings.b_lim_tonnes}
+
+    def own_levels(self, draws: xr.Dataset) -> dict[str, np.ndarray]:
+        if self.settings.b_trigger_tonnes or self.settings.b_pa_tonnes:
+            return {}
+        return {"sb_msy_tonnes": np.array([self._b_pa(history(self.model, draws))])}
 
     def long_run(self, draws: xr.Dataset, seed: int) -> None:
         return None

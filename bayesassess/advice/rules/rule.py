@@ -149,7 +149,9 @@ class Rule(ABC):
         """Return the reference points, from an even subset of the draws."""
         subset = self.long_run_recruitment(in_regime(self.model, thin(draws, REFERENCE_DRAWS)))
         points = self.long_run(subset, seed)
-        reference = self.model.life_cycle.reference(self.model, subset, self.adopted(draws), points)
+        reference = self.model.life_cycle.reference(self.model, subset, self.adopted(), points)
+        for quantity, by_draw in self.own_levels(draws).items():
+            reference = reference.with_level(quantity, by_draw)
         if points is not None and reference.thresholds.ban >= reference.thresholds.limit:
             return replace(reference, notes=(*reference.notes, message("ban_not_below_limit")))
         return reference
@@ -158,9 +160,13 @@ class Rule(ABC):
         """Return the draws, with the recruitment that this rule's reference points assume."""
         return draws
 
-    def adopted(self, draws: xr.Dataset) -> dict[str, float]:
+    def adopted(self) -> dict[str, float]:
         """Return the reference points that managers have fixed."""
         return self.model.settings.reference_points.adopted.model_dump(exclude_none=True, exclude={"f_msy"})
+
+    def own_levels(self, draws: xr.Dataset) -> dict[str, np.ndarray]:
+        """Return, by draw, any threshold that this rule estimates in a way of its own, and nobody has adopted."""
+        return {}
 
     def long_run(self, draws: xr.Dataset, seed: int) -> xr.Dataset | None:
         """Return Fmsy or its proxy by draw, with the SSB levels and the catch that go with it."""
