@@ -44,6 +44,15 @@ def codes(notes):
     return {note.code for note in notes}
 
 
+def test_the_proxy_rule_takes_its_recruits_from_one_regime():
+    poor = advised("proxy-rule-ignores-regime")
+    points = poor.reference_points.set_index("quantity")["estimate"]
+    assert points[["sb_msy_tonnes", "msy_tonnes"]].tolist() == near([1107, 458])
+    assert poor.abc["abc_tonnes"].item() == pytest.approx(482, rel=0.01)
+    early = advised("proxy-rule-ignores-regime", projection={"regime": "early"})
+    assert early.thresholds.target / poor.thresholds.target == pytest.approx(12_000 / 3758, rel=0.05)
+
+
 def test_the_curves_of_each_regime_are_tabulated():
     table = ba.curve_table(fitted("curve-table-ignores-regimes"))
     rows = table.query("curve == 'hockey_stick' and fit == 'least_squares' and ar1 == 'none'").set_index(

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ...draws import given_biology
 from ...fit import thin
+from ...inputs.hatchery import hatchery_recruits
 from ...inputs.model import Model
 from ...inputs.stock.ages import BIOLOGY, AgeStock, later_biology
 from ...inputs.variants import variant
@@ -53,15 +54,16 @@ def continued_model(model: Model, draws: xr.Dataset, n_years: int) -> Model:
     stock = model.age_stock
     later_catch = np.tile(np.where(stock.exists[-1], 1.0, np.nan), (n_years, 1))
     indices = pd.concat([stock.indices, _future_index_rows(stock, n_years)], ignore_index=True)
+    years = stock.years[0] + np.arange(len(stock.years) + n_years)
     longer = replace(
         stock,
-        years=stock.years[0] + np.arange(len(stock.years) + n_years),
+        years=years,
         oldest=np.pad(stock.oldest, (0, n_years), "edge"),
         plus_group=stock.plus_group,
         catch=np.vstack([stock.catch, later_catch]),
         indices=indices.astype(stock.indices.dtypes),
         total_landings=np.pad(stock.total_landings, (0, n_years), constant_values=np.nan),
-        hatchery=np.pad(stock.hatchery, (0, n_years)),
+        hatchery=hatchery_recruits(model, years),
         releases=np.pad(stock.releases, (0, n_years)),
         later_biology=later_biology({}),
         fleets=None,

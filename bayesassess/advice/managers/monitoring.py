@@ -97,8 +97,8 @@ class Monitoring:
         return self.longer.age_stock.indices.iloc[len(self.model.age_stock.indices) :]
 
     def _design(self, year: int) -> IndexDesign:
-        rows = self._future_rows
-        return index_design(self.longer, rows[rows["year"] == year])
+        """Return the design of the simulated values that measure this year's stock."""
+        return index_design(self.longer, self._future_rows, range(year, year + 1))
 
     @property
     def kept_up(self) -> list[str]:
@@ -138,9 +138,12 @@ class Monitoring:
         f = np.where(year.f.any(axis=1, keepdims=True), year.f, SAMPLING_F * stock.f_current)
         data.catch_at_age[:, row, : f.shape[1]] = self._catch_at_age(stock, f, rng)
         if self.series:
+            design = self.design(stock.year)
+            # A survey of pre-recruits has a year of its own, before that in which they recruit.
+            survey_years = dict(zip(design.series.index, design.observations["year"], strict=True))
             for label, values in self._indices(stock, f, rng).items():
                 if label in data.indices:
-                    data.indices[label][:, row] = values
+                    data.indices[label][:, survey_years[label] - data.years[0]] = values
 
     def _catch_at_age(self, stock: "AgeFuture", f: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Return the catch in numbers. Its age composition has error, and its total weight has none."""

@@ -10,12 +10,12 @@ from ...deterministic.estimate import trusted_deterministic
 from ...deterministic.refit import Refitted, refit
 from ...deterministic.vpa import Vpa
 from ...draws import history, in_regime, parents
+from ...inputs.stock.ages import ALL_AGES
 from ...inputs.variants import variant
 from ...population.cohorts import total
 from ...population.curves import stationary_variance
 from ..projection.future import future_of
 from ..projection.policy import Decision, Policy, Record
-from ..reference.basis import Curves
 from ..reference.cohorts import Pressure, by_age
 from ..rules.choice import rule_of
 from .estimating import Estimating
@@ -36,8 +36,8 @@ class VpaManager(Observer, Estimating):
         n_replicates = len(monitoring.start.numbers)
         today = trusted_deterministic(model).draws
         self.model = model
-        self.draws = rule_of(model).recruitment(in_regime(model, today), history(model, today))
-        believed = future_of(variant(model, projection={"replicates": n_replicates}), self.draws, seed)
+        draws = rule_of(model).recruitment(in_regime(model, today), history(model, today))
+        believed = future_of(variant(model, projection={"replicates": n_replicates}), draws, seed)
         self.believed = cast("AgeFuture", believed)
         self.terminal_f = np.repeat(Vpa(model).solve().terminal_f, n_replicates, axis=0)
         self.vpa = functools.cache(self._vpa)
@@ -46,7 +46,10 @@ class VpaManager(Observer, Estimating):
         """Return the VPA of the first years of the real and simulated data."""
         longer = self.monitoring.longer.age_stock
         stock = longer.peel(len(longer.years) - n_years)
-        indices = longer.indices[longer.indices["year"] <= stock.years[-1]]
+        # Only the values that measure the stock of those years have been simulated.
+        rows = longer.indices
+        years_to_recruit = np.where(rows["age"] == ALL_AGES, 0, (stock.ages[0] - rows["age"]).clip(0))
+        indices = rows[rows["year"] + years_to_recruit <= stock.years[-1]]
         return Vpa(variant(self.model, replace(stock, indices=indices)))
 
     def _refit(self, data: Observed) -> Refitted:
@@ -82,9 +85,9 @@ class VpaManager(Observer, Estimating):
         biology = model.biology.map(lambda table: table[recent])
         spawning_weight = biology.spawning_weight(f)
 
-        on_curve = Curves(self.draws)(parents(model, numbers, spawning_weight)[:, 0])
+        on_curve = self.believed.curves[t - 1](parents(model, numbers, spawning_weight)[:, 0])
         wild = numbers[:, -1, 0] - self.believed.hatchery[t - 1].mean()
-        variance = stationary_variance(self.draws["recruit_sd"].values, self.draws["recruit_rho"].values)
+        variance = stationary_variance(self.believed.noise.sd[t - 1], self.believed.noise.rho)
         deviation = np.log(np.maximum(wild / on_curve, 0.01)) + variance / 2
 
         pressure = Pressure.of(biology.map(lambda table: table[-1]), f[:, -1])

@@ -12,7 +12,7 @@ from ...errors import InputError, at_key
 from ...inputs.model import Model
 from ...inputs.settings.rules import ProxyRule
 from ...messages import Message, message
-from ..reference.basis import Basis, basis_of
+from ..reference.basis import Basis, basis_of, regime_years
 from ..reference.per_recruit import yield_references
 from .harvest_control import HarvestControl
 from .rule import Plan, with_recruitment
@@ -35,7 +35,8 @@ class Proxy(HarvestControl):
 
     def long_run_recruitment(self, draws: xr.Dataset) -> xr.Dataset:
         def mean_recruits(regime: str | None) -> dict[str, ArrayLike]:
-            flat = flat_recruitment(self.model, draws["numbers"].values, draws["F"].values)
+            years = regime_years(self.model, regime)
+            flat = flat_recruitment(self.model, draws["numbers"].values, draws["F"].values, years)
             return flat | {"curve_corner": 0.0, "recruit_rho": 0.0}
 
         return with_recruitment(draws, mean_recruits)
