@@ -39,7 +39,8 @@ class VpaManager(Observer, Estimating):
         draws = rule_of(model).recruitment(in_regime(model, today), history(model, today))
         believed = future_of(variant(model, projection={"replicates": n_replicates}), draws, seed)
         self.believed = cast("AgeFuture", believed)
-        self.terminal_f = np.repeat(Vpa(model).solve().terminal_f, n_replicates, axis=0)
+        with np.errstate(all="ignore"):  # wild trials are judged by their results
+            self.terminal_f = np.repeat(Vpa(model).solve().terminal_f, n_replicates, axis=0)
         self.vpa = functools.cache(self._vpa)
 
     def _vpa(self, n_years: int) -> Vpa:
