@@ -171,8 +171,9 @@ def _steps(posterior: Advice, deterministic: Advice) -> list[Step]:
     point = deterministic.fit
     ours = posterior.projector.reference
     theirs = deterministic.projector.reference
-    has_noise = set(deterministic.uncertainty) == set(SOURCES)
-    steps = [Step("deterministic", "baseline", point, theirs, SOURCES, deterministic if has_noise else None)]
+    steps = [Step("deterministic", "baseline", point, theirs, deterministic.uncertainty, deterministic)]
+    if "noise" not in deterministic.uncertainty:
+        steps.append(Step("future_noise", "widening", point, theirs, SOURCES))
     same_f_msy = np.all(theirs.f_msy == ours.f_msy)
     if not (same_f_msy and np.array_equal(theirs.thresholds, ours.thresholds, equal_nan=True)):
         borrowed = replace(theirs, thresholds=ours.thresholds, f_msy=ours.f_msy)

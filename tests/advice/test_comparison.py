@@ -123,3 +123,11 @@ def test_the_crab_warns_of_its_rebuilding_goal(comparison):
     row = result.abc.query("scenario == 'rebuild_ssb'").iloc[0]
     assert "rebuild_ssb" in warning
     assert all(in_words(row[name]) in warning for name in ("goal_tonnes", "deterministic_goal_tonnes"))
+
+
+def test_the_breakdown_starts_from_the_abc_that_the_vpa_gives():
+    point = ba.fit_deterministic(ba.load_model("round_herring", **FEW))
+    result = ba.compare(as_posterior(point), point)
+    steps = result.breakdown.set_index("step")["abc_tonnes"]
+    assert steps.index[:2].tolist() == ["deterministic", "future_noise"]
+    assert steps["deterministic"] == result.deterministic.projector.abc != steps["future_noise"]
