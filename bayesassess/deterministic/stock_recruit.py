@@ -103,7 +103,7 @@ def fit_curve(ssb: np.ndarray, recruited: np.ndarray, settings: Recruitment) -> 
     def best_log_b(rho: np.ndarray) -> np.ndarray:
         return _grid_minimum(lambda log_b: -profile(log_b, rho)[0], np.full(len(rho), low), high)[:, None]
 
-    rho_is_inside = settings.ar1 and settings.ar1_fit == "inside"
+    rho_is_inside = bool(settings.ar1) and settings.ar1_fit == "inside"
     rho = 0.0
     if rho_is_inside:
         rho = float(_grid_minimum(lambda grid: -profile(best_log_b(grid), grid)[0][:, 0], 0, HIGHEST_RHO, 21))
@@ -140,7 +140,7 @@ def fit_regimes(
     )
     n_a = a_group.max() + 1
     n_b = b_group.max() + 1
-    n_rho = int(settings.ar1 and settings.ar1_fit == "inside")
+    n_rho = int(bool(settings.ar1) and settings.ar1_fit == "inside")
 
     # The parameters are each group's log a, each group's log b, and rho if it is fitted with them.
     def residuals(parameters: np.ndarray) -> np.ndarray:

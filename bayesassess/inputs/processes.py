@@ -3,7 +3,8 @@
 from .index_design import index_design
 from .model import Model
 from .settings.index import Index
-from .stock.ages import ALL_AGES
+from .settings.whole import Settings
+from .stock.ages import ALL_AGES, AgeStock
 
 # With fewer years than this, an index's drift cannot be told from its errors.
 LEAST_YEARS_TO_DRIFT = 5
@@ -12,22 +13,47 @@ LEAST_YEARS_TO_DRIFT = 5
 def has_ar1(model: Model) -> bool:
     """Return whether the posterior's recruitment deviations are autocorrelated."""
     recruitment = model.settings.recruitment
-    return recruitment.curve != "random_walk" and bool(recruitment.ar1)
+    return recruitment.curve != "random_walk" and recruitment.ar1 is not False
 
 
 def _can_tell_m_from_f(model: Model) -> bool:
     """That takes cohorts that are followed from age to age, and an index beside the catch."""
-    return len(model.age_stock.ages) > 1 and bool(model.settings.index)
+    return isinstance(model.stock, AgeStock) and len(model.stock.ages) > 1 and bool(model.settings.index)
 
 
 def has_survival_effect(model: Model) -> bool:
     """Return whether survival has a persistent yearly effect."""
-    return model.settings.process.survival_effect and _can_tell_m_from_f(model)
+    stated = model.settings.process.survival_effect
+    if stated is False or not _can_tell_m_from_f(model):
+        return False
+    return stated or bool(index_design(model).series["name"].duplicated().any())
+
+
+def assumes_given_m(settings: Settings) -> bool:
+    """Return whether the model file states a reference point, in tonnes or F, that was found under the given M."""
+    adopted = settings.reference_points.adopted
+    stated = [
+        adopted.sb_msy_tonnes,
+        adopted.sb_limit_tonnes,
+        adopted.sb_ban_tonnes,
+        adopted.f_msy,
+        settings.ices_rule,
+    ]
+    if rule := settings.abc_rule:
+        stated += [
+            rule.b_limit_tonnes,
+            rule.high_ssb_tonnes,
+            *(scenario.ssb_tonnes for scenario in rule.scenario),
+        ]
+    return any(stated)
 
 
 def estimates_m(model: Model) -> bool:
     """Return whether M is estimated."""
-    return bool(model.settings.process.estimate_m)
+    stated = model.settings.process.estimate_m
+    if stated is not None:
+        return stated
+    return _can_tell_m_from_f(model) and not assumes_given_m(model.settings)
 
 
 def _usual_drift(index: Index, by_age: bool) -> str:

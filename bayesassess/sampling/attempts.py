@@ -22,6 +22,7 @@ class Effort(NamedTuple):
     target_accept: float
     max_attempts: int
     standard: Standard = FINAL
+    thin: int = 1  # the moves for each draw that is kept
 
 
 # Beyond this R-hat the chains disagree about where the posterior is, and more of the same will not help.
@@ -77,11 +78,11 @@ def until_converged(
         chains = engine.run(
             chains=effort.chains,
             tune=effort.tune // 2 if engine.learns else effort.tune,
-            draws=effort.draws,
+            draws=effort.draws * effort.thin,
             target_accept=effort.target_accept,
             seed=own_seed,
             **options,
-        )
+        ).thinned(effort.thin)
         free = engine.evaluate("free", chains.position)
         watched = engine.evaluate("watched", chains.position)
         verdict = judge(free, chains.statistics["diverging"], effort.draws, watched, effort.standard)

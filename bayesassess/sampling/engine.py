@@ -27,6 +27,19 @@ class Chains(NamedTuple):
     position: np.ndarray  # every unconstrained value
     statistics: dict[str, np.ndarray]
 
+    def thinned(self, step: int) -> "Chains":
+        """Return one draw in `step`. Each answers for the cost and the divergences of the moves that it stands for."""
+        starts = np.arange(0, self.position.shape[1], step)
+        statistics = {name: values[:, starts] for name, values in self.statistics.items()}
+        for name, combine in (
+            ("diverging", np.logical_or),
+            ("maxdepth_reached", np.logical_or),
+            ("n_steps", np.add),
+        ):
+            if name in statistics:
+                statistics[name] = combine.reduceat(self.statistics[name], starts, axis=1)
+        return Chains(self.position[:, starts], statistics)
+
 
 class Engine(ABC):
     def __init__(self, model: pm.Model) -> None:

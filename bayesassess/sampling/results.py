@@ -46,8 +46,7 @@ def datatree(engine: Engine, chains: Chains, seed: int, most_bytes: int) -> xr.D
         for v in engine.evaluate(group, position[:, :1]).values()
     )
     thinning = -(-each_draw * position.shape[1] // most_bytes)
-    position = position[:, ::thinning]
-    statistics = {name: values[:, ::thinning] for name, values in chains.statistics.items()}
+    position, statistics = chains.thinned(thinning)
     datasets = {
         group: labelled(model, _compact(engine.evaluate(group, position)), pooled=group == "log_likelihood")
         for group in groups

@@ -64,7 +64,7 @@ def _mortality(model: Model) -> dict[str, Parameter]:
         if model.settings.process.survival_sd == "estimate":
             found["survival_sd"] = Parameter(message("prior_survival_sd"), lognormal(0.1, 0.5))
     if has_survival_effect(model):
-        found["survival_effect_sd"] = Parameter(message("prior_survival_effect_sd"), half_normal(0.15))
+        found["survival_effect_sd"] = Parameter(message("prior_survival_effect_sd"), half_normal(0.25))
     if estimates_m(model):
         found["m_multiplier"] = Parameter(message("prior_m_multiplier"), lognormal(1, M_LOG_SD))
     if "mean_f" in model.settings.priors:
@@ -90,7 +90,7 @@ def _indices(model: Model) -> dict[str, Parameter]:
     if model.settings.process.heavy_tails:
         found["index_tail"] = Parameter(message("prior_index_tail"), uniform(0, 0.3), (0, 0.5))
     if "survey" in drifting:
-        found["survey_drift_sd"] = Parameter(message("prior_survey_drift_sd"), half_normal(0.05))
+        found["survey_drift_sd"] = Parameter(message("prior_survey_drift_sd"), half_normal(0.025))
     if "fishery" in drifting:
         found["fishery_drift_sd"] = Parameter(message("prior_fishery_drift_sd"), half_normal(0.1))
     return found

@@ -18,23 +18,27 @@ from ..population.per_recruit import Biology
 from .age_priors import AgePriors
 from .priors import Priors
 from .support.corner import corner_within
-from .support.layout import CurveParameters, Fishery, Recruits
+from .support.layout import CurveParameters, Fishery, Recruits, Survival
+from .support.survival import less_noise_and_effect
 from .support.variables import Tensor, dimension, log_normal_of, shocks, state, variable
 from .support.walks import age_walks, persistent_effect, random_walk, year_by_year
 
 # The log sd of recruits that are not behind the curve, as when their parents lived before the first year.
 OFF_CURVE_SD = 1.5
+# The degrees of freedom of heavy-tailed steps in log F. Effort usually moves little, but a new quota can halve it.
+F_STEP_FREEDOM = np.float64(4)
 
 
-def overall_f(priors: Priors, start: np.ndarray, by: str | None = None) -> Tensor:
+def overall_f(priors: Priors, heavy_tails: bool, start: np.ndarray, by: str | None = None) -> Tensor:
     """Return the log of overall F by year, with one walk for each label of the dimension `by`."""
-    step_sd = variable(priors.f_step_sd, by)
-    return random_walk("log_overall_f", priors.f_start, step_sd, start, by)  # (1)
+    scale = variable(priors.f_step_sd, by)
+    step = pm.StudentT.dist(F_STEP_FREEDOM, sigma=scale) if heavy_tails else pm.Normal.dist(0, scale)
+    return random_walk("log_overall_f", priors.f_start, step, start, by)  # (1)
 
 
 def fishing_mortality(fishery: Fishery, priors: AgePriors) -> Tensor:
     """Return F. It is zero in a closed year, and the ages beyond `fishery.ages` share the F of the last."""
-    log_f = overall_f(priors, fishery.start_overall)[:, None]
+    log_f = overall_f(priors, fishery.heavy_tails, fishery.start_overall)[:, None]
     if priors.selectivity_step and priors.selectivity_sd:
         steps = variable(
             priors.selectivity_step, dimension("step_age", fishery.ages[1:]), fishery.start_steps
@@ -61,17 +65,20 @@ def natural_mortality(given: np.ndarray, priors: AgePriors) -> Tensor:
     return pt.as_tensor(given)
 
 
-def survival_noise(fixed_sd: float, priors: AgePriors, n_years: int) -> Tensor | float:
-    """Return the log of what multiplies survival, beyond F and M. Each part has a mean of 1 before its log."""
-    noise: Tensor | float = 0.0
-    if priors.survival_sd or fixed_sd:
-        sd = variable(priors.survival_sd) if priors.survival_sd else np.float64(fixed_sd)
-        noise += sd * shocks("survival_shock", ("year", "age")) - sd**2 / 2  # (6)
+def total_loss(f: Tensor, m: Tensor, survival: Survival, priors: AgePriors) -> Tensor:
+    """Return z, all that thins a cohort: F + M, less noise in log survival. The noise leaves mean survival as it is."""
+    sd = variable(priors.survival_sd) if priors.survival_sd else survival.fixed_sd
+    effect_sd = variable(priors.survival_effect_sd) if priors.survival_effect_sd else 0.0
+    z = f + m + sd**2 / 2 + effect_sd**2 / 2
+    if priors.survival_effect_sd and survival.fixed_sd:
+        # These are (6) and (7) again, in a form that mixes far better. It needs a known sd.
+        return less_noise_and_effect(z, sd, effect_sd, SURVIVAL_EFFECT_RHO, survival.seen, survival.start)
+    if priors.survival_sd or survival.fixed_sd:
+        z -= sd * shocks("survival_shock", ("year", "age"))  # (6)
     if priors.survival_effect_sd:
-        sd = variable(priors.survival_effect_sd)
-        effect = persistent_effect("survival_effect", sd, SURVIVAL_EFFECT_RHO, n_years)  # (7)
-        noise += effect[:, None] - sd**2 / 2
-    return noise
+        effect = persistent_effect("survival_effect", effect_sd, SURVIVAL_EFFECT_RHO, len(survival.seen))
+        z -= effect[:, None]  # (7)
+    return z
 
 
 def first_year(reconstructed: np.ndarray, ages: np.ndarray, priors: AgePriors) -> Tensor:
@@ -84,7 +91,7 @@ def first_year(reconstructed: np.ndarray, ages: np.ndarray, priors: AgePriors) -
 
 
 def cohorts(recruits: Recruits, log_wild: Array, log_first: Array, z: Array, xp: ModuleType = pt) -> Array:
-    """Return numbers at age. `z` is all that thins a cohort: F + M, less the survival noise."""
+    """Return numbers at age, from each year's recruits, the first year's older ages and the total loss `z`."""
     log_recruits = xp.log(xp.exp(log_wild) + recruits.hatchery) if recruits.hatchery.any() else log_wild
     return numbers_at_age(log_recruits, log_first, z, recruits.diagonals, recruits.plus_group, xp)  # (8)
 
@@ -132,8 +139,8 @@ def wild_recruits(
 ) -> Tensor:
     """Return the log of each year's wild recruits. `weight` is the SSB of one fish."""
     if not priors.curve_bend:
-        step_sd = variable(priors.recruit_sd)
-        return random_walk("log_recruits", priors.typical_recruits, step_sd, recruits.start)  # (12)
+        step = pm.Normal.dist(0, variable(priors.recruit_sd))
+        return random_walk("log_recruits", priors.typical_recruits, step, recruits.start)  # (12)
 
     def conditional(xp: ModuleType, log_wild: Array, *inputs: Array) -> tuple[Array, Array]:
         """Recruits depend on an SSB that earlier recruits made."""

@@ -26,8 +26,9 @@ class Process(Section):
     """All ages from this one have one F. By default it is the oldest age that an index sees, or the age that
     brings the landings to 75% (90% with no index) if that is older."""
 
-    estimate_m: bool = False
-    """If true, a multiplier of the given M is estimated."""
+    estimate_m: bool | None = None
+    """If true, a multiplier of the given M is estimated. By default it is, where the stock has ages and an index and
+    the model file states no reference point in tonnes or F, since such a point assumes the given M."""
 
     landings_sd: PositiveFloat = 0.05
     """This is the sd of the error in the log of each year's landings."""
@@ -42,11 +43,15 @@ class Process(Section):
     year_effects: bool = True
     """If true, a moulting stock has yearly survey errors, survival shocks and autocorrelated year classes."""
 
-    survival_effect: bool = False
-    """If true, survival has a persistent yearly effect that all ages share. It needs ages and an index."""
+    survival_effect: bool | None = None
+    """If true, survival has a persistent yearly effect that all ages share. It needs ages and an index. By default it
+    is on where an index has two or more ages, since only such an index shows how fast cohorts thin out."""
 
-    catchability_drift: bool = False
+    catchability_drift: bool = True
     """If true, each index's catchability follows a random walk, as its own `drift` key says."""
+
+    heavy_tailed_f: bool = True
+    """If true, the yearly steps of log F follow Student's t, so that F can jump. If false, they are normal."""
 
     heavy_tails: bool = False
     """If true, the errors of the log indices follow Student's t, whose degrees of freedom are estimated."""
@@ -63,6 +68,10 @@ class Sampler(Section):
 
     draws: Annotated[int, Field(ge=10, le=100_000)] = 1000
     """Each chain of the first attempt gives this many draws."""
+
+    thin: Annotated[int, Field(ge=1, le=20)] | None = None
+    """Each chain makes this many moves for every draw that it keeps. By default it is 1, or 2 with a survival effect,
+    which mixes more slowly."""
 
     target_accept: OpenShare = 0.9
     """The sampler aims at this rate of acceptance. A higher one means smaller steps."""

@@ -6,7 +6,7 @@ from .changes import merge
 from .section import Keys
 
 # Those formats stored every key that they knew, so only what has been added since needs stating.
-_NOTHING_MOVES = {"survival_effect": False, "catchability_drift": False, "heavy_tails": False}
+_NOTHING_MOVES = {"survival_effect": False, "catchability_drift": False, "heavy_tailed_f": False}
 _M_PRIOR = {"distribution": "lognormal", "median": 1.0, "sd": 0.25}
 
 
@@ -24,9 +24,9 @@ def _index_entry(entry: Keys, stock: xr.Dataset) -> Keys:
 
 def migrated_keys(keys: Keys, stock: xr.Dataset) -> Keys:
     """Return the stored keys, with the earlier default stated wherever today's differs."""
+    keys = merge(keys, {"process": _NOTHING_MOVES})
     if "index_age" not in stock:
         return keys
-    keys = merge(keys, {"process": _NOTHING_MOVES})
     keys["index"] = [_index_entry(entry, stock) for entry in keys.get("index", [])]
     if keys["process"].get("estimate_m"):
         keys["priors"] = {"m_multiplier": _M_PRIOR} | keys.get("priors", {})

@@ -49,8 +49,9 @@ class Recruitment(Section):
     regime_parameters: Annotated[tuple[Literal["a", "b", "sd"], ...], Field(min_length=1)] = ("a", "b", "sd")
     """These parameters of the curve differ between regimes."""
 
-    ar1: bool = False
-    """If true, the deviations around the curve are autocorrelated."""
+    ar1: bool | None = None
+    """If true, the deviations around the curve are autocorrelated. By default they are in the Bayesian model, which
+    estimates how much, and are not in the deterministic method."""
 
     lag: NonNegativeInt | None = None
     """This is the number of years from spawning to recruitment. By default it is the first age."""

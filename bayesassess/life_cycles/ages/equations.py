@@ -4,9 +4,9 @@ import pymc as pm
 
 from ...inputs.model import Model
 from ...statespace import observations, process
-from ...statespace.age_priors import age_priors, fixed_survival_sd
+from ...statespace.age_priors import age_priors
 from ...statespace.reconstruction import modelled_years, reconstruct
-from ...statespace.support.layout import Fishery, Recruits
+from ...statespace.support.layout import Fishery, Recruits, Survival
 from ...statespace.support.series import Indices
 from ...statespace.support.variables import record_ssb
 
@@ -24,7 +24,7 @@ def age_structured(model: Model) -> pm.Model:
     with pm.Model(coords={"year": years, "age": stock.ages}, check_bounds=False) as graph:
         f = process.fishing_mortality(Fishery.of(model, reconstruction), priors)
         m = process.natural_mortality(biology.m, priors)
-        z = f + m - process.survival_noise(fixed_survival_sd(model), priors, len(years))
+        z = process.total_loss(f, m, Survival.of(model, reconstruction, biology.m), priors)
         log_first = process.first_year(reconstruction.numbers[0], stock.ages, priors)
         spawning_weight = process.spawning_weight(f, m, biology)
         log_wild = process.wild_recruits(recruits, log_first, z, spawning_weight, priors)

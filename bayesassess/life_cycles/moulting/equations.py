@@ -30,10 +30,12 @@ from .stock import StageStock, stage_stock, stages_of
 RESOLVED_SHOCK = 0.1  # affects only how fast the sampler mixes
 
 
-def _fishing(stock: StageStock, surveyed_biomass: np.ndarray, priors: StagePriors) -> Tensor:
+def _fishing(
+    stock: StageStock, surveyed_biomass: np.ndarray, heavy_tails: bool, priors: StagePriors
+) -> Tensor:
     """Return F by category. Each log F is a random walk, and F is zero in a closed year."""
     start_f = pulse_f(bridged(stock.catch / surveyed_biomass).clip(max=0.9), 1)
-    log_f = overall_f(priors, np.log(start_f).T, "category").T
+    log_f = overall_f(priors, heavy_tails, np.log(start_f).T, "category").T
     return pm.Deterministic("F", pt.where(stock.catch != 0, pt.exp(log_f), 0.0), dims=("year", "category"))
 
 
@@ -116,7 +118,7 @@ def stage_structured(model: Model) -> pm.Model:
     }
 
     with pm.Model(coords=coords, check_bounds=False) as graph:
-        f = _fishing(stock, cycle.biomass(surveyed), priors)
+        f = _fishing(stock, cycle.biomass(surveyed), model.settings.process.heavy_tailed_f, priors)
         recruits = _recruits(surveyed[:, : len(first)], priors)
         later = dimension("later_stage", cycle.stages[len(first) :])
         initial = surveyed[0, len(first) :] * variable(priors.initial_ratio, later)

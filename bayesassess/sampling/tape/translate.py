@@ -175,7 +175,8 @@ class _Translator:
             case "Sqr":
                 return do(MUL, x, x)
             case "Pow" if not isinstance(y, Slots) and np.size(y) == 1 and _is_small_power(y):
-                return functools.reduce(lambda power, _: do(MUL, power, x), range(int(y.item()) - 1), x)
+                product = functools.reduce(functools.partial(do, MUL), [x] * abs(int(y.item())))
+                return product if y.item() > 0 else do(DIV, _1, product)
             case "Switch":
                 return self.where(x, *rest)
             case "GT":
@@ -188,6 +189,8 @@ class _Translator:
                 return do(SUB, _1, do(ADD, do(LESS, x, y), do(LESS, rest[0], x)))
             case "OR":
                 return do(LESS, _0, do(ADD, x, y))
+            case "Sign":
+                return do(SUB, do(LESS, _0, x), do(LESS, x, _0))
             case "Abs":
                 return self.where(do(LESS, x, _0), do(SUB, _0, x), x)
             case "Maximum":
@@ -206,7 +209,7 @@ class _Translator:
 
 
 def _is_small_power(power: np.ndarray) -> bool:
-    return power.item() in (1, 2, 3, 4)
+    return abs(power.item()) in (1, 2, 3, 4)
 
 
 def record(

@@ -14,6 +14,7 @@ from ...inputs.settings.recruitment import Recruitment
 from ...population.arrays import Array
 from ...population.cohorts import Diagonals, diagonals
 from ...population.curves import Curve
+from ..age_priors import fixed_survival_sd
 from ..reconstruction import Reconstruction, extended, modelled_years
 from .densities import Observed
 from .variables import Tensor, dimension
@@ -27,6 +28,7 @@ class Fishery:
     column: np.ndarray  # by year and age
     share_of_landings: np.ndarray  # by column
     is_open: np.ndarray  # by year
+    heavy_tails: bool  # of the steps in overall F
     start_overall: np.ndarray  # where the chains start: log overall F by year
     start_steps: np.ndarray  # and the change in log F from one column to the next
 
@@ -43,7 +45,15 @@ class Fishery:
         share = np.bincount(column[: len(landed)].ravel(), landed.ravel(), width) / landed.sum()
         closed = np.pad(stock.landings == 0, (0, n_years - len(landed)))
         log_f = np.log(reconstruction.f[:, :width])
-        return cls(stock.ages[:width], column, share, ~closed, log_f @ share, np.diff(log_f.mean(axis=0)))
+        return cls(
+            ages=stock.ages[:width],
+            column=column,
+            share_of_landings=share,
+            is_open=~closed,
+            heavy_tails=model.settings.process.heavy_tailed_f,
+            start_overall=log_f @ share,
+            start_steps=np.diff(log_f.mean(axis=0)),
+        )
 
     @property
     def n_years(self) -> int:
@@ -53,6 +63,23 @@ class Fishery:
         """Return F by year and age, from F by year and column."""
         by_age = f[np.arange(self.n_years)[:, None], self.column]
         return pt.where(self.is_open[:, None], by_age, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Survival:
+    """What is known of survival before the fit. Arrays are by modelled year and age."""
+
+    fixed_sd: np.float64  # zero if it is estimated
+    seen: np.ndarray  # 1 where later data show how many fish survived, and else 0
+    start: np.ndarray  # F + M where the chains start
+
+    @classmethod
+    def of(cls, model: Model, reconstruction: Reconstruction, m: np.ndarray) -> Self:
+        seen = np.ones(m.shape)
+        seen[-1] = 0
+        if not model.age_stock.plus_group:
+            seen[:, -1] = 0
+        return cls(np.float64(fixed_survival_sd(model)), seen, reconstruction.f + m)
 
 
 class CurveParameters(NamedTuple):

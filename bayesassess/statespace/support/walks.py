@@ -23,12 +23,12 @@ RESOLVED_SURVIVAL = 0.3
 
 
 def random_walk(
-    name: str, first: Parameter, step_sd: Tensor, start: np.ndarray, by: str | None = None
+    name: str, first: Parameter, step: Tensor, start: np.ndarray, by: str | None = None
 ) -> Tensor:
-    """Return x[y] = x[y-1] + Normal(0, step_sd), where exp(x) has the prior `first` in the first year."""
+    """Return x[y] = x[y-1] + a draw from `step`, where exp(x) has the prior `first` in the first year."""
     first_year = log_normal_of(first)
     dims = (by, "year") if by else ("year",)
-    walk = pm.GaussianRandomWalk(name, sigma=step_sd, init_dist=first_year, dims=dims)
+    walk = pm.RandomWalk(name, innovation_dist=step, init_dist=first_year, dims=dims)
     walk.tag.priors = {first.name: pm.logp(first_year, walk[..., 0])}
     return state(walk, start)
 
@@ -84,14 +84,20 @@ def drift(name: str, step_sd: Tensor, seen: np.ndarray, dims: str) -> Tensor:
     return pm.Deterministic(name, pt.concatenate(walks, axis=1), dims=("year", dims))
 
 
-def persistent_effect(name: str, sd: Tensor, rho: float, n_years: int) -> Tensor:
-    """Return a stationary AR(1) by year, with this long-run sd and a known autocorrelation."""
+def persistent_waves(n_years: int, rho: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the waves that make up a stationary AR(1), longest first, and each one's sd per long-run sd."""
     year = np.arange(n_years)
     variances, waves = np.linalg.eigh(rho ** np.abs(year - year[:, None]))
     waves = waves * np.sign(waves[0])  # so that every processor gives the same signs
-    dims = dimension(f"{name}_number", year)
-    amplitude = partly_centred(f"{name}_wave", sd * np.sqrt(variances[::-1]), RESOLVED_SURVIVAL, dims)
-    return pm.Deterministic(name, (pt.as_tensor(waves[:, ::-1]) @ amplitude[:, None])[:, 0], dims="year")
+    return waves[:, ::-1], np.sqrt(variances[::-1])
+
+
+def persistent_effect(name: str, sd: Tensor, rho: float, n_years: int) -> Tensor:
+    """Return a stationary AR(1) by year, with this long-run sd and a known autocorrelation."""
+    waves, unit_sd = persistent_waves(n_years, rho)
+    dims = dimension(f"{name}_number", range(n_years))
+    amplitude = partly_centred(f"{name}_wave", sd * unit_sd, RESOLVED_SURVIVAL, dims)
+    return pm.Deterministic(name, (pt.as_tensor(waves) @ amplitude[:, None])[:, 0], dims="year")
 
 
 def autoregression(name: str, sd: Tensor, rho: Tensor, start: np.ndarray) -> Tensor:
