@@ -1,6 +1,6 @@
 """What a projection assumed, and what it could not do."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -8,76 +8,11 @@ from ..draws import has_curve
 from ..errors import InputError, at_key, spans
 from ..inputs.hatchery import efficiency_rows, planned_releases, release_efficiencies
 from ..inputs.model import Model
-from ..inputs.settings.section import Section
 from ..messages import message
 from .projection.catch import MAX_TAKE
 from .projection.regimes import coming_regimes
 from .projector import SOURCES, Projector
-
-
-def _changed(section: Section, keys: Iterable[str]) -> list[str]:
-    return [key for key in keys if getattr(section, key) != type(section).model_fields[key].default]
-
-
-def _idle_keys(projector: Projector, method: str) -> Iterator[tuple[str, str]]:
-    """Each key that is set but changes nothing, with the reason."""
-    settings, rule = projector.model.settings, projector.harvest_rule
-    projection = settings.projection
-    conditions = [
-        ("harvest_rule", rule, projector.rule.unused, "this rule does not use it"),
-        (
-            "harvest_rule",
-            rule,
-            () if rule.reserve or rule.max_increase is not None else ("carry_over", "carry_over_tonnes"),
-            "no catch is left to carry over",
-        ),
-        (
-            "harvest_rule",
-            rule,
-            () if rule.max_decrease is not None else ("closure_overrides_cap",),
-            "there is no max_decrease",
-        ),
-        (
-            "harvest_rule",
-            rule,
-            () if projector.plan.limit_f is not None else ("p_star",),
-            "there is no limit F",
-        ),
-        (
-            "projection",
-            projection,
-            () if projection.noise == "backward" else ("block_years",),
-            "noise is not backward",
-        ),
-        (
-            "projection",
-            projection,
-            ("f_current_years",) if projection.f_current else (),
-            "f_current is stated",
-        ),
-        (
-            "projection",
-            projection,
-            () if projection.releases else ("release_efficiency",),
-            "there are no releases",
-        ),
-        (
-            "projection",
-            projection,
-            () if has_curve(projector.draws) else ("noise", "biology_years"),
-            "this stock has no curve or ages",
-        ),
-        (
-            "projection",
-            projection,
-            ("error_sd", "error_persistence") if method == "deterministic" else (),
-            "only evaluate uses it here",
-        ),
-    ]
-    for table, section, keys, why in conditions:
-        yield from ((f"{table}.{key}", why) for key in _changed(section, keys))
-    if both := set(rule.beta_by_year) & set(rule.fixed_catch):
-        yield f"harvest_rule.beta_by_year {spans(both)}", "the catch is fixed then"
+from .unused_keys import unused_key_notes
 
 
 def check_beta_years(model: Model) -> None:
@@ -96,6 +31,12 @@ def _catch_notes(projector: Projector, projection: pd.DataFrame) -> Iterator[str
     first_year = projector.future.years[0]
     if stale := [year for year in (*rule.fixed_catch, *rule.beta_by_year) if year < first_year]:
         yield message("catch_or_beta_before_projection", years=spans(stale))
+    if both := set(rule.beta_by_year) & set(rule.fixed_catch):
+        yield message(
+            "key_has_no_effect",
+            key=f"harvest_rule.beta_by_year {spans(both)}",
+            why=message("idle_catch_is_fixed"),
+        )
     if rule.max_increase is not None and rule.max_increase > 1:
         yield message("max_increase_over_one", value=rule.max_increase, meant=rule.max_increase / 100)
     if rule.advice_years > 1:
@@ -155,7 +96,6 @@ def projection_notes(projector: Projector, projection: pd.DataFrame) -> Iterator
     yield from _hatchery_notes(projector)
     yield from _regime_notes(projector)
     yield from _random_walk_notes(projector)
-    for key, why in _idle_keys(projector, projector.fit.method):
-        yield f"{key} has no effect: {why}."
+    yield from unused_key_notes(projector.model, projector.fit.method)
     if omitted := [source for source in SOURCES if source not in projector.uncertainty]:
         yield message("uncertainty_left_out", sources=omitted)

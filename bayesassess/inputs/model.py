@@ -13,6 +13,7 @@ from ..life_cycle import LifeCycle
 from ..messages import message
 from ..population.per_recruit import Biology
 from . import consistency
+from .doubts import doubts
 from .settings.changes import merge, with_changes, with_relative_years
 from .settings.model_file import validate
 from .settings.section import Keys
@@ -20,6 +21,7 @@ from .settings.whole import Settings
 from .stock.ages import AgeStock
 from .stock.base import Stock
 from .stock.index_entries import with_default_exponents
+from .windows import recruit_lag as recruit_lag
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,8 +112,10 @@ class Model:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The notes say what was done about gaps and oddities in the data, and what was read but is not used."""
-        return tuple(dict.fromkeys([*self.data_notes, *self.life_cycle.notes(self.settings, self.stock)]))
+        """The notes say what was done about gaps and oddities in the data, and question odd settings."""
+        treatments = self.life_cycle.notes(self.settings, self.stock)
+        questions = doubts(self.settings, self.stated, self.stock)
+        return tuple(dict.fromkeys([*self.data_notes, *treatments, *questions]))
 
     @property
     def name(self) -> str:
@@ -156,12 +160,6 @@ class Model:
 
     def __repr__(self) -> str:
         return "\n".join(self.describe())
-
-
-def recruit_lag(settings: Settings, stock: AgeStock) -> int:
-    """Return the years from spawning to recruitment: `recruitment.lag`, or else the first age."""
-    lag = settings.recruitment.lag
-    return int(stock.ages[0]) if lag is None else lag
 
 
 def _plain(value: Any) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import spans
 from ..messages import message
 from .settings.whole import Settings
+from .stock.ages import AgeStock
 from .stock.base import Stock
 
 MIN_CURVE_YEARS = 4  # the fewest year classes behind a recruitment curve
@@ -26,6 +27,12 @@ class Window(NamedTuple):
         if usable.all():
             return values.mean(axis=-2)
         return np.where(usable, values, 0).sum(axis=-2) / usable.sum(axis=0)
+
+
+def recruit_lag(settings: Settings, stock: AgeStock) -> int:
+    """Return the years from spawning to recruitment: `recruitment.lag`, or else the first age."""
+    lag = settings.recruitment.lag
+    return int(stock.ages[0]) if lag is None else lag
 
 
 def recent_years(stock: Stock, count: int, key: str, *, fished: bool = False, skip: int = 0) -> Window:

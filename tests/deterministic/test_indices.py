@@ -221,3 +221,11 @@ def test_zero_catches_at_old_ages_do_not_fill_the_stock_with_fish():
     assert "sparse_old_ages_share_f" in codes(fit.notes)
     each_alone = ba.fit_deterministic(model.update(vpa={"share_f_from_age": 13}))
     assert {"terminal_f_is_implausible", "oldest_f_vanishes"} <= codes(each_alone.notes)
+
+
+def test_fish_below_the_first_age_foretell_the_coming_recruits(with_pre_recruits):
+    advice = ba.advise(ba.fit_deterministic(with_pre_recruits), harvest_rule={"betas": [0.8]})
+    recruits = advice.trajectories["mean_numbers_thousands"].sel(scenario=advice.headline, age=1).to_series()
+    # The index's sd is held at 0.01 or more, so the curve keeps a thousandth of the weight.
+    assert [recruits[2025], recruits[2026]] == near([30_000, 2_000], rel=0.005)
+    assert 5_000 < recruits[2027] < 15_000

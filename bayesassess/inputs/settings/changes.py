@@ -48,6 +48,11 @@ def entry_name(entry: Mapping[str, object]) -> str:
     return str(entry.get("name", entry.get("title", entry.get("year")))).strip()
 
 
+def entries_by_name(written: list[Keys] | Keys) -> Keys:
+    """Return entries by name, whether they were written as a list or reached by their names."""
+    return written if isinstance(written, dict) else {entry_name(entry): entry for entry in written}
+
+
 def _merge_entries(entries: Iterable[Keys | BaseModel], changes: Mapping[str, Any]) -> list[Keys]:
     """Return the entries with each change made to the one of its name. A new name adds an entry, and None drops one."""
     waiting = {str(name): change for name, change in changes.items()}
@@ -75,17 +80,17 @@ def with_changes(given: Mapping[str, object], changes: Mapping[str, object]) -> 
     return merge(given, changes)
 
 
-def with_relative_years(keys: Keys, stated: Mapping[str, object]) -> Keys:
+def with_relative_years(keys: Keys, stated: Keys) -> Keys:
     """Return `keys` with each year that was stated relative to the last one written so again."""
     restored = dict(keys)
     for key, value in stated.items():
         if key not in keys or not has_relative_year(value):
             continue
-        if isinstance(value, Mapping) and not has_relative_year(list(value)):
-            restored[key] = with_relative_years(keys[key], value)
-        elif key == "index" and isinstance(value, list):  # its stated entries may be partial
-            by_name = {entry_name(entry): entry for entry in value}
+        if isinstance(keys[key], list | tuple) and (key == "index" or isinstance(value, dict)):
+            by_name = entries_by_name(value)  # these entries may be partial
             restored[key] = [with_relative_years(e, by_name.get(entry_name(e), {})) for e in keys[key]]
+        elif isinstance(value, dict) and not has_relative_year(list(value)):
+            restored[key] = with_relative_years(keys[key], value)
         else:
             restored[key] = value
     return restored

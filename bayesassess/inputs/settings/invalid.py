@@ -73,7 +73,19 @@ def _fault(source: object, key: str, errors: list[ErrorDetails], given: Keys) ->
         (problem,) = first["ctx"]["error"].args
         return InputError.at(source, place, problem, message("correct_the_key"))
     problem = message("value_not_allowed", value=f"{first['input']!r:.60}")
-    return InputError.at(source, place, problem, _remedy(errors))
+    fault = message("problem_and_remedy", problem=problem, remedy=_remedy(errors))
+    if _looks_like_percent(first):
+        fault = sentences(
+            [fault, message("share_looks_like_percent", value=first["input"], meant=first["input"] / 100)]
+        )
+    return InputError.at(source, place, fault)
+
+
+def _looks_like_percent(error: ErrorDetails) -> bool:
+    """Return whether a number from 1 to 100 was given for a share, which cannot exceed 1."""
+    limits = error.get("ctx", {})
+    is_share = 1 in (limits.get("le"), limits.get("lt"))
+    return is_share and isinstance(error["input"], int | float) and 1 < error["input"] <= 100
 
 
 def _missing(error: ErrorDetails, given: Keys) -> str:
