@@ -185,7 +185,7 @@ def test_an_index_named_for_an_age_is_the_model_of_any_other_name():
         )
 
     plain = model("cpue", min_age=2, max_age=2)
-    for named in (model("age2", min_age=2, max_age=2),):
+    for named in (model("age2", min_age=2, max_age=2), model("age2")):
         assert named.settings.index[0].model_copy(update={"name": "cpue"}) == plain.settings.index[0]
         assert named.stock.indices.assign(name="cpue").equals(plain.stock.indices)
 
@@ -202,6 +202,13 @@ def test_what_describes_an_index_is_kept_apart_from_its_values(tmp_path, text):
     assert found.values.to_dict("index") == {"①": {2001: 5, 2002: 7}, "②": {2001: 6, 2002: 8}}
     assert (found.descriptions["②", "target"], found.descriptions["①", "exponent"]) == ("SSB", "1.3")
     assert "descriptions of the indices: 対象, q, b" in found.notes[0]
+
+
+def test_rows_under_a_total_or_a_description_are_set_aside(tmp_path):
+    by_age = table(tmp_path, "年齢,2001,2002\n2歳,2.8,3\n3歳,4,5\n計,6.8,8\n漁獲割合,0.1,0.2\n", "age")
+    assert by_age.values[2002].to_dict() == {2: 3, 3: 5} and "計, 漁獲割合" in by_age.notes[0]
+    indices = table(tmp_path, "year,trawl\n2001,5\n2002,6\nq,0.1\nRSS,3\n")
+    assert indices.values.loc["trawl"].tolist() == [5, 6] and "q, RSS" in indices.notes[0]
 
 
 def test_series_may_be_named_b_and_q(tmp_path):

@@ -162,6 +162,45 @@ def test_a_survey_that_is_not_yet_divided_by_its_effort_is_left_out(tmp_path):
     assert "indices" not in keys["data"] and "survey_a.csv is left out" in notes
 
 
+def test_a_survey_of_one_age_and_a_copy_of_a_survey(tmp_path):
+    surveys = {
+        "survey_young": CATCH[[2]],
+        "survey_a": simulated(2, 9),
+        "survey_a_full": simulated(2, 9).iloc[1:],
+    }
+    drafted(tmp_path, caa=CATCH, **BIOLOGY, **surveys)
+    found = [(index.name, index.min_age, index.max_age) for index in ba.load_model(tmp_path).settings.index]
+    assert found == [("a", None, None), ("young", 2, 2)]
+
+
+def test_files_that_start_with_the_stocks_name(tmp_path):
+    tables = {"catage": CATCH, "latage": CATCH - PART, "datage": PART} | BIOLOGY
+    _, notes = drafted(tmp_path, **{f"had_{name}": table for name, table in tables.items()})
+    stock = ba.load_model(tmp_path).stock
+    np.testing.assert_allclose(stock.catch, CATCH)
+    assert stock.fleets.names == ("landings", "discards") and "catch_at_age" not in notes
+
+
+def test_two_stocks_in_one_folder_are_not_fleets(tmp_path):
+    tables = {"caa": CATCH} | BIOLOGY
+    cod = {f"cod_{name}": table for name, table in tables.items()}
+    keys, notes = drafted(tmp_path, **cod, **{f"had_{name}": table / 2 for name, table in tables.items()})
+    assert "fleet" not in keys["data"] and "`data.catch_at_age`" in notes
+    np.testing.assert_allclose(ba.load_model(tmp_path).stock.landings, TONNES)
+
+
+def test_lowestoft_files_take_what_they_lack_from_a_table_beside_them(tmp_path):
+    for name, code, table in (("cn", 2, CATCH), ("sw", 4, WEIGHT)):
+        header = f"Simulated\n1 {code}\n2001 2012\n1 4\n1\n"
+        (tmp_path / f"{name}.dat").write_text(header + table.to_csv(sep=" ", header=False, index=False))
+    (tmp_path / "maturity.csv").write_text("1,2,3,4\n0,0.5,1,1\n")
+    _, notes = drafted(tmp_path)
+    assert "FILL IN for each of: `data.natural_mortality`." in notes
+    stock = edit(tmp_path, "natural_mortality = 0.2").stock
+    np.testing.assert_allclose(stock.landings, TONNES)
+    np.testing.assert_array_equal(stock.maturity, MATURITY)
+
+
 def test_one_csv_file_brings_those_beside_it(tmp_path):
     drafted(tmp_path, "caa.csv", caa=CATCH, **BIOLOGY)
     np.testing.assert_allclose(ba.load_model(tmp_path).stock.landings, TONNES)
@@ -191,6 +230,7 @@ BY_FLEET = pd.concat({"trawl": (CATCH - PART).stack(), "net": PART.stack()}, nam
         ({"catage": CATCH, "datage": PART}, ("landings", "discards"), (False, True)),
         ({"catage": CATCH, "landfrac": 1 - PART / CATCH}, ("landings", "discards"), (False, True)),
         ({"caa_gillnet": CATCH - PART, "caa_trawl": PART}, ("gillnet", "trawl"), (False, False)),
+        ({"caa_both": CATCH, "caa_a": CATCH - PART, "caa_b": PART}, ("a", "b"), (False, False)),
         ({"caa": BY_FLEET.rename("numbers")}, ("trawl", "net"), (False, False)),
     ],
 )

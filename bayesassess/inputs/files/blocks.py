@@ -8,13 +8,24 @@ from functools import cached_property
 
 from .cells import Cell, word
 from .grid import Grid, Row
-from .labels import AGE_WORDS, NAME_WORDS, YEAR_WORDS, heading, parse_age, parse_year, runs_as_years, years_in
+from .labels import (
+    AGE_WORDS,
+    NAME_WORDS,
+    YEAR_WORDS,
+    ages_in_order,
+    heading,
+    parse_age,
+    parse_year,
+    runs_as_years,
+    years_in,
+)
 from .numbers import is_number
 from .rows import (
     Layout,
     cell_at,
     filled,
     first_filled,
+    has_values,
     header_layout,
     is_data,
     is_data_of_a_year,
@@ -141,6 +152,21 @@ def _first_data_row(header: Row, later: Sequence[Row]) -> Row | None:
     return next((row for row in later[:3] if not is_units_row(row)), None)
 
 
+def _describes_columns(row: Row, line: int, block: Block) -> bool:
+    """Return whether a row describes the indices above or below it. So do further statistics after such a row."""
+    if block.layout != "years down":
+        return False
+    follows_one = bool(block.body) and line - 1 in block.descriptions
+    return is_description_row(row) or (
+        follows_one and is_data(row, block.layout) and not years_in(filled(row)[:1])
+    )
+
+
+def _is_one_row_by_age(rows: Sequence[Row]) -> bool:
+    """Return whether a whole file is a row of ages over a row of values, as R writes a named vector."""
+    return len(rows) == 2 and len(ages_in_order(rows[0])) == len(filled(rows[0])) and has_values(rows[1])
+
+
 def _is_unit_footnote(row: Row, line: int, block: Block, grid: Grid) -> bool:
     """Return whether a row gives the unit of the block just above it, and not that of the next one."""
     states_unit = bool(re.search(r"単位|\bunits?\b", word(filled(row)[0]))) or is_units_row(row)
@@ -163,14 +189,16 @@ def find_blocks(grid: Grid) -> tuple[list[Block], list[int]]:
             current.unit_rows.append(row)
             continue
         apart = bool(texts) or line - 1 not in grid.rows
-        if current and current.layout == "years down" and is_description_row(row) and not apart:
+        if current and not apart and _describes_columns(row, line, current):
             current.descriptions[line] = row
             continue
 
-        layout = None
+        layout: Layout | None = None
         if following := _first_data_row(row, rows[position + 1 : position + 8]):
             earlier = (current.layout, current.header) if current else None
             layout = header_layout(row, following, earlier, apart)
+        if position == 0 and not layout and _is_one_row_by_age(rows):
+            layout = "ages across"
         # A row of units, such as `year,tonnes`, can head only columns.
         if layout and (layout.endswith("down") or not is_units_row(row)):
             bands.append(Block(layout, line, row, texts))

@@ -96,6 +96,7 @@ def _row_entries(grid: Grid, block: Block, columns: Columns, kind: Kind) -> Iter
     has_labels = year_column is not None or age_column is not None or bool(name_columns)
     name = ""
     last_year = None
+    past_total = False
     for line, short_row in block.body.items():
         row = short_row + [""] * (block.columns.stop - len(short_row))
         year_label = "" if year_column is None else row[year_column]
@@ -112,6 +113,10 @@ def _row_entries(grid: Grid, block: Block, columns: Columns, kind: Kind) -> Iter
         aside = next((as_typed(label) for label in labels if is_summary(label)), "")
         if has_labels and not labels:
             aside = UNLABELLED
+        # Under the total of the ages, FRA's tables go on with rows such as the exploitation rate.
+        if past_total and age_label != "" and not parse_age(age_label):
+            aside = as_typed(age_label)
+        past_total = bool(aside) and block.layout == "years across"
 
         year = None
         age = None

@@ -20,9 +20,9 @@ BRACKETS = re.compile(r"\s*[(\[【]([^()\[\]]*)[)\]】]")
 
 # A table of indices may have rows that describe each index. These are their labels, by what they state.
 _DESCRIPTIONS = {
-    "target": r"対象(年齢|資源)?|targets?|tracks|measures",
+    "target": r".*対象(年齢|資源|量)?|targets?|tracks|measures",
     "exponent": r"b(_?k)?|exponent",
-    "estimate": r"(ln|log)?q(_?k)?|catchability|σ(_?k)?|sigma",
+    "estimate": r"(ln|log)?q(_?k)?|ln|log|重み|catchability|σ(_?k)?|sigma",
 }
 _SUMMARY = re.compile(
     r"(grand|sub)?totals?|sum|all(ages)?|(mean|average|avg|median).*|.*(計|平均値?|mean|average)|全(体|年齢)|中央値"

@@ -13,7 +13,7 @@ from ..files.grid import Grid
 from ..files.reference import read_grid
 from ..files.tables import Table, read_table
 from ..files.workbooks import WORKBOOKS, open_workbook
-from .names import LANDINGS, Meaning, meaning_of
+from .names import DISCARDS, LANDINGS, Meaning, meaning_of
 
 _PROJECTION = re.compile(r"将来|予測|projection|forecast", re.IGNORECASE)
 
@@ -136,6 +136,22 @@ def _in_file(path: Path, folder: Path) -> Iterator[Candidate]:
             yield from map(_settled, _in_grid(reference, name, grid))
 
 
+def _without_shared_words(candidates: list[Candidate]) -> list[Candidate]:
+    """Drop the words that the names of all the catches and weights share, such as the stock's in `had_catage`."""
+    main = [c for c in candidates if c.key in ("catch_at_age", "weight_at_age", "catch_weight_at_age")]
+    if len({candidate.key for candidate in main}) < 2:
+        return candidates
+    shared = set.intersection(*(set(candidate.part.split()) for candidate in main)) - {LANDINGS, DISCARDS}
+
+    def without_them(candidate: Candidate) -> Candidate:
+        part = " ".join(word for word in candidate.part.split() if word not in shared)
+        return (
+            replace(candidate, meaning=Meaning(candidate.key, part)) if part != candidate.part else candidate
+        )
+
+    return [without_them(candidate) for candidate in candidates]
+
+
 def candidates_in(paths: Iterable[Path], folder: Path) -> tuple[list[Candidate], list[InputError]]:
     """Return the tables of some files, with references from `folder`, and the faults of workbooks that do not open."""
     candidates: list[Candidate] = []
@@ -145,4 +161,4 @@ def candidates_in(paths: Iterable[Path], folder: Path) -> tuple[list[Candidate],
             candidates += _in_file(path, folder)
         except InputError as fault:
             faults.append(fault)
-    return candidates, faults
+    return _without_shared_words(candidates), faults

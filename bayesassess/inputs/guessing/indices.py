@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ...messages import message
 from ..draft import Draft, Section
 from ..files.cells import as_typed, footnote_mark, plain, unmarked
-from ..files.labels import heading
+from ..files.labels import heading, parse_age
 from ..files.naming import name_from_file
-from ..files.numbers import is_missing, is_number
+from ..files.numbers import is_missing
 from ..files.tables import Table
 from .candidates import Candidate
 from .names import is_tuning, is_version
@@ -43,7 +43,8 @@ class IndexFile(NamedTuple):
 def _read(candidate: Candidate) -> IndexFile:
     """Read a table of indices. One that has a single index beside its CV, say, is cut to that column."""
     table = candidate.by_name
-    if table and table.by_age and candidate.grid and _numbers_its_indices(candidate, table):
+    ages = [age for _, age, _ in table.by_age.values()] if table else []
+    if ages and min(ages) == 1 and _could_number_its_indices(candidate):
         table = candidate.read("name", wanted=["1"])
     whole = IndexFile(candidate, table)
     if table is None or len(whole.names) != 1 or len(table.series_names) == 1:
@@ -53,21 +54,33 @@ def _read(candidate: Candidate) -> IndexFile:
     return IndexFile(column, column.by_name, cv_column)
 
 
-def _numbers_its_indices(candidate: Candidate, table: Table) -> bool:
-    """Return whether rows 1, 2, 3 number the indices, as in frasyr's files, and are not the ages of a survey."""
-    assert candidate.grid
-    says_age = any(
-        re.search(r"(?i)(?<![a-z])age|[齢歳才]|survey|bts", text)
-        for text in (*candidate.names, *candidate.grid.texts)
+def _could_number_its_indices(candidate: Candidate) -> bool:
+    """Return whether labels 1, 2, 3 could number the indices, as in frasyr's files, and not be ages."""
+    texts = [*candidate.names, *(candidate.grid.texts if candidate.grid else [])]
+    says_age = any(re.search(r"(?i)(?<![a-z])age|[齢歳才]|survey|bts", text) for text in texts)
+    return not says_age and bool(re.fullmatch(r"(?i)index|indices|cpue|.*指標値?", candidate.names[0]))
+
+
+def _is_bare_age(label: str) -> bool:
+    return bool((age := parse_age(label)) and not age.worded)
+
+
+def _columns_beside_ages(file: IndexFile) -> list[str]:
+    """Return the other columns of a survey by age, such as an effort by which its numbers are still to be divided."""
+    names = file.table.series_names if file.table and not _could_number_its_indices(file.candidate) else []
+    others = [name for name in names if not _is_bare_age(name)]
+    return others if len(names) - len(others) > 1 else []
+
+
+def _repeats(file: IndexFile, other: IndexFile) -> bool:
+    """Return whether most of a file's values are another's, as in two versions of one survey."""
+    assert file.table and other.table
+    own, others = (
+        {cell for cell in f.table.values.stack().droplevel(0).items() if cell[1] > 0}
+        for f in (file, other)
+        if f.table
     )
-    is_frasyr_name = re.fullmatch(r"(?i)index|indices|cpue|.*指標値?", candidate.names[0])
-    return bool(is_frasyr_name) and not says_age and min(age for _, age, _ in table.by_age.values()) == 1
-
-
-def _needs_effort(file: IndexFile) -> bool:
-    """Return whether a survey has numbers at age beside its effort, by which they are still to be divided."""
-    names = file.table.series_names if file.table else []
-    return "effort" in map(heading, names) and sum(is_number(name) for name in names) > 1
+    return 2 * len(own & others) > len(own)
 
 
 def _index_files(candidates: Sequence[Candidate]) -> list[IndexFile]:
@@ -80,8 +93,20 @@ def _index_files(candidates: Sequence[Candidate]) -> list[IndexFile]:
     taken = {name for file in exact for name in file.names} - _GENERIC
     others = [file for file in readable if file.candidate.part and not taken & set(file.names)]
     others = [file for file in others if not (exact and is_version(file.candidate.part))]
-    chosen = [file for file in readable if file in exact + others]
+    chosen: list[IndexFile] = []
+    for file in sorted(exact + others, key=lambda file: len(file.candidate.part)):
+        if not any(_repeats(file, other) for other in chosen):
+            chosen.append(file)
+    chosen.sort(key=lambda file: file.candidate.sheet)
     return chosen or [file for file in files if not file.candidate.part][:1]
+
+
+def _only_age(file: IndexFile) -> int | None:
+    """Return the age of a survey whose only column is headed by a bare number."""
+    if len(file.names) != 1 or not _is_bare_age(file.names[0]) or _could_number_its_indices(file.candidate):
+        return None
+    age = parse_age(file.names[0])
+    return age.age if age else None
 
 
 def _own_names(files: Sequence[IndexFile]) -> list[dict[str, str]]:
@@ -90,9 +115,10 @@ def _own_names(files: Sequence[IndexFile]) -> list[dict[str, str]]:
     found = []
     for file in files:
         names = {name: name for name in file.names}
-        if len(files) > 1 and len(names) == 1 and file.candidate.grid:
+        if len(names) == 1 and file.candidate.grid:
             (label,) = names
-            if counts[label] > 1 or heading(label) in _GENERIC:
+            is_shared = len(files) > 1 and (counts[label] > 1 or heading(label) in _GENERIC)
+            if is_shared or _only_age(file) is not None:
                 names = {name_from_file(file.candidate.grid): label}
         found.append(names)
     return found
@@ -115,13 +141,17 @@ def _add_target(entry: Section, target: Target, comment: str, sure: bool) -> Non
             entry.add(key, age)
 
 
-def _add_what_is_measured(entry: Section, table: Table, label: str, youngest: int | None) -> None:
+def _add_what_is_measured(entry: Section, file: IndexFile, label: str, youngest: int | None) -> None:
+    table = file.table
+    assert table
     ages = [age for name, age, _ in table.by_age.values() if name == label]
     stated = table.descriptions.get((label, "target"), "")
     if len(ages) > 1:
         entry.add("tracks", "numbers", message("init_survey_by_age", first=min(ages), last=max(ages)))
     elif ages:
         entry.add("tracks", "numbers", message("init_index_of_one_age", age=ages[0]), "check")
+    elif (age := _only_age(file)) is not None:
+        _add_target(entry, Target("numbers", age, age), message("init_index_of_one_age", age=age), sure=False)
     elif target := target_in(stated, youngest, symbols=True):
         _add_target(entry, target, message("init_table_says", cell=as_typed(stated)), sure=True)
     elif target := target_in(entry.label or label, youngest, symbols=False):
@@ -170,9 +200,12 @@ def add_indices(
     """
     data = draft.table("data")
     files = _index_files(candidates)
-    for file in filter(_needs_effort, files):
-        draft.notes.append(message("init_survey_needs_effort", reference=file.candidate.reference))
-    files = [file for file in files if not _needs_effort(file)]
+    for file in files:
+        if others := _columns_beside_ages(file):
+            draft.notes.append(
+                message("init_survey_has_other_columns", reference=file.candidate.reference, columns=others)
+            )
+    files = [file for file in files if not _columns_beside_ages(file)]
     if not files:
         data.suggest("indices", "index.csv", message("init_no_index"), "check")
         return []
@@ -207,7 +240,7 @@ def add_indices(
                 entry.add("name", name, message("init_one_index"), "check")
                 return [file.candidate for file in files]
             entry.add("name", name, _explanation(file, label))
-            _add_what_is_measured(entry, file.table, label, youngest)
+            _add_what_is_measured(entry, file, label, youngest)
             _add_exponent(entry, file.table, label)
             _add_omitted_years(entry, file.table, label)
     return [file.candidate for file in files]

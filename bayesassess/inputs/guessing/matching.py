@@ -55,27 +55,40 @@ def _options(candidates: Sequence[Candidate], key: str) -> list[Candidate]:
     return [candidate for candidate in candidates if candidate.key == key and _could_be(candidate, key)]
 
 
-def _best(options: Sequence[Candidate], catch_years: set[int]) -> Match | None:
+class _Merit(NamedTuple):
+    """What speaks for a table, the weightiest first."""
+
+    has_years_of_catch: bool
+    is_of_the_past: bool
+    has_exact_name: bool
+    is_named_as_catch: bool  # as `cod_waa` is beside `cod_caa`
+    is_readable: bool
+    is_by_year: bool
+
+
+def _merit(candidate: Candidate, catch: Candidate | None) -> _Merit:
+    years = _years(candidate)
+    catch_years = _years(catch) if catch else set()
+    return _Merit(
+        has_years_of_catch=not years or not catch_years or bool(years & {ALL_YEARS, *catch_years}),
+        is_of_the_past=not candidate.is_of_projection,
+        has_exact_name=not candidate.part,
+        is_named_as_catch=catch is not None and candidate.part == catch.part,
+        is_readable=bool(years),
+        is_by_year=ALL_YEARS not in years,
+    )
+
+
+def _best(options: Sequence[Candidate], catch: Candidate | None = None) -> Match | None:
     """Return the likeliest table. It is doubtful if its name has other words, or if another is as likely."""
-
-    def merit(candidate: Candidate) -> tuple[bool, ...]:
-        years = _years(candidate)
-        fits_catch = not years or ALL_YEARS in years or bool(years & catch_years) or not catch_years
-        return (
-            fits_catch,
-            not candidate.is_of_projection,
-            not candidate.part,
-            bool(years),
-            ALL_YEARS not in years,
+    merits = {option: _merit(option, catch) for option in options}
+    best = max(merits, key=merits.__getitem__, default=None)
+    if best is None or not merits[best].has_years_of_catch:
+        return None
+    if rivals := [other for other in options if other is not best and merits[other] == merits[best]]:
+        return Match(
+            best, message("init_has_rivals", references=[f'"{rival.reference}"' for rival in rivals])
         )
-
-    if not options:
-        return None
-    best = max(options, key=merit)
-    if not merit(best)[0]:
-        return None
-    if rivals := [other.reference for other in options if other is not best and merit(other) == merit(best)]:
-        return Match(best, message("init_has_rivals", references=[f'"{rival}"' for rival in rivals]))
     if best.is_of_projection:
         return Match(best, message("init_is_of_projection"))
     return Match(best, message("init_doubtful") if best.part or not best.by_age else "")
@@ -86,7 +99,7 @@ def best_match(
 ) -> Match | None:
     """Return the table for one key of the whole stock. `whose` are the parts of the catch, whose tables are not."""
     options = [candidate for candidate in _options(candidates, key) if candidate.part not in whose]
-    return _best(options, _years(catch) if catch else set())
+    return _best(options, catch)
 
 
 def part_match(candidates: Sequence[Candidate], part: str) -> Match | None:
@@ -119,22 +132,28 @@ def _add_up(parts: Sequence[Candidate], total: Candidate) -> bool:
     return bool(((of_parts - whole).abs() <= _SUMS_AGREE * whole).mean() > 0.5)
 
 
-def _parts_of_catch(options: Sequence[Candidate], total: Candidate | None) -> list[Candidate]:
-    """Return the tables that together are the catch, or none. Versions of one table must never be added up."""
-    parts = [option for option in options if option.part and not is_version(option.part)]
+def _sum_of_the_others(options: Sequence[Candidate]) -> Candidate | None:
+    """Return a table that is the sum of two or more of the others, whatever its name."""
+    for option in options:
+        others = [other for other in options if other is not option]
+        if len(others) > 1 and _add_up(others, option):
+            return option
+    return None
+
+
+def _parts_of_catch(parts: Sequence[Candidate], total: Candidate | None) -> list[Candidate]:
+    """Return the tables that together are the catch, or none. Copies of one table must never be added up."""
     if len({part.part for part in parts}) < len(parts):
         return []
     by_fate = [part for part in parts if part.part in (LANDINGS, DISCARDS)]
-    by_fleet = [part for part in parts if part not in by_fate]
-    landed_by_fleet = [part for part in parts if part.part != LANDINGS]
-    for group in (by_fate if len(by_fate) == 2 else [], landed_by_fleet, by_fleet, parts):
+    fleets = [part for part in parts if part not in by_fate]
+    fleets_and_discards = [part for part in parts if part.part != LANDINGS]
+    for group in (by_fate, fleets_and_discards, fleets, list(parts)):
         if len(group) < 2:
             continue
-        if (
-            _add_up(group, total)
-            if total
-            else not any(_are_copies(*pair) for pair in itertools.combinations(group, 2))
-        ):
+        if total and _add_up(group, total):
+            return group
+        if not total and not any(_are_copies(*pair) for pair in itertools.combinations(group, 2)):
             return group
     return []
 
@@ -143,9 +162,17 @@ def catch_and_fleets(candidates: Sequence[Candidate]) -> tuple[Match | None, lis
     """Return the table of the whole catch at age, and its fleets. Either may be absent."""
     options = _options(candidates, "catch_at_age")
     options = [option for option in options if not option.is_of_projection] or options
-    total = _best([option for option in options if not option.part], set())
+    total = _best([option for option in options if not option.part])
+    # What has a maturity or an M of its own is a stock, and no fleet.
+    stocks = {
+        candidate.part for candidate in candidates if candidate.key in ("maturity", "natural_mortality")
+    }
+    named = [option for option in options if option.part not in {"", *stocks} and not is_version(option.part)]
+    if not total and (whole := _sum_of_the_others(named)):
+        total = Match(whole, message("init_is_sum_of_fleets"))
+        named.remove(whole)
 
-    if parts := _parts_of_catch(options, total.candidate if total else None):
+    if parts := _parts_of_catch(named, total.candidate if total else None):
         by_fate = {part.part for part in parts} == {LANDINGS, DISCARDS}
         doubt = "" if total or by_fate else message("init_fleets_are_added")
         parts.sort(key=lambda part: part.part.endswith(DISCARDS))
@@ -158,4 +185,4 @@ def catch_and_fleets(candidates: Sequence[Candidate]) -> tuple[Match | None, lis
             FleetMatch(part, catches.get(part), part_match(candidates, part)) for part in (LANDINGS, DISCARDS)
         ]
     landed = [option for option in options if not option.part.endswith(DISCARDS)]
-    return total or _best(landed, set()), []
+    return total or _best(landed), []
