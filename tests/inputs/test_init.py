@@ -165,12 +165,12 @@ def test_a_survey_that_is_not_yet_divided_by_its_effort_is_left_out(tmp_path):
 def test_a_survey_of_one_age_and_a_copy_of_a_survey(tmp_path):
     surveys = {
         "survey_young": CATCH[[2]],
-        "survey_a": simulated(2, 9),
-        "survey_a_full": simulated(2, 9).iloc[1:],
+        "survey_spring": simulated(2, 9),
+        "survey_spring_full": simulated(2, 9).iloc[1:],
     }
     drafted(tmp_path, caa=CATCH, **BIOLOGY, **surveys)
     found = [(index.name, index.min_age, index.max_age) for index in ba.load_model(tmp_path).settings.index]
-    assert found == [("a", None, None), ("young", 2, 2)]
+    assert found == [("spring", None, None), ("young", 2, 2)]
 
 
 def test_files_that_start_with_the_stocks_name(tmp_path):
