@@ -4,16 +4,16 @@ import numpy as np
 
 import bayesassess as ba
 
-from .figure import Figure, at_age, beside, by_group, drawn, estimates, published, shown
+from .figure import Figure, at_age, beside, by_group, published, shown
 
 TRENDS = {"decreasing": -1, "flat": 0, "increasing": 1}
 
 
 def tables_at_age(stock, advice, *columns):
-    """Each column is its name in at_age.csv, a label, a tolerance and a unit."""
-    for column, label, tolerance, unit in columns:
+    """Each column is its name in at_age.csv, a label, its printed step and a unit."""
+    for column, label, step, unit in columns:
         theirs = at_age(stock, column)
-        yield Figure(label, theirs, by_group(advice, column).reindex_like(theirs), tolerance, unit)
+        yield Figure(label, theirs, by_group(advice, column).reindex_like(theirs), step, unit)
 
 
 def growth(stock, advice):
@@ -22,7 +22,9 @@ def growth(stock, advice):
     top, rate, start = (
         curves.filter(regex=f"^{name}_").loc[lengths.columns].to_numpy().T for name in ("l_inf", "k", "t0")
     )
-    return Figure("Length at age, mm", top * -np.expm1(-rate * (time[:, None] - start)), lengths, 0.5)
+    return Figure(
+        "Length at age, mm", top * -np.expm1(-rate * (time[:, None] - start)), lengths, 1, computed=True
+    )
 
 
 def ssb_trend(advice, word):
@@ -31,12 +33,10 @@ def ssb_trend(advice, word):
     )
 
 
-def first_year(stock, advice, points):
+def first_year(stock, advice, step):
     theirs = published(stock, "projection_first_year")
     ours = beside(theirs, advice)["exploitation_percent"]
-    return Figure(
-        "First year's exploitation at each β", theirs["exploitation_percent"], ours, points, "points"
-    )
+    return Figure("First year's exploitation at each β", theirs["exploitation_percent"], ours, step, "points")
 
 
 def m_changes(advice, *quantities):
@@ -53,26 +53,23 @@ def m_changes(advice, *quantities):
     return found
 
 
-def recruit_lines(advice):
-    lines, draws = drawn(ba.plot.stock_recruit, advice), advice.fit.draws
-    ratio = lines["90% of year classes"][1:, 1] / lines["Curve"][1:, 1]
-    sd = (draws["recruit_sd"] / np.sqrt(1 - draws["recruit_rho"] ** 2)).item()
-    return Figure(
-        "Upper 90% line over the curve, against exp(1.645 sd)", np.exp(1.645 * sd), ratio.mean(), 1e-6
-    )
+def at_msy(stock, advice, trial):
+    """Check the long-run figures against the published MSY, since the reports print no values of them."""
+    msy = published(stock, "reference_points")["msy_tonnes"]
+    rows = advice.tables["equilibrium"].query("quantity == 'catch_at_age_tonnes'")
+    peak = rows.groupby("largest_F")["estimate"].sum().max()
+    yield Figure("Peak of the stacked long-run catch, against MSY", msy, peak, 100, "%")
+    at_beta_1 = trial.advise(advice.fit, harvest_rule={"beta": 1.0, "betas": [1.0]})
+    rule = at_beta_1.tables["rule_as_catch"].set_index("ssb_tonnes")
+    catch = rule.at[advice.thresholds.target, "catch_estimate_tonnes"]
+    yield Figure("The rule's catch at SBmsy and β = 1, against MSY", msy, catch, 100, "%")
 
 
-def at_msy(advice, percent):
-    """Where the long-run figures must agree with the reference points, since the reports print no values."""
-    rows, points = advice.tables["equilibrium"], estimates(advice)
-    peak = rows.query("quantity == 'catch_at_age_tonnes'").groupby("largest_F")["estimate"].sum().max()
-    yield Figure("Peak of the stacked long-run catch, against MSY", points["msy_tonnes"], peak, percent, "%")
-    rule = ba.advise(advice.fit, harvest_rule={"beta": 1.0}).tables["rule_as_catch"].set_index("ssb_tonnes")
-    msy = advice.reference_points.set_index("quantity").at["msy_tonnes", "adopted"]
-    yield Figure(
-        "The rule's catch at SBmsy and β = 1, against MSY",
-        msy,
-        rule.at[advice.thresholds.target, "catch_estimate_tonnes"],
-        percent,
-        "%",
-    )
+def catch_steps(stock, number_step):
+    """Return the width of the range, in thousands, that both the printed numbers and the printed tonnes allow."""
+    numbers = at_age(stock, "catch_thousands")
+    tonnes = at_age(stock, "catch_tonnes")
+    grams = at_age(stock, "weight_g").reindex_like(numbers)
+    lowest = np.fmax(numbers - number_step / 2, 1000 * (tonnes - 0.5) / (grams + 0.5))
+    highest = np.fmin(numbers + number_step / 2, 1000 * (tonnes + 0.5) / (grams - 0.5))
+    return (highest - lowest).where(highest > lowest, number_step).T

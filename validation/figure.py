@@ -11,7 +11,6 @@ import pandas as pd
 import bayesassess as ba
 from bayesassess.draws import make_draws
 from bayesassess.fit import Fit
-from bayesassess.report.digits import number
 
 OUTSIDE = (
     Path(__file__).parents[2] / "shared" / "outside"
@@ -25,34 +24,49 @@ class Item(NamedTuple):
     ours: str
 
 
+class Erratum(NamedTuple):
+    """A published value that the report's own definition contradicts. The tables in published/ keep it as printed."""
+
+    name: str
+    printed: float
+    corrected: float
+    reason: str
+
+
 @dataclass(frozen=True)
 class Figure:
+    """Published values beside ours. `verdict.py` works out how far apart they may lie.
+
+    `step` is the last digit to which the values are printed, in their own units: 100 for tonnes printed as 12.9 kt.
+    A `unit` of "%" makes the gap relative. `computed` marks values that a report only draws, and that come from a
+    separate calculation on the same rounded inputs as ours.
+    """
+
     name: str
     published: object
     reproduced: object
-    tolerance: float
-    unit: str = ""  # "%" makes the gap relative
+    step: object
+    unit: str = ""
+    computed: bool = False
 
-    def _pairs(self):
-        theirs, ours = (
-            np.atleast_1d(np.asarray(values, float)).ravel() for values in (self.published, self.reproduced)
-        )
+    def cells(self):
+        """Return the published values, ours and their steps, for each cell that is printed."""
+        theirs = np.asarray(self.published, float)
+        steps = np.broadcast_to(np.asarray(self.step, float), theirs.shape).ravel()
+        theirs = theirs.ravel()
+        ours = np.asarray(self.reproduced, float).ravel()
         printed = ~np.isnan(theirs)
         assert theirs.shape == ours.shape and printed.any(), self.name
-        theirs, ours = theirs[printed], ours[printed]
-        return theirs, ours, np.abs(100 * (ours / theirs - 1) if self.unit == "%" else ours - theirs)
+        return theirs[printed], ours[printed], steps[printed]
 
-    @property
-    def gap(self):
-        return self._pairs()[2].max()
+    def in_unit(self, differences):
+        """Return differences in each cell as they are reported, which may be as percentages."""
+        theirs, _, _ = self.cells()
+        return 100 * differences / np.abs(theirs) if self.unit == "%" else differences
 
-    def row(self):
-        """A table shows its worst cell."""
-        theirs, ours, gaps = self._pairs()
-        worst, unit = gaps.argmax(), f" {self.unit}".replace(" %", "%").rstrip()
-        name = self.name + f" (worst of {len(gaps)})" * (len(gaps) > 1)
-        gap = number(float(f"{self.gap:.2g}"))
-        return f"| {name} | {number(theirs[worst])} | {number(ours[worst])} | {gap}{unit} | {self.tolerance:g}{unit} |"
+    def gaps(self):
+        theirs, ours, _ = self.cells()
+        return self.in_unit(np.abs(ours - theirs))
 
 
 def drawn(plot, result, *args, **keys):
@@ -96,15 +110,15 @@ def beside(theirs, advice, keys=("scenario", "beta", "year")):
     return theirs[list(keys)].merge(advice.projection, how="left")
 
 
-def projection_figures(label, theirs, advice, points, ssb, catch, unit):
+def projection_figures(label, theirs, advice, tonnes_step, unit):
     ours, chances = beside(theirs, advice), ["prob_above_target_percent", "prob_above_limit_percent"]
-    yield Figure(f"{label}: probabilities", theirs[chances], ours[chances], points, "points")
-    yield Figure(f"{label}: mean SSB", theirs["mean_ssb_tonnes"], ours["mean_ssb_tonnes"], ssb, unit)
+    yield Figure(f"{label}: probabilities", theirs[chances], ours[chances], 1, "points")
+    yield Figure(f"{label}: mean SSB", theirs["mean_ssb_tonnes"], ours["mean_ssb_tonnes"], tonnes_step, unit)
     yield Figure(
         f"{label}: mean catch",
         theirs["mean_catch_tonnes"].replace(0, np.nan),
         ours["mean_catch_tonnes"],
-        catch,
+        tonnes_step,
         unit,
     )
 
@@ -120,23 +134,26 @@ def single_draw(model, numbers, f):
     return Fit(model, "deterministic", draws)
 
 
-def reevaluation(stock, advice, tonnes):
+def reevaluation(stock, advice, step):
     theirs = (
         published(stock, "abc_reevaluation").groupby("year").last()[["abc_limit_tonnes", "abc_target_tonnes"]]
     )
-    return Figure("Re-evaluated ABC", theirs, advice.tables["abc_reevaluation"]["abc_tonnes"], tonnes, "t")
+    return Figure("Re-evaluated ABC", theirs, advice.tables["abc_reevaluation"]["abc_tonnes"], step, "t")
 
 
-def ratios(stock, advice, points, per_kg):
+def ratios(stock, advice, percent_step, per_kg_step):
     theirs = published(stock, "summary")
     yield Figure(
         "Exploitation rate",
         theirs["exploitation_percent"],
         series(advice, "exploitation_percent"),
-        points,
+        percent_step,
         "points",
     )
-    if per_kg:
+    if per_kg_step:
         yield Figure(
-            "Recruits per kg of SSB", theirs["recruits_per_kg_ssb"], series(advice, "recruits_per_kg"), per_kg
+            "Recruits per kg of SSB",
+            theirs["recruits_per_kg_ssb"],
+            series(advice, "recruits_per_kg"),
+            per_kg_step,
         )
