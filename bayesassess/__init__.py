@@ -1,8 +1,11 @@
 """Bayesian fish stock assessment and catch advice, beside a faithful VPA.
 
->>> model = load_model("spanish_mackerel")
->>> advice = advise(sample(model))
->>> compare(advice)
+Examples
+--------
+>>> import bayesassess as ba
+>>> fit = ba.sample(ba.load_model("spanish_mackerel"), progress=False)
+>>> int(ba.advise(fit).abc["year"].item())
+2026
 """
 
 import importlib

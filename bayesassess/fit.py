@@ -60,10 +60,12 @@ class Fit:
 
     @property
     def converged(self) -> bool:
+        """This says whether the fit passed its test of convergence. Give no advice from one that did not."""
         return self.convergence.converged
 
     @property
     def n_draws(self) -> int:
+        """This is the number of draws that advice can use. A point estimate has one."""
         return self.draws.sizes["draw"]
 
     @property

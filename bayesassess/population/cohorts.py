@@ -35,7 +35,7 @@ def accumulate(inflow: Array, z: Array, xp: ModuleType = np) -> Array:
 def numbers_at_age(
     log_recruits: Array, log_initial: Array, z: Array, index: Diagonals, plus_group: bool, xp: ModuleType = np
 ) -> Array:
-    """Numbers by year and age, from each year's recruits and the first year's older ages."""
+    """Return the numbers by year and age, from each year's recruits and the first year's older ages."""
     along = xp.where(index.seen, z.ravel()[index.to_cohorts], 0.0)
     entry = xp.concatenate([log_initial[::-1], log_recruits])
     numbers = xp.exp((entry[:, None] + along - xp.cumsum(along, axis=1)).ravel()[index.to_years])
@@ -45,7 +45,7 @@ def numbers_at_age(
 
 
 def grow_older(numbers: np.ndarray, survival: np.ndarray, plus_group: bool) -> np.ndarray:
-    """Next year's numbers before recruitment."""
+    """Return next year's numbers before recruitment."""
     older = np.empty_like(numbers)
     older[..., 0] = 0
     np.multiply(numbers[..., :-1], survival[..., :-1], out=older[..., 1:])

@@ -17,7 +17,7 @@ CORNER = 0.05
 def recruits(
     curve: Curve, ssb: Array, a: Number, b: Number, corner: Number = 0.0, xp: ModuleType = np
 ) -> Array:
-    """Recruits from `ssb`: a min(S, b), a S / (1 + b S) or a S exp(-b S)."""
+    """Return the recruits from `ssb`: a min(S, b), a S / (1 + b S) or a S exp(-b S)."""
     if curve == "beverton_holt":
         return a * ssb / (1 + b * ssb)
     if curve == "ricker":
@@ -35,7 +35,7 @@ def b_from_breakpoint(curve: Curve, ssb: Array) -> Array:
 
 
 def equilibrium_ssb(curve: Curve, a: float, b: float, ssb_per_recruit: float) -> float:
-    """SSB that replaces itself without noise; zero if none does."""
+    """Return the SSB that replaces itself without noise, or zero if none does."""
     growth = a * ssb_per_recruit
     if growth <= 1:
         return 0.0
@@ -45,19 +45,19 @@ def equilibrium_ssb(curve: Curve, a: float, b: float, ssb_per_recruit: float) ->
 
 
 def steepness(curve: Curve, a: float, b: float, sb0: float) -> float:
-    """Share of unfished recruitment at 20% of SB0; for the hockey stick, FRA's 1 - b / SB0."""
+    """Return the share of unfished recruitment at 20% of SB0; for the hockey stick, FRA's 1 - b / SB0."""
     if curve == "hockey_stick":
         return 1 - b / sb0
     return float(recruits(curve, 0.2 * sb0, a, b) / recruits(curve, sb0, a, b))
 
 
 def stationary_variance(sd: Array, rho: Number) -> Array:
-    """Variance of an AR(1) process whose innovations have standard deviation `sd`."""
+    """Return the variance of an AR(1) process whose innovations have standard deviation `sd`."""
     return sd**2 / (1 - rho**2)
 
 
 def lognormal_noise(last: np.ndarray, sd: np.ndarray, rho: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-    """An AR(1) from the last deviation. As in frasyr, the bias correction is not fed back into it."""
+    """Return an AR(1) from the last deviation. As in frasyr, the bias correction is not fed back into it."""
     deviations = sd * shocks
     for deviation in deviations:
         deviation += rho * last

@@ -23,8 +23,9 @@ def standard_errors(
 
 
 def chained(shocks: np.ndarray, neighbour: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """Standard normal errors, each with correlation `rho` to a neighbour that comes before it on the last axis."""
-    errors, rho = shocks.copy(), np.broadcast_to(rho, shocks.shape)
+    """Return standard normal errors, each with correlation `rho` to an earlier neighbour on the last axis."""
+    errors = shocks.copy()
+    rho = np.broadcast_to(rho, shocks.shape)
     for i in np.flatnonzero(neighbour != np.arange(len(neighbour))):
         errors[..., i] = (
             rho[..., i] * errors[..., neighbour[i]] + np.sqrt(1 - rho[..., i] ** 2) * shocks[..., i]

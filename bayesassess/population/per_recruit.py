@@ -30,13 +30,13 @@ class Biology:
         return replace(self, plus_group=self.plus_group, equation=self.equation, **arrays)
 
     def spawning_weight(self, f: np.ndarray | float) -> np.ndarray:
-        """SSB per fish alive at the start of the year."""
+        """Return the SSB per fish alive at the start of the year."""
         mature = self.weight * self.maturity
         f = f if self.f_before_spawning.any() else 0.0
         return mature * surviving_share(f, self.m, self.f_before_spawning, self.m_before_spawning)
 
     def yield_weight(self, f: np.ndarray | float) -> np.ndarray:
-        """Landings per fish alive at the start of the year."""
+        """Return the landings per fish alive at the start of the year."""
         return self.catch_weight * caught_share(f, self.m, self.equation)
 
     def survivorship(self, f: np.ndarray | float) -> np.ndarray:
@@ -56,7 +56,7 @@ class Biology:
         return 100 * self.spr(f) / self.spr(0.0)
 
     def multiple_for_spr(self, f: np.ndarray, percent: np.ndarray | float) -> np.ndarray:
-        """The multiple of `f` that leaves `percent` of the unfished SSB per recruit."""
+        """Return the multiple of `f` that leaves `percent` of the unfished SSB per recruit."""
         goal = self.spr(0.0) * percent / 100
         low = np.full(np.broadcast_shapes(f.shape[:-1], np.shape(goal)), LOG_MULTIPLES[0])
         return np.exp(
@@ -69,7 +69,7 @@ class Biology:
         )
 
     def generation_time(self, ages: np.ndarray) -> float:
-        """Mean age of spawners under M alone. As in frasyr, a plus group adds 19 mature ages."""
+        """Return the mean age of spawners under M alone. As in frasyr, a plus group adds 19 mature ages."""
         extra = 19 if self.plus_group else 0
         m = np.pad(self.m.reshape(-1, len(ages)).mean(axis=0), (0, extra), mode="edge")
         maturity = self.maturity.reshape(-1, len(ages)).mean(axis=0)
@@ -78,7 +78,7 @@ class Biology:
 
 
 def yield_multiples(ypr: solve.Function, largest_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Multiples of F at Fmax and F0.1. Fmax is NaN where the yield rises without a peak."""
+    """Return the multiples of F at Fmax and F0.1. Fmax is NaN where the yield rises without a peak."""
     grid = np.geomspace(0.01, 10, 25)[:, None] / largest_f
     f_max = solve.minimum(lambda x: -ypr(x), grid)
     step = 1e-6 / largest_f

@@ -20,7 +20,7 @@ def _on_whole_batch(function: Function, start: np.ndarray) -> tuple[Callable, tu
 
 
 def root(function: Function, low: np.ndarray, high: np.ndarray, tolerance: float = 1e-9) -> np.ndarray:
-    """Where each element of `function` crosses zero; the nearer end where it does not."""
+    """Return where each element of `function` crosses zero, or the nearer end where it does not."""
     from scipy.optimize.elementwise import find_root
 
     low, high = np.broadcast_arrays(low, high)
@@ -31,7 +31,7 @@ def root(function: Function, low: np.ndarray, high: np.ndarray, tolerance: float
 
 
 def minimum(function: Function, grid: np.ndarray, tolerance: float = 1e-7) -> np.ndarray:
-    """Where each element of `function` is least. `grid` (point, problem) must bracket it; else its end."""
+    """Return where each element of `function` is least, within the span of `grid` (point, problem)."""
     from scipy.optimize.elementwise import find_minimum
 
     values = np.nan_to_num([function(x) for x in grid], nan=np.inf)
@@ -46,12 +46,14 @@ def minimum(function: Function, grid: np.ndarray, tolerance: float = 1e-7) -> np
 def least_squares(
     residuals: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np.ndarray, lowest: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Levenberg and Marquardt's search on many problems at once: the answers, and which of them settled.
+    """Run Levenberg and Marquardt's search on many problems at once. Return the answers, and which settled.
 
     `residuals(x, which)` takes parameters by trial and problem, for the problems `which`. Its first trial is the
     present point.
     """
-    x, moving, damping = start.copy(), np.arange(len(start)), np.full(len(start), 1e-3)
+    x = start.copy()
+    moving = np.arange(len(start))
+    damping = np.full(len(start), 1e-3)
     unit = np.eye(x.shape[1])
     for _ in range(MOST_STEPS):
         here, *near = residuals(x[moving] + 1e-6 * np.vstack([0 * unit[0], unit])[:, None], moving)
@@ -80,7 +82,7 @@ class Trials:
         self.results: list[Sequence[np.ndarray]] = []
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        """By result and problem."""
+        """Return the values by result and problem."""
         if not self.points or not (np.array(self.points) == x).any(axis=0).all():
             self.points.append(x.copy())
             self.results.append(self.function(x))
@@ -90,7 +92,8 @@ class Trials:
     def falling_through(
         self, result: int, level: np.ndarray, low: np.ndarray, high: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The nearest trials on either side of where a result first falls below `level`, from `low` to `high`."""
-        points, below = np.array(self.points), np.array(self.results)[:, result] < level
+        """Return the trials on either side of where a result first falls below `level`, from `low` to `high`."""
+        points = np.array(self.points)
+        below = np.array(self.results)[:, result] < level
         high = np.where(below & (points > low), points, high).min(axis=0)
         return np.where(~below & (points > low) & (points < high), points, low).max(axis=0), high

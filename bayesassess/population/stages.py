@@ -38,11 +38,11 @@ class StageCycle:
     terminal_mortality: float
 
     def biomass(self, numbers: np.ndarray) -> np.ndarray:
-        """Tonnes in each category when its season opens."""
+        """Return the tonnes in each category when its season opens."""
         return numbers @ self.season_weight
 
     def ssb(self, biomass: np.ndarray, f: np.ndarray) -> np.ndarray:
-        """Spawners left after the season."""
+        """Return the spawners left after the season."""
         return (biomass * np.exp(-f)) @ self.spawns
 
 
@@ -59,7 +59,7 @@ def moulted(step: Step, survivors: Array, terminal_share: Array) -> dict[int, Ar
 def next_survey(
     cycle: StageCycle, numbers: np.ndarray, f: np.ndarray, rate: np.ndarray, terminal_share: np.ndarray
 ) -> np.ndarray:
-    """Numbers a year later, before recruitment. `f` is by stage, the rates by step."""
+    """Return the numbers a year later, before recruitment. `f` is by stage, the rates by step."""
     escaped = numbers * np.exp(-f)
     following = np.zeros_like(escaped)
     stay = terminal_stages(cycle.steps)
@@ -82,7 +82,7 @@ def all_surveys(
     terminal_mortality: Number,
     xp: ModuleType = np,
 ) -> Array:
-    """`next_survey` for every year at once: each stage is the one before it, a year later."""
+    """Work out `next_survey` for every year at once: each stage is the one before it, a year later."""
     columns = dict(recruits)
     later = sorted(stage for step in steps for stage in step[1:] if stage is not None)
     for i, step in enumerate(steps):

@@ -49,14 +49,14 @@ class Engine(ABC):
 
     @abstractmethod
     def run(self, **options: Any) -> Chains:
-        """Fresh chains, with the options of `run_nutpie`."""
+        """Return fresh chains, with the options of `run_nutpie`."""
 
     @abstractmethod
     def _values(self, group: str, points: np.ndarray) -> list[np.ndarray]: ...
 
     @property
     def learns(self) -> bool:
-        """Whether `learn_from` does anything."""
+        """This says whether `learn_from` does anything."""
         return False
 
     def learn_from(self, chains: Chains) -> None:
@@ -64,7 +64,7 @@ class Engine(ABC):
         return
 
     def evaluate(self, group: str, position: np.ndarray) -> dict[str, np.ndarray]:
-        """One group of `outputs`, by chain and draw."""
+        """Return one group of `outputs`, by chain and draw."""
         if not self.outputs[group]:
             return {}
         values = self._values(group, position.reshape(-1, position.shape[-1]))

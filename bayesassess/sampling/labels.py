@@ -16,12 +16,14 @@ def labelled(
     pooled: bool = False,
 ) -> xr.Dataset:
     """With `pooled`, an observed variable is labelled by the groups that its points were summed in."""
-    variables, coords = {}, dict(model.coords)
+    variables = {}
+    coords = dict(model.coords)
     for name, array in values.items():
         own = dims_of(model, name)
         if pooled and hasattr(model[name].tag, "pooled"):
             dim, labels = model[name].tag.pooled
-            own, coords[dim] = (dim,), tuple(np.unique(labels))
+            own = (dim,)
+            coords[dim] = tuple(np.unique(labels))
         own += ("",) * array.ndim
         variables[name] = (
             (*lead, *(own[i] or f"{name}_dim_{i}" for i in range(array.ndim - len(lead)))),

@@ -34,16 +34,18 @@ class Metric(NamedTuple):
 
 
 def curvature_metric(gradients: Callable[[np.ndarray], np.ndarray], draws: np.ndarray) -> Metric | None:
-    """From some draws by row. None if they do not give a usable curvature.
+    """Return the metric of some draws by row, or None if they do not give a usable curvature.
 
     The directions are eigenvectors of the Hessian at the draws' mean. Its eigenvalues can be negative there, so each
     direction's curvature is taken from the variance of the gradient along it, which is the Hessian's expectation.
     """
     from scipy.linalg import eigh
 
-    size, centre = draws.shape[1], draws.mean(axis=0)
+    size = draws.shape[1]
+    centre = draws.mean(axis=0)
     near = gradients(centre + _STEP * np.eye(size + 1, size, -1))
-    hessian, slopes = (near[0] - near[1:]) / _STEP, gradients(draws[:: max(len(draws) // 400, 1)])
+    hessian = (near[0] - near[1:]) / _STEP
+    slopes = gradients(draws[:: max(len(draws) // 400, 1)])
     spread = slopes.var(axis=0)
     if not (np.isfinite(hessian).all() and np.isfinite(spread).all() and spread.all()):
         return None

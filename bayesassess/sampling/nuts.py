@@ -11,7 +11,7 @@ def run_nutpie(
     names: tuple[str, ...],
     **options: object,
 ) -> dict[str, np.ndarray]:
-    """The variables and statistics in `names`, by chain and draw after tuning."""
+    """Return the variables and statistics in `names`, by chain and draw after tuning."""
     sampler = nutpie.sample(compiled, blocking=False, return_raw_trace=True, **options)
     try:
         # nutpie's blocking call swallows Ctrl-C and returns part of a posterior.

@@ -20,7 +20,7 @@ def _tagged(variables: list[TensorVariable], tag: str) -> Outputs:
 
 
 def outputs_of(model: pm.Model) -> dict[str, Outputs]:
-    """By group, as functions of the unconstrained values. `arguments` are those of the observed distributions.
+    """Return the outputs by group, from the unconstrained values. `arguments` are the observed distributions'.
 
     `log_prior` has every term that is neither data nor a latent state's, a user's own among them. Deriving PyMC's
     terms is slow, so it is done once, and the whole `density` is put together from them here.

@@ -10,7 +10,7 @@ from .labels import dims_of
 
 
 def starts_of(model: pm.Model) -> dict[TensorVariable, np.ndarray]:
-    """Unconstrained values: each variable's `tag.start` or, for one that a user added, PyMC's own choice."""
+    """Return the unconstrained values: each variable's `tag.start` or, for one that a user added, PyMC's own choice."""
     own = functools.cache(model.initial_point)  # slow, since it compiles
     starts = {}
     for variable in model.free_RVs:

@@ -16,7 +16,8 @@ PARAMETERS: dict[Family, tuple[str, ...]] = {
     "beta": ("alpha", "beta"),
     "uniform": ("lower", "upper"),
 }
-REAL, POSITIVE = (-math.inf, math.inf), (0.0, math.inf)
+REAL = (-math.inf, math.inf)
+POSITIVE = (0.0, math.inf)
 
 
 class Prior(BaseModel):
@@ -75,7 +76,7 @@ class Prior(BaseModel):
 
     @property
     def unconstrained_centre(self) -> float:
-        """A typical value on the scale that the sampler moves on."""
+        """This is a typical value on the scale that the sampler moves on."""
         first, last = self.values[0], self.values[-1]
         match self.distribution:
             case "normal":

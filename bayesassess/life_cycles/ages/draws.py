@@ -12,14 +12,18 @@ from ...population.cohorts import total
 
 class AgeDraws(LifeCycle):
     def totals(self, model: Model, draws: xr.Dataset) -> Totals:
-        numbers, f = draws["numbers"].values, draws["F"].values
-        biology, exists = biology_of(model, draws), model.age_stock.exists
+        numbers = draws["numbers"].values
+        f = draws["F"].values
+        biology = biology_of(model, draws)
+        exists = model.age_stock.exists
         weights = (biology.spawning_weight(f), biology.weight, biology.yield_weight(f))
         ssb, biomass, catch = (total(numbers, weight) for weight in weights)
         return Totals(ssb, biomass, numbers[..., 0], catch, (f * exists).sum(axis=-1) / exists.sum(axis=-1))
 
     def by_group(self, model: Model, draws: xr.Dataset) -> dict[str, xr.DataArray]:
-        numbers, f, biology = draws["numbers"].values, draws["F"].values, biology_of(model, draws)
+        numbers = draws["numbers"].values
+        f = draws["F"].values
+        biology = biology_of(model, draws)
         caught = numbers * caught_share(f, biology.m, biology.equation)
         found = {
             "catch_thousands": caught,
@@ -35,8 +39,9 @@ class AgeDraws(LifeCycle):
         }
 
     def groups(self, model: Model, values: xr.DataArray) -> tuple[list[str], np.ndarray]:
-        """An age that is the plus group in only some years reads as "4 / 4+"."""
-        stock, labels = model.age_stock, []
+        """Return each age's name and years. One that is the plus group in only some years reads as "4 / 4+"."""
+        stock = model.age_stock
+        labels = []
         for i, age in enumerate(stock.ages):
             pooled = (stock.oldest == i)[stock.exists[:, i]] & stock.plus_group
             labels.append(f"{age}+" if pooled.all() else f"{age} / {age}+" if pooled.any() else str(age))

@@ -37,15 +37,17 @@ def cycle_of(model: Model, draws: xr.Dataset) -> StageCycle:
 
 
 def _landed(model: Model, cycle: StageCycle, biomass: np.ndarray, f: np.ndarray) -> np.ndarray:
-    """By category. A catch that is not yet reported is a forecast, and so has the forecasts' factor."""
+    """Return the tonnes by category. A catch not yet reported is a forecast, and has the forecasts' factor."""
     return biomass * -np.expm1(-f) * np.where(np.isnan(model.stock.catch), cycle.catch_factor, 1)
 
 
 class MoultingDraws(LifeCycle):
     def totals(self, model: Model, draws: xr.Dataset) -> Totals:
-        cycle, f = cycle_of(model, draws), draws["F"].values
+        cycle = cycle_of(model, draws)
+        f = draws["F"].values
         by_category = cycle.biomass(draws["numbers"].values)
-        biomass, catch = by_category.sum(axis=-1), _landed(model, cycle, by_category, f).sum(axis=-1)
+        biomass = by_category.sum(axis=-1)
+        catch = _landed(model, cycle, by_category, f).sum(axis=-1)
         entering = stage_cycle(model.settings, stages_of(model.settings).recruit_instar)
         recruits = (
             draws["numbers"].sel(stage=[entering.stages[i] for i in entering.recruits]).values.sum(axis=-1)
@@ -53,11 +55,9 @@ class MoultingDraws(LifeCycle):
         return Totals(cycle.ssb(by_category, f), biomass, recruits, catch, pulse_f(catch, biomass))
 
     def by_group(self, model: Model, draws: xr.Dataset) -> dict[str, xr.DataArray]:
-        cycle, categories, numbers = (
-            cycle_of(model, draws),
-            stages_of(model.settings).category,
-            draws["numbers"],
-        )
+        cycle = cycle_of(model, draws)
+        categories = stages_of(model.settings).category
+        numbers = draws["numbers"]
         biomass = draws["F"].copy(data=cycle.biomass(numbers.values))
         catch = biomass.copy(data=_landed(model, cycle, biomass.values, draws["F"].values))
         sexes = xr.DataArray([category.sex for category in categories], dims="category", name="sex")
@@ -69,7 +69,9 @@ class MoultingDraws(LifeCycle):
             )
 
         to_season = surviving_to_season(model.settings, cycle)
-        fished, biomass, catch = np.array(cycle.fished_as) != UNFISHED, with_sexes(biomass), with_sexes(catch)
+        fished = np.array(cycle.fished_as) != UNFISHED
+        biomass = with_sexes(biomass)
+        catch = with_sexes(catch)
         return {
             "biomass_tonnes": biomass,
             "catch_tonnes": catch,

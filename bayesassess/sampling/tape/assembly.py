@@ -19,7 +19,7 @@ class Tape:
     outputs: list[np.ndarray]
 
     def evaluate(self, points: np.ndarray) -> list[np.ndarray]:
-        """The outputs at each row of `points`."""
+        """Return the outputs at each row of `points`."""
         wanted = np.concatenate([slots.ravel() for slots in self.outputs]).astype(np.uint64)
         values = np.empty((len(points), len(wanted)))
         machine.entry_points().evaluate(self.words, np.ascontiguousarray(points), wanted, values)
@@ -29,7 +29,7 @@ class Tape:
         ]
 
     def gradients(self, points: np.ndarray) -> np.ndarray:
-        """Of the first output, at each row of `points`."""
+        """Return the gradients of the first output, at each row of `points`."""
         points, found, value = np.ascontiguousarray(points), np.empty(points.shape), np.zeros(1)
         call = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_size_t] * 5)(machine.entry_points().logp.address)
         x, gradient, logp, tape = (array.ctypes.data for array in (points, found, value, self.words))
@@ -38,8 +38,9 @@ class Tape:
         return found
 
     def under(self, metric: Metric) -> Self:
-        """The same function of the metric's coordinates."""
-        more, wider = -len(metric.gains) % 4, -len(metric.centre) % machine.LANES
+        """Return the same function of the metric's coordinates."""
+        more = -len(metric.gains) % 4
+        wider = -len(metric.centre) % machine.LANES
         single = np.pad(metric.directions.astype(np.float32), ((0, more), (0, wider))).ravel()
         floats = [metric.centre, metric.scale, gains := np.pad(metric.gains, (0, more)), single]
         words = np.concatenate(
@@ -53,7 +54,7 @@ def assemble(recorder: Recorder, outputs: Sequence[Value]) -> Tape:
     wanted = [recorder.slots(value) for value in outputs]
 
     def entry(at: np.ndarray | int) -> np.ndarray:
-        """The place in a workspace that starts with every constant."""
+        """Return the place in a workspace that starts with every constant."""
         return np.where(at >= CONSTANT, at - CONSTANT, at + recorder.n_constants)
 
     needed = np.zeros(recorder.n_constants + recorder.size, bool)
@@ -80,7 +81,8 @@ def assemble(recorder: Recorder, outputs: Sequence[Value]) -> Tape:
     def store(*parts: np.ndarray) -> int:
         nonlocal offset
         blocks.extend(part.view(np.int64) for part in parts)
-        start, offset = offset, offset + sum(map(len, parts))
+        start = offset
+        offset = offset + sum(map(len, parts))
         return start
 
     for code, length, result, runs, picks, sizes, weights in kept:

@@ -17,7 +17,8 @@ def verified(folder: Path, module: str, helpers: list[Path]) -> Iterator[None]:
 
     numba does not notice a change in the `helpers` that the module calls, so the seal covers those too.
     """
-    seal, intact = folder / f"{module}.sha256", None
+    seal = folder / f"{module}.sha256"
+    intact = None
 
     def files() -> list[Path]:
         return sorted(folder.glob(f"{module}.*.nb[ic]"))

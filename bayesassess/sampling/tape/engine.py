@@ -53,7 +53,8 @@ class TapeEngine(Engine):
 
     def check(self) -> None:
         """Compare the density and its gradient with PyMC's own, at one point."""
-        model, starts = self.model, starts_of(self.model)
+        model = self.model
+        starts = starts_of(self.model)
         x = self.start + np.random.default_rng(0).uniform(-JITTER, JITTER, len(self.start))
         parts = np.split(x, np.cumsum([v.size for v in starts.values()])[:-1])
         point = {
@@ -73,7 +74,9 @@ class TapeEngine(Engine):
             raise Unsupported("its density differs from PyMC's")
 
     def _compiled(self) -> compile_pymc.CompiledPyMCModel:
-        (logp, store, _), size, metric = machine.entry_points(), len(self.start), self.metric
+        logp, store, _ = machine.entry_points()
+        size = len(self.start)
+        metric = self.metric
         return compile_pymc.CompiledPyMCModel(
             compiled_logp_func=SimpleNamespace(address=logp.address),
             compiled_expand_func=SimpleNamespace(address=store.address),

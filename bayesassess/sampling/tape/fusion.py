@@ -7,14 +7,17 @@ from .recorder import CONSTANT, Recorder, Slots
 
 
 def fused_total(recorder: Recorder, density: Slots) -> Slots:
-    """The same number as `density`, from weights carried back through every linear step before it."""
-    constants, operations = np.concatenate([[], *recorder.constants]), list(recorder.operations)
-    weight, offset = np.zeros(recorder.size), 0.0
+    """Return the same number as `density`, from weights carried back through every linear step before it."""
+    constants = np.concatenate([[], *recorder.constants])
+    operations = list(recorder.operations)
+    weight = np.zeros(recorder.size)
+    offset = 0.0
     terms: list[np.ndarray] = []
 
     def carry(at: np.ndarray, own: np.ndarray) -> None:
         nonlocal offset
-        at, own = at[own != 0], own[own != 0]
+        at = at[own != 0]
+        own = own[own != 0]
         fixed = at >= CONSTANT
         offset += own[fixed] @ constants[at[fixed] - CONSTANT]
         np.add.at(weight, at[~fixed], own[~fixed])
@@ -30,7 +33,8 @@ def fused_total(recorder: Recorder, density: Slots) -> Slots:
     for operation in reversed(operations):
         if not (own := weight[operation.made]).any():
             continue
-        code, runs = operation.code, [first + np.arange(operation.length) for first in operation.runs]
+        code = operation.code
+        runs = [first + np.arange(operation.length) for first in operation.runs]
         fixed = [constants[at - CONSTANT] if at[0] >= CONSTANT else None for at in runs if code in (MUL, DIV)]
         if code in (ADD, SUB):
             carry(runs[0], own)

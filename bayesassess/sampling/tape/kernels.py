@@ -18,10 +18,11 @@ _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 @jit(fastmath={"contract"})
 def exp(x: np.ndarray, out: np.ndarray) -> None:
-    """As 2^k exp(r), to the last digit or two. The C library's takes one value at a time."""
+    """Work out the exponential as 2^k exp(r), to the last digit or two. The C library's takes one value at a time."""
     for i in range(len(x)):
         k = np.floor(x[i] / math.log(2) + 0.5) if abs(x[i]) < 708 else 0.0
-        r, series = x[i] - k * _LN2_HIGH - k * _LN2_LOW, 0.0
+        r = x[i] - k * _LN2_HIGH - k * _LN2_LOW
+        series = 0.0
         for coefficient in _EXP_SERIES:
             series = series * r + coefficient
         value = series * np.int64((np.int64(k) + 1023) << 52).view(np.float64)
@@ -30,12 +31,13 @@ def exp(x: np.ndarray, out: np.ndarray) -> None:
 
 @jit(fastmath={"contract"})
 def log(x: np.ndarray, out: np.ndarray) -> None:
-    """As k ln 2 + 2 atanh((m - 1) / (m + 1)), where x = 2^k m and m is near 1."""
+    """Work out the log as k ln 2 + 2 atanh((m - 1) / (m + 1)), where x = 2^k m and m is near 1."""
     for i in range(len(x)):
         bits = np.float64(x[i]).view(np.int64)
         k = (bits - _ROOT_HALF) >> 52
         m = np.int64(bits - (k << 52)).view(np.float64)
-        s, series = (m - 1) / (m + 1), 0.0
+        s = (m - 1) / (m + 1)
+        series = 0.0
         for coefficient in _ATANH_SERIES:
             series = series * (s * s) + coefficient
         value = k * math.log(2) + s * series if x[i] < math.inf else x[i]

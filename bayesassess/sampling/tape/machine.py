@@ -34,16 +34,21 @@ LANES = 32  # directions are padded to a multiple of this, so that no loop ends 
 
 @jit
 def _room(n: int) -> int:
-    """For two padded copies of the inputs."""
+    """Return the room for two padded copies of the inputs."""
     return 2 * ((int64(n) + LANES - 1) // LANES * LANES)
 
 
 @jit
 def _stretch(tape: np.ndarray, floats: np.ndarray, values: np.ndarray, single: np.ndarray) -> None:
     """Apply the metric's stretches, which are symmetric. `single` is room to work in single precision."""
-    n, at, width = int64(len(values)), int64(tape[METRIC]), len(single) // 2
-    count, given, change = int64(tape[at]), single[:width], single[width:]
-    gains, directions = floats[at + 1 + 2 * n :], floats[at + 1 + 2 * n + count :].view(np.float32)
+    n = int64(len(values))
+    at = int64(tape[METRIC])
+    width = len(single) // 2
+    count = int64(tape[at])
+    given = single[:width]
+    change = single[width:]
+    gains = floats[at + 1 + 2 * n :]
+    directions = floats[at + 1 + 2 * n + count :].view(np.float32)
     for i in range(len(single)):
         single[i] = 0
     for i in range(n):
@@ -59,7 +64,8 @@ def _place(
     tape: np.ndarray, floats: np.ndarray, point: np.ndarray, x: np.ndarray, single: np.ndarray
 ) -> None:
     """Set the inputs `x` from `point`, which is in the metric's coordinates if there is one."""
-    n, at = tape[N_INPUTS], tape[METRIC]
+    n = tape[N_INPUTS]
+    at = tape[METRIC]
     for i in range(n):
         x[i] = point[i]
     if at:
@@ -83,11 +89,16 @@ def _tape_at(address: CPointer) -> np.ndarray:
 
 def _logp(n: int, x: CPointer, gradient: CPointer, logp: CPointer, address: CPointer) -> int:
     tape = _tape_at(address)
-    floats, found = tape.view(np.float64), numba.carray(gradient, int64(n))
-    first, n_slots, at = tape[N_CONSTANTS], tape[N_SLOTS], tape[METRIC]
+    floats = tape.view(np.float64)
+    found = numba.carray(gradient, int64(n))
+    first = tape[N_CONSTANTS]
+    n_slots = tape[N_SLOTS]
+    at = tape[METRIC]
     # Chains call this from several threads, so each call has its own workspace.
     room = np.empty(2 * int64(n_slots) + _room(n) // 2)
-    w, d, single = room[:n_slots], room[n_slots:], room[TWO * n_slots :].view(np.float32)
+    w = room[:n_slots]
+    d = room[n_slots:]
+    single = room[TWO * n_slots :].view(np.float32)
     for i in range(first, n_slots):
         d[i] = 0.0
     _run(tape, floats, numba.carray(x, int64(n)), w, single)
@@ -104,7 +115,8 @@ def _logp(n: int, x: CPointer, gradient: CPointer, logp: CPointer, address: CPoi
 
 
 def _store(n: int, _n_out: int, x: CPointer, out: CPointer, address: CPointer) -> int:
-    tape, size = _tape_at(address), int64(n)
+    tape = _tape_at(address)
+    size = int64(n)
     _place(
         tape,
         tape.view(np.float64),
@@ -116,7 +128,8 @@ def _store(n: int, _n_out: int, x: CPointer, out: CPointer, address: CPointer) -
 
 
 def _evaluate(tape: np.ndarray, points: np.ndarray, wanted: np.ndarray, values: np.ndarray) -> None:
-    w, single = np.empty(int64(tape[N_SLOTS])), np.empty(_room(points.shape[1]), np.float32)
+    w = np.empty(int64(tape[N_SLOTS]))
+    single = np.empty(_room(points.shape[1]), np.float32)
     for row in range(len(points)):
         _run(tape, tape.view(np.float64), points[row], w, single)
         for i in range(len(wanted)):
@@ -130,15 +143,14 @@ class EntryPoints(NamedTuple):
 
 
 VECTOR = CPointer(double)
-LOGP_SIGNATURE, STORE_SIGNATURE = (
-    int64(uint64, VECTOR, VECTOR, VECTOR, voidptr),
-    int64(uint64, uint64, VECTOR, VECTOR, voidptr),
-)
+LOGP_SIGNATURE = int64(uint64, VECTOR, VECTOR, VECTOR, voidptr)
+STORE_SIGNATURE = int64(uint64, uint64, VECTOR, VECTOR, voidptr)
 
 
 @functools.cache
 def entry_points() -> EntryPoints:
-    evaluate, cache = numba.njit(_evaluate, nogil=True), True
+    evaluate = numba.njit(_evaluate, nogil=True)
+    cache = True
     try:
         evaluate.enable_caching()
     except RuntimeError:  # there is nowhere to write

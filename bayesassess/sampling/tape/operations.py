@@ -20,7 +20,7 @@ ZERO, ONE, TWO = uint64(0), uint64(1), uint64(2)
 
 @jit(inline="always")
 def _operation(tape: np.ndarray, k: int) -> tuple[uint64, ...]:
-    """Its code, its length, and the positions of its result and two operands."""
+    """Return an operation's code, its length, and the positions of its result and two operands."""
     at = uint64(HEADER + 5 * int64(k))
     return tape[at], tape[at + ONE], tape[at + TWO], tape[at + uint64(3)], tape[at + uint64(4)]
 
@@ -52,7 +52,8 @@ def forward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray) -> None:
         elif code == LINEAR:  # a sparse matrix: row ends at `a`, then columns; coefficients at `b`
             j = ZERO
             for i in range(n):
-                total, end = 0.0, tape[a + i]
+                total = 0.0
+                end = tape[a + i]
                 while j < end:
                     total += floats[b + j] * w[tape[a + n + j]]
                     j += ONE
@@ -131,7 +132,8 @@ def backward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray, d: np.ndarray)
         elif code == LINEAR:
             j = ZERO
             for i in range(n):
-                result, end = d[out + i], tape[a + i]
+                result = d[out + i]
+                end = tape[a + i]
                 while j < end:
                     d[tape[a + n + j]] += floats[b + j] * result
                     j += ONE

@@ -68,7 +68,7 @@ class Recorder:
         self.seen: dict[object, int] = {}  # the same work is recorded once
 
     def slots(self, value: Value) -> np.ndarray:
-        """Workspace positions for `value`, storing it if it is a constant."""
+        """Return the workspace positions for `value`, storing it if it is a constant."""
         if isinstance(value, Slots):
             return value.at
         flat = np.asarray(value, float).ravel()
@@ -82,12 +82,13 @@ class Recorder:
         operation = Operation(code, math.prod(shape), self.size, runs, **blocks)
         key = (code, operation.length, runs, *(block.tobytes() for block in blocks.values()))
         if key not in self.seen:
-            self.seen[key], self.size = self.size, operation.made.stop
+            self.seen[key] = self.size
+            self.size = operation.made.stop
             self.operations.append(operation)
         return Slots(self.seen[key] + np.arange(operation.length).reshape(shape))
 
     def _run(self, value: Value, shape: tuple[int, ...]) -> int:
-        """The start of consecutive slots that hold `value`, broadcast to `shape`."""
+        """Return the start of consecutive slots that hold `value`, broadcast to `shape`."""
         if not isinstance(value, Slots):
             return int(self.slots(np.broadcast_to(value, shape)).flat[0])
         at = np.broadcast_to(value.at, shape).ravel()
@@ -99,7 +100,7 @@ class Recorder:
         return int(made.at[0])
 
     def apply(self, code: int, a: Value, b: Value | None = None) -> Value:
-        """An element-wise operation."""
+        """Record an element-wise operation."""
         b = a if b is None else b
         shape = np.broadcast_shapes(shape_of(a), shape_of(b))
         if 0 in shape or (code == MUL and (_is(a, 0) or _is(b, 0))):
@@ -124,7 +125,8 @@ class Recorder:
         return self.record(code, shape, self._run(a, shape), self._run(b, shape))
 
     def dense(self, rows: Slots, matrix: np.ndarray) -> Slots:
-        shape, run = (len(rows.at), matrix.shape[1]), self._run(rows, rows.at.shape)
+        shape = (len(rows.at), matrix.shape[1])
+        run = self._run(rows, rows.at.shape)
         return self.record(
             DENSE, shape, run, sizes=np.array(matrix.shape), weights=matrix.astype(float).ravel()
         )
