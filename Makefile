@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test test-lowest lint notebooks bench calibration validation
+.PHONY: run test test-lowest lint docs notebooks bench calibration validation
 
 run: $(READY)
 	$(BIN)/bayesassess run spanish_mackerel
@@ -26,6 +26,11 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The reference pages are rewritten from the source. Any warning or broken link fails the build.
+docs: $(READY)
+	$(BIN)/python -m docs.tools.reference
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 notebooks: $(READY)
 	$(BIN)/python -m notebooks.execute
