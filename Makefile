@@ -34,6 +34,7 @@ docs: $(READY)
 
 notebooks: $(READY)
 	$(BIN)/python -m notebooks.execute
+	$(BIN)/python -m docs.tools.picture notebooks/results/mackerel
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed

@@ -9,6 +9,7 @@ theme:
   font: false  # web fonts would come from the network
   features: [navigation.sections, navigation.footer, content.code.copy]
 
+extra_css: [site.css]
 hooks: [docs/tools/links.py]
 
 plugins:

@@ -1,5 +1,6 @@
-"""Run every notebook in full, and store its outputs in it. The tests run them with QUICK set, and store nothing."""
+"""Run the named notebooks or else all in full, and store their outputs. The tests set QUICK, and store nothing."""
 
+import sys
 from pathlib import Path
 
 import nbformat
@@ -17,6 +18,6 @@ def execute(path, folder):
 
 
 if __name__ == "__main__":
-    for path in NOTEBOOKS:
+    for path in map(Path, sys.argv[1:]) if sys.argv[1:] else NOTEBOOKS:
         print(path.name, flush=True)
         nbformat.write(execute(path, path.parent), path)

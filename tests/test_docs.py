@@ -17,6 +17,7 @@ from docs.tools import reference
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|sh|toml|text)\n(.*?)^```", re.S | re.M)
+TRANSLATIONS = {"tutorial.ja.md": "tutorial.md"}
 FILE_TYPES = ("csv", "dat", "md", "py", "var")
 OF_THE_PAST = re.compile(r"\b(no longer|used to be|formerly|previously|is now|are now|issue \d+)\b", re.I)
 
@@ -39,7 +40,7 @@ def follow_the_edit(lines, path):
 
 @pytest.mark.sampling
 @pytest.mark.usefixtures("shared_fits", "few_replicates", "blank_figures")
-@each([page for page in PAGES if EXAMPLE.search(text_of(page))])
+@each([page for page in PAGES if EXAMPLE.search(text_of(page)) and page.name not in TRANSLATIONS])
 def test_examples(page, tmp_path, monkeypatch):
     """A page's examples run in order, in a folder with the flounder's tables and the example workbook."""
     shutil.copytree(ROOT / "data" / "pointhead_flounder", tmp_path, dirs_exist_ok=True)
@@ -66,6 +67,12 @@ def test_examples(page, tmp_path, monkeypatch):
     if page.name == "own-stock.md":
         assert "1,973 t in 2023" in printed and "ages 2 and over" in printed
         assert pd.read_csv("my_results/projection.csv")["prob_above_target_percent"].between(0, 100).all()
+
+
+@pytest.mark.parametrize(("japanese", "english"), TRANSLATIONS.items())
+def test_a_translation_has_the_examples_that_are_run_in_english(japanese, english):
+    in_english = re.sub(r' --lang ja|, lang="ja"', "", text_of(DOCS / japanese))
+    assert EXAMPLE.findall(in_english) == EXAMPLE.findall(text_of(DOCS / english))
 
 
 def test_the_reference_is_that_of_the_source():
