@@ -8,7 +8,7 @@ from .errors import MethodError, require
 from .fit import Fit, by_draw
 from .inputs.limits import MAX_DRAWN_VALUES
 from .inputs.model import Model
-from .inputs.processes import has_survival_effect
+from .inputs.processes import estimates_m, has_survival_effect
 from .inputs.variants import variant
 from .messages import message, worded
 from .timing import Stopwatch
@@ -18,8 +18,16 @@ if TYPE_CHECKING:
 
 MOST_BYTES = 80_000_000  # of the sampler's draws, which keeps fit.nc under 100 MB
 CHANGED_GRAPH = message("changed_graph")
-THIN_WITH_SURVIVAL_EFFECT = 2
 QUICK = {"tune": 250, "draws": 250, "max_attempts": 2}
+
+
+def _thin(model: Model) -> int:
+    """Return the moves for each kept draw. The less the data say of mortality, the slower the stock's level mixes."""
+    if model.settings.sampler.thin:
+        return model.settings.sampler.thin
+    if has_survival_effect(model):
+        return 2
+    return 4 if estimates_m(model) else 1
 
 
 def build_pymc(model: Model) -> "pm.Model":
@@ -101,7 +109,6 @@ def sample(
     if pymc_model is not None:
         notes.append(CHANGED_GRAPH)
     plan = model.settings.sampler
-    thin = plan.thin or (THIN_WITH_SURVIVAL_EFFECT if has_survival_effect(model) else 1)
     most_draws = MAX_DRAWN_VALUES // (model.stock.catch.size * plan.chains)
 
     say(message("compiling"))
@@ -113,7 +120,9 @@ def sample(
     with watch("compile"):
         engine = engine_for(pymc_model or life_cycle.build(model), say, changed=pymc_model is not None)
     with watch("sample"):
-        effort = Effort(**plan.model_dump(exclude={"thin"}), standard=DRAFT if quick else FINAL, thin=thin)
+        effort = Effort(
+            **plan.model_dump(exclude={"thin"}), standard=DRAFT if quick else FINAL, thin=_thin(model)
+        )
         try:
             chains, convergence = until_converged(
                 engine, effort, most_draws, seed, say, cores=cores, progress_bar=progress

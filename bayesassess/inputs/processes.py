@@ -66,9 +66,8 @@ def drifting_indices(model: Model) -> dict[str, str]:
     if not model.settings.process.catchability_drift or not model.settings.index:
         return {}
     design = index_design(model)
-    points = design.observations.join(
-        design.series[["name", "age"]].reset_index(drop=True), on="series", rsuffix="_"
-    )
+    points = design.series[["name", "age"]].iloc[design.observations["series"]]
+    points = points.assign(year=design.observations["year"].to_numpy())
     found = {}
     for index in model.settings.index:
         own = points[points["name"] == index.name]

@@ -9,6 +9,8 @@ import numpy as np
 MOST_DIRECTIONS = 48
 # Beyond this, finding them would take longer than it saves.
 MOST_DIMENSIONS = 3000
+# The Hessian is averaged over this many draws. Each costs one gradient for every dimension.
+HESSIANS = 12
 _STEP = 1e-4
 
 
@@ -33,28 +35,37 @@ class Metric(NamedTuple):
         )
 
 
+def _mean_hessian(gradients: Callable[[np.ndarray], np.ndarray], draws: np.ndarray) -> np.ndarray:
+    """Return the Hessian of the negative log density, averaged over some draws.
+
+    At the draws' mean it would mislead: the states are far smoother there than in any draw.
+    """
+    size = draws.shape[1]
+    points = draws[np.linspace(0, len(draws) - 1, HESSIANS).astype(int)]
+    total = np.zeros((size, size))
+    for point in points:
+        near = gradients(point + _STEP * np.eye(size + 1, size, -1))
+        total += near[0] - near[1:]
+    return (total + total.T) / (2 * _STEP * len(points))
+
+
 def curvature_metric(gradients: Callable[[np.ndarray], np.ndarray], draws: np.ndarray) -> Metric | None:
     """Return the metric of some draws by row, or None if they do not give a usable curvature.
 
-    The directions are eigenvectors of the Hessian at the draws' mean. Its eigenvalues can be negative there, so each
-    direction's curvature is taken from the variance of the gradient along it, which is the Hessian's expectation.
+    The directions are eigenvectors of the Hessian. Its small eigenvalues are noisy, so each direction's curvature is
+    taken from the variance of the gradient along it, which is the Hessian's expectation.
     """
     from scipy.linalg import eigh
 
-    size = draws.shape[1]
-    centre = draws.mean(axis=0)
-    near = gradients(centre + _STEP * np.eye(size + 1, size, -1))
-    hessian = (near[0] - near[1:]) / _STEP
+    hessian = _mean_hessian(gradients, draws)
     slopes = gradients(draws[:: max(len(draws) // 400, 1)])
     spread = slopes.var(axis=0)
     if not (np.isfinite(hessian).all() and np.isfinite(spread).all() and spread.all()):
         return None
-    # At the mean of the states, an sd's curvature is far less than it is among them.
+    # A few draws can miss most of an sd's curvature.
     np.fill_diagonal(hessian, np.where(spread > 2 * hessian.diagonal(), spread, hessian.diagonal()))
     scale = hessian.diagonal() ** -0.5
-    values, vectors = eigh(
-        (scale * (hessian + hessian.T) / 2 * scale[:, None]).astype(np.float32), driver="evd"
-    )
+    values, vectors = eigh((scale * hessian * scale[:, None]).astype(np.float32), driver="evd")
     directions = vectors.T[np.argsort(-np.abs(np.log(values.clip(1e-6))))[:MOST_DIRECTIONS]].astype(float)
     curvature = ((slopes * scale) @ directions.T).var(axis=0).clip(1e-6)
-    return Metric(centre, scale, directions, curvature**-0.5 - 1)
+    return Metric(draws.mean(axis=0), scale, directions, curvature**-0.5 - 1)

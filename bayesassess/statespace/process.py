@@ -19,8 +19,8 @@ from .age_priors import AgePriors
 from .priors import Priors
 from .support.corner import corner_within
 from .support.layout import CurveParameters, Fishery, Recruits, Survival
-from .support.survival import less_noise_and_effect
-from .support.variables import Tensor, dimension, log_normal_of, shocks, state, variable
+from .support.survival import less_noise, less_noise_and_effect
+from .support.variables import Tensor, dimension, log_normal_of, multiplier, shocks, state, variable
 from .support.walks import age_walks, persistent_effect, random_walk, year_by_year
 
 # The log sd of recruits that are not behind the curve, as when their parents lived before the first year.
@@ -61,7 +61,7 @@ def fishing_mortality(fishery: Fishery, priors: AgePriors) -> Tensor:
 def natural_mortality(given: np.ndarray, priors: AgePriors) -> Tensor:
     """Return M: as the data give it, or times an estimated multiplier."""
     if priors.m_multiplier:
-        return variable(priors.m_multiplier) * given  # (5)
+        return multiplier(priors.m_multiplier) * given  # (5)
     return pt.as_tensor(given)
 
 
@@ -70,9 +70,11 @@ def total_loss(f: Tensor, m: Tensor, survival: Survival, priors: AgePriors) -> T
     sd = variable(priors.survival_sd) if priors.survival_sd else survival.fixed_sd
     effect_sd = variable(priors.survival_effect_sd) if priors.survival_effect_sd else 0.0
     z = f + m + sd**2 / 2 + effect_sd**2 / 2
-    if priors.survival_effect_sd and survival.fixed_sd:
-        # These are (6) and (7) again, in a form that mixes far better. It needs a known sd.
+    # These two are (6) and (7) in a form that mixes far better when mortality is uncertain. It needs a known sd.
+    if survival.fixed_sd and priors.survival_effect_sd:
         return less_noise_and_effect(z, sd, effect_sd, SURVIVAL_EFFECT_RHO, survival.seen, survival.start)
+    if survival.fixed_sd and priors.m_multiplier:
+        return less_noise(z, sd, survival.seen, survival.start)
     if priors.survival_sd or survival.fixed_sd:
         z -= sd * shocks("survival_shock", ("year", "age"))  # (6)
     if priors.survival_effect_sd:

@@ -70,8 +70,8 @@ class Sampler(Section):
     """Each chain of the first attempt gives this many draws."""
 
     thin: Annotated[int, Field(ge=1, le=20)] | None = None
-    """Each chain makes this many moves for every draw that it keeps. By default it is 1, or 2 with a survival effect,
-    which mixes more slowly."""
+    """Each chain makes this many moves for every draw that it keeps. By default it is 1. Models that mix more slowly
+    have more: 2 with a survival effect, or else 4 where M is estimated."""
 
     target_accept: OpenShare = 0.9
     """The sampler aims at this rate of acceptance. A higher one means smaller steps."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...errors import InputError, at_key, choices, spans
 from ...inputs.limits import MIN_YEARS
+from ...inputs.settings.recruitment import Recruitment
 from ...inputs.settings.stages import Stages
 from ...inputs.settings.whole import Settings
 from ...inputs.stock.base import Stock
@@ -108,9 +109,12 @@ def _unsuited_settings(settings: Settings) -> Iterator[Fault]:
     if settings.abc_rule is None:
         yield "abc_rule", message("moulting_needs_abc_rule"), ""
         return
-    for key in ("index", "recruitment", "vpa", "m_sensitivity"):
+    for key in ("index", "vpa", "m_sensitivity"):
         if getattr(settings, key) != Settings.model_fields[key].default:
             yield key, message("moulting_table_unused"), ""
+    # Stored fits state `ar1 = false`, which asks for nothing.
+    if settings.recruitment not in (Recruitment(), Recruitment(ar1=False)):
+        yield "recruitment", message("moulting_table_unused"), ""
     if settings.process.estimate_m:
         yield "process.estimate_m", message("moulting_m_is_in_rates"), ""
     for key in _PROJECTION_KEYS_BY_AGE:

@@ -61,10 +61,11 @@ class TapeEngine(Engine):
             value.name: part.reshape(v.shape) for (value, v), part in zip(starts.items(), parts, strict=True)
         }
         uncompiled = pytensor.compile.Mode(linker="py", optimizer=None)
+        # `dlogp` would merge sums into one with more terms than PyTensor can add up uncompiled.
+        logp = model.logp()
+        gradient = pm.gradient(logp, model.value_vars)
         with np.errstate(all="ignore"):
-            theirs = model.compile_fn(
-                [model.logp(), model.dlogp()], inputs=model.value_vars, mode=uncompiled
-            )(point)
+            theirs = model.compile_fn([logp, gradient], inputs=model.value_vars, mode=uncompiled)(point)
         ours = self.density.evaluate(x[None])[0][0], self.density.gradients(x[None])[0]
         # Uncompiled, PyTensor's own gradient can overflow where the tape's does not.
         if not all(
@@ -106,7 +107,8 @@ class TapeEngine(Engine):
 
     def learn_from(self, chains: Chains) -> None:
         with threadpool_limits(1):  # else the draws would depend on the number of cores
-            found = curvature_metric(self.density.gradients, chains.position.reshape(-1, len(self.start)))
+            draws = chains.position.reshape(-1, len(self.start))
+            found = curvature_metric(self.density.gradients, draws)
         self.metric = found or self.metric
 
     def _values(self, group: str, points: np.ndarray) -> list[np.ndarray]:

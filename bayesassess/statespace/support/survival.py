@@ -1,4 +1,4 @@
-"""Noise in survival with a persistent yearly effect, in a form that the sampler moves through easily.
+"""Noise in survival, in a form that the sampler moves through easily.
 
 Surveys see how fast cohorts thin out, and not how that loss divides into F, M and noise. So the sampler moves the
 total loss itself, and the noise is what F and M leave unexplained. This changes no part of the posterior.
@@ -60,13 +60,21 @@ def _series(waves: np.ndarray, amplitude: Tensor) -> Tensor:
     return (pt.as_tensor(waves) @ amplitude[:, None])[:, 0]
 
 
+def less_noise(expected: Tensor, sd: float, seen: np.ndarray, start: np.ndarray) -> Tensor:
+    """Return `expected` by year and age, less Normal(0, sd) in each cell.
+
+    `seen` marks the cells whose loss the data inform, and `start` is a rough value of `expected`.
+    """
+    loss = state(pm.Normal("cohort_loss", expected * seen, sd, dims=("year", "age")), start * seen)
+    return loss + expected * (1 - seen)
+
+
 def less_noise_and_effect(
     expected: Tensor, sd: float, effect_sd: Tensor, rho: float, seen: np.ndarray, start: np.ndarray
 ) -> Tensor:
     """Return `expected` by year and age, less Normal(0, sd) in each cell, less a stationary AR(1) by year.
 
-    The AR(1) has the long-run sd `effect_sd`, and is recorded as `survival_effect`. `seen` marks the cells whose loss
-    the data inform, and `start` is a rough value of `expected`.
+    The AR(1) has the long-run sd `effect_sd`, and is recorded as `survival_effect`. The rest is as in `less_noise`.
     """
     n_years, n_ages = start.shape
     waves, unit_sd = persistent_waves(n_years, rho)

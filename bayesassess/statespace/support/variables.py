@@ -6,9 +6,10 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from numpy.typing import ArrayLike
+from pymc.logprob.transforms import Transform
 from pytensor.tensor import TensorVariable
 
-from ...inputs.settings.priors import Prior
+from ...inputs.settings.priors import POSITIVE, Prior
 from ...messages import message
 from ..priors import Parameter
 
@@ -56,6 +57,34 @@ def variable(parameter: Parameter, dims: str | None = None, start: ArrayLike | N
     kind, arguments = distribution(parameter.prior)
     made = kind(parameter.name, *arguments, dims=dims)
     return starting(made, parameter.prior.unconstrained_centre if start is None else start)
+
+
+class _NearlyLinear(Transform):
+    """A positive number as a softplus, which is the number itself from a few times `SOFTNESS` up."""
+
+    name = "nearly_linear"
+    SOFTNESS = np.float64(0.2)
+
+    def forward(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return value + self.SOFTNESS * pt.log1mexp(-value / self.SOFTNESS)
+
+    def backward(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return self.SOFTNESS * pt.softplus(value / self.SOFTNESS)
+
+    def log_jac_det(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return -pt.softplus(-value / self.SOFTNESS)
+
+
+def multiplier(parameter: Parameter) -> Tensor:
+    """Return a parameter near 1 under its prior, which the sampler moves as itself and not as its log.
+
+    Log numbers and log F follow a multiplier of M almost in a straight line. Against its log, that ridge is curved.
+    """
+    if parameter.prior.support != POSITIVE:
+        return variable(parameter)
+    kind, arguments = distribution(parameter.prior)
+    made = kind(parameter.name, *arguments, default_transform=_NearlyLinear())
+    return starting(made, np.exp(parameter.prior.unconstrained_centre))
 
 
 def log_normal_of(parameter: Parameter) -> Tensor:
