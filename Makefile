@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test test-lowest lint docs notebooks bench calibration validation
+.PHONY: run test test-lowest lint docs notebooks bench blind calibration validation
 
 run: $(READY)
 	$(BIN)/bayesassess run spanish_mackerel
@@ -38,6 +38,12 @@ notebooks: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed
+
+# The stocks are not ours to distribute. STOCKS names a folder of them, laid out as docs/validation.md says.
+STOCKS ?= ../shared/outside/blind
+blind: $(READY)
+	$(BIN)/python -m benchmarks.blind --program $(BIN)/bayesassess $(STOCKS)/*/
+	$(BIN)/python -m benchmarks.retrospective $(STOCKS)/*/
 
 calibration: $(READY)
 	$(BIN)/python -m benchmarks.calibration

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import bayesassess as ba
-from bayesassess.diagnostics.refits import executor_for
+from bayesassess.diagnostics.executors import executor_for
 from bayesassess.digests import code_digest
 from bayesassess.draws import history
 from bayesassess.summaries import interval, percent_above
@@ -17,23 +17,31 @@ from benchmarks.calibration_tables import report
 from benchmarks.operating_model import simulate
 from benchmarks.other_stocks import simulate_annual, simulate_moulting
 
-BOOTSTRAP, WELL_SPECIFIED_TIMES = 200, 8
+BOOTSTRAP = 200
+# The kinds that the defaults are judged on have this many times the stocks of the others.
+TIMES = {"well_specified": 20, "wrong_m": 8, "drifting_q": 8}
 FEWER = {
     "projection": {"replicates": 2000, "years": 4},
     "reference_points": {"replicates": 1000},
     "harvest_rule": {"betas": [0.8]},
 }
 SURVEY = {"name": "survey", "tracks": "numbers"}
-# Each kind of stock, with any other setting to try on it: the remedy, or the default of release 1.0.
+NOTHING_MOVES = {
+    "process": dict.fromkeys(
+        ["survival_effect", "catchability_drift", "heavy_tailed_f", "estimate_m"], False
+    ),
+    "recruitment": {"ar1": False},
+}
+# Each kind of stock, with any other setting to try on it: a remedy, or a simpler model than the default.
 KINDS = {
-    "well_specified": None,
+    "well_specified": lambda m: NOTHING_MOVES,
     "multinomial_ageing": None,
     "selectivity_shift": None,
     "hyperstable_cpue": lambda m: {
         "index": [m.settings.index[0].model_copy(update={"exponent": "estimate"}), SURVEY]
     },
     "other_curve": None,
-    "wrong_m": lambda m: {"process": {"estimate_m": True}},
+    "wrong_m": lambda m: {"process": {"estimate_m": False}},
     "drifting_q": lambda m: {"index": [SURVEY]},
     "autocorrelated_indices": None,
     "no_survival_noise": None,
@@ -71,10 +79,13 @@ def _row(fit, values, truth):
     return row
 
 
-def assess(kind, seed, cores=1):
+def assess(kind, seed, cores=1, quick=False):
+    def sample(model):
+        return ba.sample(model, seed, progress=False, cores=cores, quick=quick)
+
     if kind == "moulting":
         stock = simulate_moulting(seed)
-        fit = ba.sample(stock.model, seed, progress=False, cores=cores)
+        fit = sample(stock.model)
         return {
             "posterior": _row(
                 fit,
@@ -84,11 +95,9 @@ def assess(kind, seed, cores=1):
         }
     stock = simulate_annual(seed) if kind == "annual" else simulate(seed, kind)
     model, true = stock.model.update(**FEWER), ba.advise(stock.truth, **FEWER)
-    fits = {"posterior": ba.sample(model, seed, progress=False, cores=cores)}
+    fits = {"posterior": sample(model)}
     if KINDS[kind]:
-        fits["other_setting"] = ba.sample(
-            model.update(**KINDS[kind](model)), seed, progress=False, cores=cores
-        )
+        fits["other_setting"] = sample(model.update(**KINDS[kind](model)))
     with suppress(ba.InputError):  # only a tuned VPA has one
         fits["vpa_bootstrap"] = ba.fit_deterministic(model, bootstrap=BOOTSTRAP, seed=seed)
     rows = {}
@@ -111,8 +120,10 @@ def assess(kind, seed, cores=1):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--stocks", type=int, default=20, help="of each kind, and eight times as many well specified"
+        "--stocks", type=int, default=5, help="of each kind, and more of the three main kinds"
     )
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
+    parser.add_argument("--quick", action="store_true", help="short chains, judged by the draft standard")
     parser.add_argument("--out", type=Path, default=Path("results/calibration"))
     parser.add_argument("--scheduler", help="address of a Dask scheduler")
     parser.add_argument("--workers", type=int)
@@ -120,17 +131,15 @@ def main():
     study = hashlib.sha256(
         b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     ).hexdigest()
-    folder = (
-        options.out / f"{code_digest()[:10]}-{study[:6]}"
-    )  # so that changed code never reports old figures
+    # Changed code never reports old figures.
+    folder = options.out / f"{code_digest()[:10]}-{study[:6]}-{'quick' if options.quick else 'full'}"
     folder.mkdir(parents=True, exist_ok=True)
     paths = {
         (kind, seed): folder / f"{kind}-{seed}.json"
         for turn in range(options.stocks)
         for k, kind in enumerate(KINDS)
-        for seed in (
-            [1000 * k + turn] if k else range(WELL_SPECIFIED_TIMES * turn, WELL_SPECIFIED_TIMES * (turn + 1))
-        )
+        if kind in options.kinds
+        for seed in range(1000 * k + TIMES.get(kind, 1) * turn, 1000 * k + TIMES.get(kind, 1) * (turn + 1))
     }
     if options.scheduler:
         import cloudpickle
@@ -138,7 +147,7 @@ def main():
         cloudpickle.register_pickle_by_value(sys.modules["benchmarks"])  # workers lack this folder
     with executor_for(options.scheduler, options.workers) as executor:
         futures = {
-            executor.submit(assess, *key, None if options.workers == 1 else 1): path
+            executor.submit(assess, *key, None if options.workers == 1 else 1, options.quick): path
             for key, path in paths.items()
             if not path.exists()
         }
