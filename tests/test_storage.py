@@ -6,6 +6,7 @@ from helpers import ROOT
 
 import bayesassess as ba
 from bayesassess.inputs.catch_design import share_f_from_age
+from benchmarks.calibration import NOTHING_MOVES
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format_1"
 
@@ -39,7 +40,8 @@ def test_a_stored_fit_opens_and_gives_the_advice_it_gave(name, version):
 
 def test_a_format_1_model_file_means_what_it_meant():
     model, stored = ba.load_model(FIXTURES / "model.toml"), ba.load_fit(FIXTURES / "age.nc").model
-    assert model.settings == stored.settings and model.stock.to_dataset().equals(stored.stock.to_dataset())
+    assert model.update(process=NOTHING_MOVES["process"]).settings == stored.settings
+    assert model.stock.to_dataset().equals(stored.stock.to_dataset())
 
 
 @pytest.mark.sampling
@@ -61,3 +63,12 @@ def test_newer_and_damaged_files_are_refused(vpa, tmp_path):
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(ba.InputError, match="damaged"):
         ba.load_fit(path)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("name", ["age", "moulting"])
+def test_an_earlier_fit_keeps_the_parameters_that_it_was_fitted_with_when_it_is_updated(name, version):
+    fit = ba.load_fit(FIXTURES.with_name(f"format_{version}") / f"{name}.nc")
+    model = fit.model.update(projection={"years": 6})
+    assert {variable.name for variable in ba.build_pymc(model).free_RVs} <= set(fit.idata["posterior"])
+    assert not model.settings.process.heavy_tailed_f

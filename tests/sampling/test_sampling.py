@@ -38,6 +38,16 @@ def test_the_gate(draws, diverging, problem):
     assert not verdict.converged and problem in str(verdict)
 
 
+def test_a_divergence_between_kept_draws_still_counts():
+    diverging = np.arange(6)[None] == 3
+    kept = Chains(
+        np.arange(6.0).reshape(1, 6, 1), {"diverging": diverging, "n_steps": np.full((1, 6), 7)}
+    ).thinned(2)
+    assert kept.position.ravel().tolist() == [0, 2, 4]
+    assert kept.statistics["diverging"].tolist() == [[False, True, False]]
+    assert kept.statistics["n_steps"].tolist() == [[14, 14, 14]]
+
+
 def attempts(diverges, plan, centres=lambda attempt: 0, depths=lambda attempt: 0):
     """Chains of a standard normal around `centres`, whose log density is lower by `depths`."""
     calls = []
@@ -55,7 +65,9 @@ def attempts(diverges, plan, centres=lambda attempt: 0, depths=lambda attempt: 0
         return {"x": position[..., 0]} if group == "free" else {}
 
     engine = SimpleNamespace(run=run, evaluate=evaluate, learns=False)
-    return calls, until_converged(engine, Effort(**plan.model_dump()), 10_000, 1, lambda _: None)[1]
+    return calls, until_converged(
+        engine, Effort(**plan.model_dump(exclude={"thin"})), 10_000, 1, lambda _: None
+    )[1]
 
 
 def test_divergences_bring_smaller_steps_within_a_bound():

@@ -4,9 +4,9 @@ import ctypes
 
 import numpy as np
 import pymc as pm
-import pytensor
 import pytensor.tensor as pt
 import pytest
+from graphs import by_age, evaluate, somewhere
 from helpers import STOCKS, flounder, frame
 from scipy import stats
 
@@ -15,30 +15,7 @@ from bayesassess.sampling.tape import machine
 from bayesassess.sampling.tape.engine import TapeEngine
 from bayesassess.sampling.tape.translate import Unsupported
 from bayesassess.statespace.support.densities import Correlation, Observed, observe_logs
-
-UNCOMPILED = pytensor.compile.Mode(linker="py", optimizer=None)
-
-
-def somewhere(model, graph=None):
-    graph = graph or ba.build_pymc(model)
-    engine = TapeEngine(graph)
-    x = engine.start + np.random.default_rng(1).normal(0, 0.2, len(engine.start))
-    found = {
-        group: {name: value[0, 0] for name, value in engine.evaluate(group, x[None, None]).items()}
-        for group in ("posterior", "log_likelihood")
-    }
-    parts = np.split(x, np.cumsum([found["posterior"][v.name].size for v in graph.free_RVs])[:-1])
-    point = {
-        graph.rvs_to_values[v].name: part.reshape(found["posterior"][v.name].shape)
-        for v, part in zip(graph.free_RVs, parts, strict=True)
-    }
-    return graph, engine, x, point, found
-
-
-def evaluate(graph, outputs, point):
-    return graph.compile_fn(outputs, inputs=graph.value_vars, mode=UNCOMPILED, on_unused_input="ignore")(
-        point
-    )
+from benchmarks.calibration import NOTHING_MOVES
 
 
 def awkward():
@@ -64,15 +41,51 @@ def awkward():
     return model.update(recruitment={"curve": "ricker", "ar1": True}, process=process, priors=priors)
 
 
-@pytest.mark.parametrize("name", [*STOCKS, "awkward"])
+def with_survey(index=(), **keys):
+    model = by_age()
+    return model.update(index=[model.settings.index[0].model_copy(update=dict(index))], **keys)
+
+
+# Between them, these take every branch of the model's code.
+OPTIONS = {
+    "awkward": awkward,
+    "by age": by_age,
+    "nothing moves": lambda: with_survey({"correlated": False, "exponent": 1.0}, **NOTHING_MOVES),
+    "heavy tails, and survival estimated": lambda: with_survey(
+        {"drift": "fishery", "exponent": "estimate"}, process={"heavy_tails": True, "survival_sd": "estimate"}
+    ),
+    "a walk of recruits, and groups of ages": lambda: with_survey(
+        {"catchability_groups": [1, 3], "sd_groups": [1, 2, 4]},
+        recruitment={"curve": "random_walk"},
+        process={"survival_sd": 0, "oldest_share_f": False, "composition_sd_groups": [1, 3]},
+    ),
+    "regimes, and a corner within the data": lambda: flounder().update(
+        recruitment={"corner": "within_data", "regimes": {2010: "poor"}, "years": [2000, 2021]},
+        process={"survival_effect": True},
+    ),
+    "regimes of one parameter": lambda: flounder().update(
+        recruitment={
+            "curve": "beverton_holt",
+            "regimes": {2010: "poor"},
+            "regime_parameters": ["a"],
+            "lag": 0,
+        },
+    ),
+    "moulting with no year effects": lambda: ba.load_model("snow_crab").update(
+        process={"year_effects": False, "heavy_tailed_f": False}, stages={"net_change_year": None}
+    ),
+}
+
+
+@pytest.mark.parametrize("name", [*STOCKS, *OPTIONS])
 def test_the_tape_gives_pymcs_density_gradient_and_results(name):
-    graph, engine, x, point, found = somewhere(awkward() if name == "awkward" else ba.load_model(name))
+    graph, engine, x, point, found = somewhere(OPTIONS[name]() if name in OPTIONS else ba.load_model(name))
     logp, gradient = np.zeros(1), np.zeros_like(x)
     pointers = (array.ctypes.data_as(ctypes.POINTER(ctypes.c_double)) for array in (x, gradient, logp))
     assert machine.entry_points()[0].ctypes(len(x), *pointers, engine.density.words.ctypes.data) == 0
-    expected = evaluate(
-        graph, [graph.logp(), graph.dlogp(), *graph.replace_rvs_by_values([graph["numbers"]])], point
-    )
+    density = graph.logp()
+    numbers = graph.replace_rvs_by_values([graph["numbers"]])
+    expected = evaluate(graph, [density, pm.gradient(density, graph.value_vars), *numbers], point)
     np.testing.assert_allclose(logp, expected[0], rtol=1e-9)
     np.testing.assert_allclose(gradient, expected[1], rtol=1e-6, atol=1e-6)
     np.testing.assert_allclose(found["posterior"]["numbers"], expected[2], rtol=1e-9)
@@ -94,7 +107,7 @@ def test_a_users_terms_go_on_the_tape_or_are_declined():
 
 @pytest.mark.parametrize("name", ["spanish_mackerel", "pointhead_flounder", "round_herring"])
 def test_the_graph_is_a_plain_loop_over_cohorts(name):
-    model = ba.load_model(name)
+    model = ba.load_model(name).update(process={"estimate_m": False})
     graph, _, _, point, found = somewhere(model)
     stock, given = model.stock, found["posterior"]
     names = ["F", "numbers", "ssb"]
@@ -142,7 +155,8 @@ def test_the_graph_is_a_plain_loop_over_cohorts(name):
 def test_a_power_law_index_by_hand(mackerel):
     found = somewhere(mackerel)[-1]
     given, observed = found["posterior"], frame("spanish_mackerel", "index").loc["troll_longline"]
-    expected = given["catchability"][1] * given["numbers"][-20:, 1:].sum(axis=1) ** given["exponent"][0]
+    catchability = given["catchability"][1] * np.exp(given["catchability_drift"][-20:, 1])
+    expected = catchability * given["numbers"][-20:, 1:].sum(axis=1) ** given["exponent"][0]
     density = stats.norm.logpdf(np.log(observed), np.log(expected), np.hypot(given["index_sd"][1], 0.05))
     graph, _, _, point, _ = somewhere(mackerel)
     np.testing.assert_allclose(
