@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from helpers import ROOT, frame
+from pytensor.graph.traversal import ancestors
+from pytensor.tensor import TensorConstant
 
 import bayesassess as ba
 from bayesassess.advice.advise import ADVICE_KEYS
 from bayesassess.deterministic.ridge import mohns_rho
 from bayesassess.diagnostics.sensitivity import m_cases
-from bayesassess.inputs.settings.changes import entry_name, merge
-from bayesassess.inputs.settings.estimation import Process
+from bayesassess.inputs.settings.changes import entry_name
 from bayesassess.inputs.variants import variant
 from bayesassess.report.page.render import _provenance
 from bayesassess.report.words import Words
-from bayesassess.sampling.tape.engine import TapeEngine
 
 CASES = ROOT / "tests" / "fixtures" / "cases"
 DATA = ROOT / "data"
@@ -62,7 +62,7 @@ def flounder(**changes):
 
 
 def bundled(name, **changes):
-    return lambda: ba.load_model(name, **merge(FEW, changes))
+    return lambda: ba.load_model(name, **FEW | changes)
 
 
 NO_RECORD = {"settings": {}, "input_hashes": {}, "seed": 1, "versions": {}}
@@ -73,6 +73,7 @@ CRAB = {
     "stages": {"cohort_model": None},
     "series": None,
     "abc_rule": {"level_series": None, "scenario": None},
+    "earlier_advice": None,
 }
 MODELS = {
     "age": flounder(),
@@ -85,6 +86,9 @@ MODELS = {
         data={"indices": SURVEY, "catch_at_age": CATCH.mask(CATCH.iloc[0, 3] == CATCH, 0)},
         index=[{"name": "survey", "tracks": "numbers", "exponent": "estimate"}],
         vpa={"objective": "likelihood"},
+    ),
+    "near_one": flounder(
+        data={"indices": SURVEY}, index=[{"name": "survey", "tracks": "numbers", "exponent": "near_one"}]
     ),
     "larvae": flounder(
         index=[{"name": "trawl", "tracks": "numbers", "max_age": 0}], vpa={"terminal_f": "recent_mean"}
@@ -120,7 +124,7 @@ MODELS = {
     "closed": flounder(harvest_rule={"max_decrease": 0.2}, reference_points={"adopted": LOW}),
     "goal": flounder(
         harvest_rule={"beta_step": 0.05},
-        reference_points={"adopted": {"sb_limit_tonnes": 3500, "sb_msy_tonnes": 4000}},
+        reference_points={"adopted": {"sb_limit_tonnes": 6400, "sb_msy_tonnes": 6500}},
     ),
     "earlier": flounder(abc_rule={"scenario": [SCENARIO | {"f": "f_current"}]}),
     "b_limit": flounder(abc_rule={"b_limit_tonnes": 2000}),
@@ -132,7 +136,7 @@ MODELS = {
         series=[{"title": "Effort", "table": str(DATA / "snow_crab" / "effort.csv"), "unit": "hauls"}]
     ),
     "lowestoft": lambda: ba.load_model(CASES / "biomass-survey-loses-timing", **FEW),
-    "annual": bundled("flying_squid", harvest_rule={"limit_goal_year": None}),
+    "annual": bundled("flying_squid", harvest_rule=FEW["harvest_rule"] | {"limit_goal_year": None}),
     "moulting": bundled("snow_crab", **CRAB),
     "cohort_model": bundled("snow_crab", **CRAB | {"stages": {"cohort_model": {"bootstrap": 0}}}),
     "index": lambda: ba.load_model(
@@ -153,7 +157,7 @@ def as_changes(model, key, value):
     for name in key.split(".")[:-1]:
         path.append(name)
         table = getattr(table, name, None)
-        if isinstance(table, tuple):
+        if table and isinstance(table, tuple):
             table = table[0]
             path.append(entry_name(table.model_dump()))
     return functools.reduce(lambda inner, name: {name: inner}, reversed([*path, key.split(".")[-1]]), value)
@@ -194,10 +198,20 @@ def deterministic(model):
 
 
 def posterior(model):
-    """The log density at a fixed point."""
-    engine = TapeEngine(ba.build_pymc(model))
-    point = engine.start + np.random.default_rng(1).normal(0, 0.1, len(engine.start))
-    yield f"{engine.density.evaluate(point[None])[0][0]:.9g}"
+    """Every operation and constant of the Bayesian model's distributions and data."""
+    built = ba.build_pymc(model)
+    observed = [built.rvs_to_values[variable] for variable in built.observed_RVs]
+    yield str(
+        [
+            np.asarray(variable.data).tolist()
+            if isinstance(variable, TensorConstant)
+            else variable.owner and str(variable.owner.op)
+            for variable in ancestors([*built.basic_RVs, *built.potentials, *observed])
+        ]
+    )
+
+
+posterior.method = "bayesian"
 
 
 def managed_by(manager):
@@ -210,6 +224,9 @@ def managed_by(manager):
 
 def bootstrapped(model):
     yield text(ba.advise(ba.fit_deterministic(model, bootstrap=2)).reference_points)
+
+
+bootstrapped.method = "bootstrap"
 
 
 def ridge_bias(model):
@@ -260,12 +277,16 @@ def scenario(**basis):
     return {"abc_rule": {"scenario": [SCENARIO | basis]}}
 
 
+def switch(name):
+    """A part of the Bayesian model, which is turned off and then on, whatever its default."""
+    return Change(True, look=posterior, given={"process": {name: False}})
+
+
 def past_abc(**basis):
     return {"earlier_advice": [{"year": 2020} | basis]}
 
 
 shortcut = managed_by("shortcut")
-GROWTH = str(DATA / "spanish_mackerel" / "growth.csv")
 CRAB_SURVEY = pd.read_csv(DATA / "snow_crab" / "survey_numbers.csv")
 CRAB_CATCH = pd.read_csv(DATA / "snow_crab" / "catch_by_category.csv")
 WIDE = {"distribution": "lognormal", "median": 0.4, "sd": 1.0}
@@ -344,19 +365,21 @@ KEYS = {
     "process.survival_sd": Change(0.3, look=posterior),
     "process.oldest_share_f": Change(False, look=posterior),
     "process.share_f_from_age": Change(2, look=posterior),
-    "process.estimate_m": Change(True, look=posterior, given={"process": {"estimate_m": False}}),
+    "process.estimate_m": switch("estimate_m"),
     "process.landings_sd": Change(0.1, look=posterior),
     "process.catch_zeros": Change("missing", "survey", posterior),
     "process.composition_sd_groups": Change([1], look=posterior),
     "process.year_effects": Change(False, "moulting", posterior),
-    "process.survival_effect": Change(not Process().survival_effect, look=posterior),
-    "process.catchability_drift": Change(not Process().catchability_drift, look=posterior),
-    "process.heavy_tails": Change(not Process().heavy_tails, look=posterior),
+    "process.survival_effect": switch("survival_effect"),
+    "process.catchability_drift": switch("catchability_drift"),
+    "process.heavy_tailed_f": switch("heavy_tailed_f"),
+    "process.heavy_tails": switch("heavy_tails"),
     # These steer the sampler and leave the density alone, so they are shown only to bring their note.
     "sampler.chains": Change(2, look=None),
     "sampler.tune": Change(50, look=None),
     "sampler.draws": Change(50, look=None),
     "sampler.target_accept": Change(0.95, look=None),
+    "sampler.thin": Change(2, look=None),
     "sampler.max_attempts": Change(1, look=None),
     "vpa.terminal_f": Change("recent_mean"),
     "vpa.reference_years": Change(4),
@@ -368,7 +391,7 @@ KEYS = {
     "vpa.ridge_exponent": Change(3, "ridge"),
     "vpa.ridge_ages": Change([1, 2, 3, 0], "ridge"),
     "vpa.ridge_years": Change([5, 2], "ridge_on_change"),
-    "vpa.ridge_quantity": Change("recruits", "ridge", ridge_bias, {"vpa": {"ridge": "retrospective"}}),
+    "vpa.ridge_quantity": Change("recruits", "age", ridge_bias, {"vpa": {"ridge": "retrospective"}}),
     "vpa.oldest_f_ratio": Change(0.8),
     "vpa.share_f_from_age": Change(2),
     "vpa.start_f": Change([9, 9, 9], "free"),
@@ -415,9 +438,9 @@ KEYS = {
     "harvest_rule.beta_step": Change(0.07),
     "harvest_rule.p_star": Change(0.2),
     "harvest_rule.p_star_sd": Change(0.5),
-    "harvest_rule.limit_goal_year": Change("last+2", "goal"),
-    "harvest_rule.goal_year": Change("last+3"),
-    "harvest_rule.goal_probability": Change(0.95),
+    "harvest_rule.limit_goal_year": Change("last+3", "goal"),
+    "harvest_rule.goal_year": Change("last+3", "goal"),
+    "harvest_rule.goal_probability": Change(0.95, "goal"),
     "harvest_rule.advice_years": Change(2),
     "harvest_rule.fixed_catch": Change({"last+1": 500}),
     "harvest_rule.beta_by_year": Change({"last+3": 0.1}),
@@ -468,7 +491,7 @@ KEYS = {
     "series.title": Change("Hauls", "series"),
     "series.title_ja": Change("努力量", "series", page),
     "series.table": Change(str(DATA / "snow_crab" / "catch_tonnes.csv"), "series"),
-    "series.axis": Change("age", "series", refusal),
+    "series.axis": Change("age", "series", drawing),
     "series.unit": Change("days", "series", drawing),
     "series.unit_ja": Change("網", "series", page),
     "series.stacked": Change(True, "series", drawing),
@@ -492,7 +515,7 @@ KEYS = {
     "stages.moult.instar": Change(9, "moulting"),
     "stages.moult.terminal_share": Change(0.1, "moulting"),
     "stages.moult.rate": Change(0.5, "moulting"),
-    "stages.moult.rate_f": Change(0.1, "moulting", given={"stages": {"moult": {"male_11": {"rate_f": 0.2}}}}),
+    "stages.moult.rate_f": Change(0.1, "moulting", given={"stages": {"moult": {"male_10": None}}}),
     "stages.recruit_instar": Change({"female": 9}, "moulting"),
     "stages.forecast_instar": Change(9, "moulting"),
     "stages.first_instar": Change(8, "moulting", posterior),
@@ -504,3 +527,43 @@ KEYS = {
     "stages.cohort_model.leave_out": Change([], "cohort_model"),
     "stages.cohort_model.bootstrap": Change(2, "cohort_model"),
 }
+
+
+class IdleCase(NamedTuple):
+    on: str
+    reasons: str  # separated by spaces
+    looks: tuple[Callable, ...] = (deterministic,)
+
+
+BOTH = (posterior, deterministic)
+IDLE_IN = [
+    IdleCase("index", "idle_without_population_model"),
+    IdleCase("moulting", "idle_without_curve_or_ages", BOTH),
+    IdleCase("moulting", "idle_before_recruit_instar"),
+    IdleCase("annual", "idle_with_one_age", BOTH),
+    IdleCase(
+        "age",
+        "idle_unless_moulting idle_without_landings idle_without_hatchery idle_without_zeros idle_without_variance "
+        "idle_for_one_series idle_without_catchability idle_without_regimes",
+        BOTH,
+    ),
+    IdleCase(
+        "age",
+        "idle_without_posterior idle_without_ar1 idle_without_ridge idle_with_one_tuned_f idle_with_nothing_left "
+        "idle_without_cap idle_unless_backward idle_without_releases idle_outside_evaluate "
+        "idle_without_index_manager",
+    ),
+    IdleCase("near_one", "idle_near_one_in_vpa idle_under_least_squares"),
+    IdleCase("larvae", "idle_for_pre_recruits idle_unless_tuned"),
+    IdleCase("untuned", "idle_without_index", BOTH),
+    IdleCase("no_drift", "idle_without_drift", BOTH),
+    IdleCase("adopted", "idle_with_adopted_curve"),
+    IdleCase("walk", "idle_without_curve idle_without_msy idle_without_limit_f idle_under_this_rule"),
+    IdleCase("ridge", "idle_under_penalty_on_f idle_with_stated_ridge idle_with_free_f"),
+    IdleCase("sums", "idle_with_ratio_of_sums"),
+    IdleCase("b_limit", "idle_under_this_rule idle_with_b_limit idle_without_noise"),
+    IdleCase("ices", "idle_under_this_rule idle_without_msy"),
+    IdleCase("proxy_f01", "idle_unless_spr_proxy idle_without_msy"),
+    IdleCase("stated_f", "idle_with_stated_f"),
+    IdleCase("age", "idle_without_shortcut idle_in_evaluate", (managed_by("lag"),)),
+]

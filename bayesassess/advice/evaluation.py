@@ -25,6 +25,7 @@ from .projection.policy import Manager
 from .projector import Projector
 from .rules.rule import Scenario
 from .tables import in_fra_layout, projection_rows
+from .unused_keys import Run, unused_key_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,6 +108,8 @@ def _notes(projector: Projector, managers: Sequence[Manager]) -> Iterator[str]:
     estimating = [manager.name for manager in managers if not isinstance(manager, Perfect)]
     if estimating and "next_numbers" in projector.draws:
         yield message("managers_lack_the_index_ahead", managers=estimating)
+    run = Run(projector.model, projector.fit.method, [manager.name for manager in managers])
+    yield from unused_key_notes(run)
     for manager in managers:
         if isinstance(manager, IndexRuleManager):
             yield message("index_rule_manager_reads", name=manager.series)

@@ -6,13 +6,16 @@ import pandas as pd
 
 from ..draws import has_curve
 from ..errors import InputError, at_key, spans
+from ..inputs.doubts import doubts
 from ..inputs.hatchery import efficiency_rows, planned_releases, release_efficiencies
 from ..inputs.model import Model
 from ..messages import message
 from .projection.catch import MAX_TAKE
 from .projection.regimes import coming_regimes
 from .projector import SOURCES, Projector
-from .unused_keys import unused_key_notes
+from .unused_keys import Run, unused_key_notes
+
+IMPLAUSIBLE_RELEASES = 10  # times the largest past recruitment
 
 
 def check_beta_years(model: Model) -> None:
@@ -37,8 +40,6 @@ def _catch_notes(projector: Projector, projection: pd.DataFrame) -> Iterator[str
             key=f"harvest_rule.beta_by_year {spans(both)}",
             why=message("idle_catch_is_fixed"),
         )
-    if rule.max_increase is not None and rule.max_increase > 1:
-        yield message("max_increase_over_one", value=rule.max_increase, meant=rule.max_increase / 100)
     if rule.advice_years > 1:
         yield message("abc_stands_for_years", count=rule.advice_years, first=projector.abc_year)
         if held := [
@@ -51,7 +52,10 @@ def _catch_notes(projector: Projector, projection: pd.DataFrame) -> Iterator[str
 
 def _hatchery_notes(projector: Projector) -> Iterator[str]:
     model = projector.model
-    if not has_curve(projector.draws) or not planned_releases(model, projector.future.years).any():
+    if not has_curve(projector.draws):
+        return
+    releases = planned_releases(model, projector.future.years)
+    if not releases.any():
         return
     efficiencies = release_efficiencies(model)
     if model.settings.projection.release_efficiency is None:
@@ -62,6 +66,10 @@ def _hatchery_notes(projector: Projector) -> Iterator[str]:
             yield message("every_release_recruits")
     if efficiencies.mean() > 1:
         yield message("release_efficiency_over_one", mean=efficiencies.mean())
+    added = releases.max() * efficiencies.mean()
+    largest = float(projector.draws["numbers"].isel(age=0).median("draw").max())
+    if added > IMPLAUSIBLE_RELEASES * largest:
+        yield message("releases_are_out_of_scale", added=added, largest=largest)
 
 
 def _regime_notes(projector: Projector) -> Iterator[str]:
@@ -92,10 +100,12 @@ def _random_walk_notes(projector: Projector) -> Iterator[str]:
 
 def projection_notes(projector: Projector, projection: pd.DataFrame) -> Iterator[str]:
     """Yield the notes that belong beside a projection's tables."""
+    model = projector.model
     yield from _catch_notes(projector, projection)
     yield from _hatchery_notes(projector)
     yield from _regime_notes(projector)
     yield from _random_walk_notes(projector)
-    yield from unused_key_notes(projector.model, projector.fit.method)
+    yield from doubts(model.settings, model.stated, model.stock)  # `advise` may have changed the keys
+    yield from unused_key_notes(Run(model, projector.fit.method, has_noise="noise" in projector.uncertainty))
     if omitted := [source for source in SOURCES if source not in projector.uncertainty]:
         yield message("uncertainty_left_out", sources=omitted)

@@ -15,20 +15,24 @@ from ..inputs import processes
 from ..inputs.index_use import used_rows, years_to_recruitment
 from ..inputs.model import Model
 from ..inputs.settings.whole import Settings
-from ..inputs.stated import StatedKey, stated_keys
+from ..inputs.stated import stated_keys
 from ..messages import message
 from .rules.choice import rule_of
 
 MOST_SEPARATE_NOTES = 2  # for one reason; more keys share a note
 
+# These act on the deterministic results that stand beside a posterior's, and so are not idle, but leave its own alone.
+DETERMINISTIC_ONLY = "vpa recruitment.fit recruitment.ar1_fit recruitment.adopted"
+
 
 @dataclass(frozen=True)
 class Run:
-    """What decides whether a key is used."""
+    """A run is described by whatever decides whether a key is used."""
 
     model: Model
-    method: str | None  # of the fit; None before there is one
-    managers: Collection[str] | None  # None unless the command is `evaluate`
+    method: str  # of the fit
+    managers: Collection[str] | None = None  # None unless the command is `evaluate`
+    has_noise: bool = True  # whether the projection draws future recruitment at random
     table: Any = None  # the table or entry that holds the key in question
 
     @property
@@ -49,7 +53,7 @@ class Run:
 
     @property
     def has_msy(self) -> bool:
-        """Whether MSY is sought, which the proxy rule and ICES's do without."""
+        """MSY is sought where there is a curve, but the proxy rule and ICES's do without it."""
         has_curve = self.life_cycle != "moulting" and self.settings.recruitment.curve != "random_walk"
         return has_curve and self.rule not in ("proxy", "ices")
 
@@ -59,13 +63,18 @@ class Run:
 
     @property
     def index_rows(self) -> pd.DataFrame:
-        """The file's rows of the index whose key is in question."""
+        """These are the file's rows of the index whose key is in question."""
         rows = self.model.age_stock.indices
         return rows[rows["name"] == self.table.name]
 
     @property
     def index_ages(self) -> set[int]:
         return set(used_rows(self.table, self.model.age_stock, self.index_rows)["age"])
+
+    @property
+    def moult_precedes_recruitment(self) -> bool:
+        assert self.settings.stages
+        return self.table.instar < self.settings.stages.recruit_instar[self.table.sex]
 
     def lacks(self, manager: str) -> bool:
         """Return whether this is an evaluation without that manager."""
@@ -80,8 +89,13 @@ class Idle(NamedTuple):
     why: str
     but: str = ""  # keys that are excepted
 
-    def covers(self, key: StatedKey) -> bool:
-        return key.is_under(*self.keys.split()) and not key.is_under(*self.but.split())
+    def covers(self, key: str) -> bool:
+        return _is_among(key, self.keys) and not _is_among(key, self.but)
+
+
+def _is_among(key: str, keys: str) -> bool:
+    """Return whether a key is one of these, or lies within a table of that name."""
+    return any(f"{key}.".startswith(f"{other}.") for other in keys.split())
 
 
 def _under(table: str, keys: str) -> str:
@@ -103,11 +117,11 @@ IDLE = (
         + _under("projection", "noise block_years biology_years release_efficiency"),
         lambda run: run.life_cycle == "moulting",
         "idle_without_curve_or_ages",
-        but="process.year_effects process.landings_sd reference_points.adopted reference_points.spr_percents",
+        but="process.year_effects process.landings_sd reference_points.adopted.sb_limit_tonnes",
     ),
     Idle("process.year_effects", lambda run: run.life_cycle != "moulting", "idle_unless_moulting"),
     Idle(
-        "vpa data.plus_group "
+        "vpa data.plus_group projection.selectivity "
         + _under("process", "survival_sd survival_effect oldest_share_f catch_zeros composition_sd_groups"),
         lambda run: run.life_cycle == "annual",
         "idle_with_one_age",
@@ -181,8 +195,15 @@ IDLE = (
     ),
     Idle("projection.regime", lambda run: not run.settings.recruitment.regimes, "idle_without_regimes"),
     Idle(
-        _under("recruitment", "fit ar1 ar1_fit"),
-        lambda run: run.is_point_method and run.settings.recruitment.adopted,
+        _under("recruitment", "fit ar1_fit"),
+        lambda run: run.is_point_method and run.table.adopted,
+        "idle_with_adopted_curve",
+    ),
+    Idle(
+        "recruitment.ar1",  # unless it only repeats what the adopted rho says
+        lambda run: (
+            run.is_point_method and run.table.adopted and run.table.ar1 != bool(run.table.adopted.rho)
+        ),
         "idle_with_adopted_curve",
     ),
     Idle("recruitment.ar1_fit", lambda run: not run.settings.recruitment.ar1, "idle_without_ar1"),
@@ -214,6 +235,11 @@ IDLE = (
         "idle_with_ratio_of_sums",
     ),
     Idle("vpa.start_f", lambda run: run.terminal_f == "selectivity", "idle_with_one_tuned_f"),
+    Idle(
+        "stages.moult.rate_f",
+        lambda run: run.is_point_method and run.moult_precedes_recruitment,
+        "idle_before_recruit_instar",
+    ),
     # By rule
     Idle(
         _under("harvest_rule", "betas beta beta_step goal_probability limit_goal_year"),
@@ -226,11 +252,15 @@ IDLE = (
         "idle_without_limit_f",
     ),
     Idle(
-        _under(
-            "reference_points",
-            "limit_msy_share ban_msy_share other_msy_shares pooled replicates equilibrium_years",
-        ),
+        _under("reference_points", "limit_msy_share ban_msy_share other_msy_shares pooled"),
         lambda run: not run.has_msy,
+        "idle_without_msy",
+    ),
+    Idle(
+        _under(
+            "reference_points", "replicates equilibrium_years"
+        ),  # other rules still simulate a yield curve
+        lambda run: run.rule == "short_forecast",
         "idle_without_msy",
     ),
     Idle(
@@ -254,6 +284,7 @@ IDLE = (
     Idle(
         "harvest_rule.closure_overrides_cap", lambda run: run.table.max_decrease is None, "idle_without_cap"
     ),
+    Idle(_under("projection", "noise block_years"), lambda run: not run.has_noise, "idle_without_noise"),
     Idle("projection.block_years", lambda run: run.table.noise != "backward", "idle_unless_backward"),
     Idle("projection.f_current_years", lambda run: run.table.f_current, "idle_with_stated_f"),
     Idle("projection.release_efficiency", lambda run: not run.table.releases, "idle_without_releases"),
@@ -270,43 +301,44 @@ IDLE = (
     ),
     Idle(
         "index_rule",
-        lambda run: run.method and run.life_cycle != "index" and "index_rule" not in (run.managers or ()),
+        lambda run: run.life_cycle != "index" and "index_rule" not in (run.managers or ()),
         "idle_without_index_manager",
     ),
-    Idle("vpa", lambda run: not run.is_point_method and run.lacks("vpa"), "idle_without_vpa_manager"),
     Idle(
-        "projection.replicates projection.fleet_scenario harvest_rule.p_star harvest_rule.p_star_sd "
+        "projection.fleet_scenario harvest_rule.p_star harvest_rule.p_star_sd "
         + _under("reference_points", "other_msy_shares spr_percents"),
         lambda run: run.managers is not None,
         "idle_in_evaluate",
     ),
-    Idle("m_sensitivity", lambda run: run.method, "idle_outside_diagnose"),
 )
 
 
-def idle_keys(model: Model, method: str | None, managers: Collection[str] | None = None) -> dict[str, Idle]:
+def idle_keys(run: Run) -> dict[str, Idle]:
     """Return the row of `IDLE` that applies to each stated key that does nothing, by the key's label."""
-    run = Run(model, method, managers)
     idle = {}
-    for key in stated_keys(model.settings, model.stated):
+    for key in stated_keys(run.settings, run.model.stated):
         about_key = replace(run, table=key.table)
-        if row := next((row for row in IDLE if row.covers(key) and row.when(about_key)), None):
+        if row := next((row for row in IDLE if row.covers(key.key) and row.when(about_key)), None):
             idle[key.label] = row
     return idle
 
 
-def unused_key_notes(
-    model: Model, method: str | None = None, managers: Collection[str] | None = None
-) -> Iterator[str]:
-    """Yield notes that name each key that was set and does nothing, and say why.
-
-    With no `method`, they are the keys that neither estimator would use. `managers` are those of an evaluation.
-    """
+def unused_key_notes(run: Run) -> Iterator[str]:
+    """Yield notes that name each key that was set and does nothing in this run, and say why."""
+    idle = idle_keys(run)
     by_reason: dict[str, list[str]] = {}
-    for label, row in idle_keys(model, method, managers).items():
+    for label, row in idle.items():
         by_reason.setdefault(row.why, []).append(label)
     for why, labels in by_reason.items():
         if len(labels) > MOST_SEPARATE_NOTES:
             yield message("keys_have_no_effect", keys=labels, why=message(why))
         else:
             yield from (message("key_has_no_effect", key=label, why=message(why)) for label in labels)
+
+    acting = [key.key for key in stated_keys(run.settings, run.model.stated) if key.label not in idle]
+    if "m_sensitivity" in acting:
+        yield message("key_is_for_diagnose", key="m_sensitivity")
+    if run.method == "bayesian" and "vpa" not in (run.managers or ()):
+        names = [name for name in DETERMINISTIC_ONLY.split() if any(_is_among(key, name) for key in acting)]
+        if names:
+            yield message("keys_are_for_deterministic_method", keys=names)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .tuning import LEAST_SD, IndexFit, positive_design
+from ..inputs.index_design import positive_design
+from .tuning import LEAST_SD, IndexFit
 from .vpa import Vpa
 
 

@@ -36,9 +36,8 @@ class CohortAnalysis:
     plus_group: bool
     equation: Equation = "pope"
     oldest_f_ratio: float = 1.0
-    shared_from: int | None = (
-        None  # position of the first age that shares the oldest's F; by default the one before
-    )
+    # This is the position of the first age that shares the oldest's F. By default it is the one before the oldest.
+    shared_from: int | None = None
 
     @cached_property
     def fished(self) -> np.ndarray:

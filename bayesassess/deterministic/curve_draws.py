@@ -64,6 +64,8 @@ def _recruitment(model: Model, numbers: np.ndarray, f: np.ndarray, notes: list[s
     if adopted := settings.adopted:
         parameters = np.array([[[adopted.a, adopted.b, adopted.sd, adopted.rho]]])
         notes.append(message("curve_is_adopted"))
+        if settings.years:
+            notes.append(message("years_leave_adopted_curve"))
     else:
         used = fitted_years(model)
         fits = [
@@ -85,13 +87,21 @@ def _recruitment(model: Model, numbers: np.ndarray, f: np.ndarray, notes: list[s
 
 
 def fitted_draws(
-    model: Model, numbers: np.ndarray, f: np.ndarray, notes: list[str], log_index: np.ndarray | None = None
+    model: Model,
+    numbers: np.ndarray,
+    f: np.ndarray,
+    notes: list[str],
+    log_index: np.ndarray | None = None,
+    tuning: Tuning | None = None,
 ) -> xr.Dataset:
-    """Return numbers and F as draws, with the curve and the indices fitted to each, and add to `notes`."""
+    """Return numbers and F as draws, with the curve and the indices fitted to each, and add to `notes`.
+
+    A caller that has already set up the model's `tuning` passes it on.
+    """
     values = _recruitment(model, numbers, f, notes)
     coords = {}
     if model.settings.index:
-        tuning = Tuning(model)
+        tuning = tuning or Tuning(model)
         fit = tuning.fit(numbers, f, log_index)
         coords["series"] = list(tuning.design.series.index)
         values |= {"catchability": np.exp(fit.log_q), "exponent": fit.exponent, "index_sd": fit.sd}

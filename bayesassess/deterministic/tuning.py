@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import MethodError, at_key
-from ..inputs.index_design import IndexDesign, index_design
-from ..inputs.index_use import used_rows
+from ..inputs.index_design import positive_design
 from ..inputs.model import Model
 from ..messages import message
 
@@ -24,13 +23,6 @@ class IndexFit(NamedTuple):
     sd: np.ndarray
     residual: np.ndarray
     objective: np.ndarray
-
-
-def positive_design(model: Model, stock_years: range) -> IndexDesign:
-    """Return the design of the index values above zero that measure the stock in these years."""
-    stock = model.age_stock
-    rows = pd.concat([used_rows(index, stock, stock.indices) for index in model.settings.index])
-    return index_design(model, rows[rows["value"] > 0], stock_years)
 
 
 class _Groups:

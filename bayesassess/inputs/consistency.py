@@ -12,7 +12,7 @@ from .stock.base import Stock
 
 def check(life_cycle: LifeCycle, settings: Settings, stock: Stock, origin: str) -> None:
     """Raise an error for the first setting that does not suit the others or the data."""
-    for find in (life_cycle.faults, _projection_faults, _past_year_faults, _size_faults):
+    for find in (_order_faults, life_cycle.faults, _projection_faults, _past_year_faults, _size_faults):
         for key, problem, remedy in find(settings, stock):
             raise InputError.at(origin, at_key(key), problem, remedy)
 
@@ -20,6 +20,17 @@ def check(life_cycle: LifeCycle, settings: Settings, stock: Stock, origin: str) 
 def fault(key: str, problem_and_remedy: str) -> Fault:
     """Return a fault whose one message states both the problem and its remedy."""
     return key, problem_and_remedy, ""
+
+
+def _order_faults(settings: Settings, stock: Stock) -> Iterator[Fault]:
+    windows = [
+        ("recruitment.years", settings.recruitment.years),
+        ("vpa.recruits_per_spawner_years", settings.vpa.recruits_per_spawner_years),
+        *(("earlier_advice.f_years", entry.f_years) for entry in settings.earlier_advice),
+    ]
+    for key, window in windows:
+        if window and window[0] > window[1]:
+            yield fault(key, message("years_are_out_of_order", first=window[0], last=window[1]))
 
 
 def _projection_faults(settings: Settings, stock: Stock) -> Iterator[Fault]:

@@ -7,7 +7,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ..errors import spans
 from ..messages import message
+from .settings.rules import IcesRule
 from .settings.section import Keys
 from .settings.whole import Settings
 from .settings.years import has_relative_year, relative_year
@@ -27,11 +29,13 @@ USUAL_RANGES = {
     "sampler.target_accept": (0.5, 1),
     "vpa.oldest_f_ratio": (0.1, 5),
     "reference_points.adopted.f_msy": (0, 5),
+    "reference_points.equilibrium_years": (5, 300),
     "projection.f_current": (0, 5),
     "projection.error_sd": (0, 2),
     "projection.forecast_error.slope": (0.2, 5),
     "projection.fleet_scenario.f_multipliers": (0, 5),
     "harvest_rule.beta": (0, 2),
+    "harvest_rule.beta_by_year": (0, 2),
     "harvest_rule.p_star": (0, 0.5),
     "harvest_rule.p_star_sd": (0, 2),
     "harvest_rule.goal_probability": (0.2, 1),
@@ -57,6 +61,24 @@ CATCHES = (
     "ices_rule.tac_tonnes",
     "ices_rule.previous_advice_tonnes",
     "earlier_advice.abc_tonnes",
+    "reference_points.adopted.msy_tonnes",
+)
+BIOMASSES = (
+    "reference_points.adopted.sb_msy_tonnes",
+    "reference_points.adopted.sb_limit_tonnes",
+    "abc_rule.b_limit_tonnes",
+    "abc_rule.high_ssb_tonnes",
+    "abc_rule.scenario.ssb_tonnes",
+    "ices_rule.b_lim_tonnes",
+    "ices_rule.b_trigger_tonnes",
+    "ices_rule.b_pa_tonnes",
+    "projection.forecast_error.sd_tonnes",
+)
+PAST_YEARS = (
+    "recruitment.years",
+    "vpa.recruits_per_spawner_years",
+    "stages.rates_from_year",
+    "stages.net_change_year",
 )
 WEIGHTS = ("projection.weight_at_age", "projection.catch_weight_at_age")
 
@@ -70,7 +92,10 @@ def doubts(settings: Settings, stated: Keys, stock: Stock) -> Iterator[str]:
     for key in stated_keys(settings, stated):
         yield from _range_doubts(key)
         yield from _unit_doubts(key, settings, stock)
+        yield from _reach_doubts(key, settings, stock)
         yield from _window_doubts(key, settings, stock)
+    if rule := settings.ices_rule:
+        yield from _ices_order_doubts(rule)
 
 
 def _numbers(value: object) -> list[float]:
@@ -91,16 +116,27 @@ def _range_doubts(key: StatedKey) -> Iterator[str]:
         low, high = USUAL_RANGES[key.key]
         if number := _outside(key.value, low, high):
             yield message("value_is_unusual", key=key.label, value=number, low=low, high=high)
-    if key.key.endswith(("_percent", "_percents")):
-        for number in [number for number in _numbers(key.value) if abs(number) < 1][:1]:
-            yield message("percent_looks_like_share", key=key.label, value=number, meant=100 * number)
+    is_percent = key.key.endswith(("_percent", "_percents"))
+    if is_percent and (small := [number for number in _numbers(key.value) if abs(number) < 1]):
+        yield message("percent_looks_like_share", key=key.label, value=small[0], meant=100 * small[0])
+    if key.key == "harvest_rule.max_increase" and key.value > 1:
+        yield message("max_increase_over_one", value=key.value, meant=key.value / 100)
+
+
+def _ices_order_doubts(rule: IcesRule) -> Iterator[str]:
+    lower, upper = rule.f_msy_range or (rule.f_msy, rule.f_msy)
+    if not lower <= rule.f_msy <= upper:
+        yield message("f_msy_is_outside_its_range", f=rule.f_msy, lower=lower, upper=upper)
+    if rule.f_pa and rule.f_lim and rule.f_pa > rule.f_lim:
+        yield message("f_pa_is_above_f_lim", f_pa=rule.f_pa, f_lim=rule.f_lim)
 
 
 def _unit_doubts(key: StatedKey, settings: Settings, stock: Stock) -> Iterator[str]:
     """Yield a note where a quantity is so far from the data's that its unit may be another."""
-    if key.key in CATCHES:
-        landings = stock.landings[stock.landings > 0]
-        if number := _outside(key.value, landings.min() / 100, 20 * landings.max()):
+    landings = stock.landings[stock.landings > 0]
+    if key.key in CATCHES + BIOMASSES and len(landings):
+        most = (20 if key.key in CATCHES else 200) * landings.max()
+        if number := _outside(key.value, np.median(landings) / 100, most):
             yield message(
                 "catch_is_out_of_scale", key=key.label, value=number, low=landings.min(), high=landings.max()
             )
@@ -122,12 +158,32 @@ def _unit_doubts(key: StatedKey, settings: Settings, stock: Stock) -> Iterator[s
             )
 
 
+def _reach_doubts(key: StatedKey, settings: Settings, stock: Stock) -> Iterator[str]:
+    """Yield a note where a year or an age lies beyond those that the key can act on."""
+    first = int(stock.years[0])
+    last = int(stock.years[-1])
+    if key.key in PAST_YEARS and (year := _outside(key.value, first, last)):
+        yield message("year_is_outside_data", key=key.label, year=year, first=first, last=last)
+    if key.key == "recruitment.regimes" and min(key.value) <= first:
+        yield message("regime_starts_before_data", year=min(key.value), first=first)
+    if key.key == "projection.releases" and isinstance(key.value, Mapping):
+        start = stock.first_projected_year
+        end = start + settings.projection.years - 1
+        if idle := [year for year in key.value if not start <= year <= end]:
+            why = message("idle_outside_projection", first=start, last=end)
+            yield message("key_has_no_effect", key=f"{key.label} {spans(idle)}", why=why)
+    if key.key.endswith("_groups") and isinstance(stock, AgeStock) and max(key.value) > stock.ages[-1]:
+        yield message("group_is_beyond_ages", key=key.label, age=max(key.value), oldest=stock.ages[-1])
+
+
 def _window_doubts(key: StatedKey, settings: Settings, stock: Stock) -> Iterator[str]:
     """Yield a note where a window ends in a fixed year, a little before the latest that it could."""
-    last = latest = int(stock.years[-1])
+    last = int(stock.years[-1])
+    latest = last
     if key.key == "index_rule.levels_until":
         first = int(stock.years[0])
-        end, written_end = key.value, key.written
+        end = key.value
+        written_end = key.written
     elif key.key in ("recruitment.years", "vpa.recruits_per_spawner_years"):
         first, end = key.value
         written_end = key.written[-1]

@@ -152,10 +152,12 @@ def _terms(
 
 def _known_variance(model: Model, series: pd.DataFrame, observations: pd.DataFrame) -> KnownVariance:
     """Return how each stated variance acts: it is added to the estimated one, replaces it, or weights the years."""
-    use_by_name = {index.name: index.known_variance for index in model.settings.index}
-    use = series["name"].map(use_by_name).to_numpy()[observations["series"]]
     given = observations["variance"].to_numpy(float)
     known = ~np.isnan(given)
+    if not known.any():
+        return KnownVariance(np.ones(len(given)), np.zeros(len(given)))
+    use_by_name = {index.name: index.known_variance for index in model.settings.index}
+    use = series["name"].map(use_by_name).to_numpy()[observations["series"]]
     typical = pd.Series(given).groupby(observations["series"].to_numpy()).transform("mean").to_numpy()
     scale = np.select([known & (use == "whole"), known & (use == "relative")], [0, given / typical], 1)
     return KnownVariance(scale, np.where(known & (use != "relative"), given, 0))
@@ -169,12 +171,14 @@ def _design(model: Model, rows: Mapping[str, pd.DataFrame], stock_years: range) 
     observations: list[tuple] = []
     terms: list[tuple] = []
     for index in model.settings.index:
-        own = rows[index.name].sort_values("year")
-        for age, group in own.groupby("age"):
+        ages, years, values, variances = (rows[index.name][column].to_numpy() for column in COLUMNS[1:])
+        by_year = np.argsort(years, kind="stable")
+        for age in np.unique(ages).tolist():
             covered = covered_ages(index, stock, age)
             lead = years_to_recruitment(index, stock, age)
             n_before = len(observations)
-            for year, value, variance in zip(group["year"], group["value"], group["variance"], strict=True):
+            own = by_year[ages[by_year] == age]
+            for year, value, variance in zip(years[own], values[own], variances[own], strict=True):
                 stock_year = int(year) + lead
                 if stock_year not in stock_years:
                     continue
@@ -182,7 +186,7 @@ def _design(model: Model, rows: Mapping[str, pd.DataFrame], stock_years: range) 
                     terms += [(len(observations), *term) for term in found]
                     observations.append((len(series), year, value, variance, stock_year))
             if len(observations) > n_before:
-                label, described = _series(index, stock, age, own["age"].to_numpy())
+                label, described = _series(index, stock, age, ages)
                 series[label] = described
     observation, cell, weight, f_part, m_part, selected, hatchery = np.array(terms, float).reshape(-1, 7).T
     all_terms = Terms(
@@ -216,6 +220,15 @@ def index_design(
     rows = stock.indices if rows is None else rows
     return _design(
         model, {index.name: used_rows(index, stock, rows) for index in model.settings.index}, stock_years
+    )
+
+
+def positive_design(model: Model, stock_years: range) -> IndexDesign:
+    """Return the design of the index values above zero that measure the stock in these years."""
+    stock = model.age_stock
+    used = {index.name: used_rows(index, stock, stock.indices) for index in model.settings.index}
+    return _design(
+        model, {name: rows[rows["value"].to_numpy() > 0] for name, rows in used.items()}, stock_years
     )
 
 

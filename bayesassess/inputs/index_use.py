@@ -21,7 +21,8 @@ def years_to_recruitment(index: Index, stock: AgeStock, age: int) -> int:
 
 def oldest_surveyed_age(index: Index, stock: AgeStock) -> int:
     """Return the oldest age that the file gives for a survey, or `ALL_AGES` if the index has no ages."""
-    return int(stock.indices.loc[stock.indices["name"] == index.name, "age"].max())
+    is_own = stock.indices["name"].to_numpy() == index.name
+    return int(stock.indices["age"].to_numpy()[is_own].max())
 
 
 def covered_ages(index: Index, stock: AgeStock, age: int) -> np.ndarray:
@@ -49,9 +50,10 @@ def counts_pre_recruits(index: Index) -> bool:
 
 def rows_in_range(index: Index, stock: AgeStock, rows: pd.DataFrame) -> pd.DataFrame:
     """Return the index's own rows that lie within its ages, and that the stock has a counterpart for."""
-    own = rows[rows["name"] == index.name].reindex(columns=COLUMNS)
-    age = own["age"].to_numpy()
-    oldest = oldest_age_in(stock, own["year"])
+    if list(rows.columns) != COLUMNS:
+        rows = rows.reindex(columns=COLUMNS)
+    age = rows["age"].to_numpy()
+    oldest = oldest_age_in(stock, rows["year"])
     usable = age >= max(index.min_age or 0, 0 if counts_pre_recruits(index) else stock.ages[0])
     if index.max_age is not None:
         # A `max_age` that names the plus group takes in all of it.
@@ -61,14 +63,15 @@ def rows_in_range(index: Index, stock: AgeStock, rows: pd.DataFrame) -> pd.DataF
     elif index.plus_group is False:
         # One true age is no measure of a whole plus group.
         usable &= (age < oldest) | (oldest_surveyed_age(index, stock) > oldest)
-    return own[usable | (age == ALL_AGES)]
+    is_own = rows["name"].to_numpy() == index.name
+    return rows[is_own & (usable | (age == ALL_AGES))]
 
 
 def pooled_rows(index: Index, stock: AgeStock, rows: pd.DataFrame) -> pd.DataFrame:
     """Return the rows in range, with the ages inside each year's plus group summed into its first age."""
     own = rows_in_range(index, stock, rows)
     oldest = oldest_age_in(stock, own["year"])
-    if not (own["age"] > oldest).any():
+    if not (own["age"].to_numpy() > oldest).any():
         return own
     inside = own.assign(starts_group=own["age"] == oldest)[own["age"] >= oldest]
     groups = []
@@ -85,6 +88,9 @@ def pooled_rows(index: Index, stock: AgeStock, rows: pd.DataFrame) -> pd.DataFra
 def used_rows(index: Index, stock: AgeStock, rows: pd.DataFrame) -> pd.DataFrame:
     """Return the pooled rows without the omitted years, zeros that count as missing, and ages that are always zero."""
     own = pooled_rows(index, stock, rows)
-    own = own[~own["year"].isin(index.omit_years)]
-    own = own[(own["value"] > 0) | (index.zeros == "small")]
-    return own[own["age"].isin(own.loc[own["value"] > 0, "age"])]
+    age = own["age"].to_numpy()
+    is_positive = own["value"].to_numpy() > 0
+    is_kept = ~np.isin(own["year"].to_numpy(), index.omit_years)
+    was_seen = np.isin(age, age[is_kept & is_positive])
+    is_used = is_kept & was_seen & (is_positive | (index.zeros == "small"))
+    return own if is_used.all() else own[is_used]

@@ -23,6 +23,8 @@ from .stock.base import Stock
 from .stock.index_entries import with_default_exponents
 from .windows import recruit_lag as recruit_lag
 
+SMALL_TONNES = 1000  # smaller landings are described with their decimals
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
@@ -92,8 +94,8 @@ class Model:
         keys = self.settings.model_dump(exclude_none=True)
         stated = with_changes(self.stated, _plain(changes))
         if {"data", "life_cycle", "stages", "series"} & set(changes):
-            keys = with_changes(with_relative_years(keys, self.stated), changes)
-            return replace(self._read_again(keys, changes.get("data") or {}), stated=stated)
+            as_given = merge(with_relative_years(keys, self.stated), {"data": self._frames})
+            return replace(self._read_again(with_changes(as_given, changes)), stated=stated)
         keys = with_changes(keys, changes)
         entries = keys.get("index")
         if isinstance(entries, list | tuple) and all(isinstance(e, dict) and "name" in e for e in entries):
@@ -102,11 +104,10 @@ class Model:
         consistency.check(self.life_cycle, settings, self.stock, self.origin)
         return replace(self, settings=settings, stated=stated)
 
-    def _read_again(self, keys: Keys, changed_data: Keys) -> "Model":
+    def _read_again(self, keys: Keys) -> "Model":
         if self._reread is None:
             raise InputError.at(self.origin, "", message("saved_data_cannot_change"))
-        frames = {key: frame for key, frame in self._frames.items() if key not in changed_data}
-        model = self._reread(merge(keys, {"data": frames}))
+        model = self._reread(keys)
         model_file = {name: digest for name, digest in self.input_hashes.items() if name.endswith(".toml")}
         return replace(model, input_hashes=model_file | dict(model.input_hashes))
 
@@ -126,37 +127,60 @@ class Model:
 
     @property
     def age_stock(self) -> AgeStock:
+        """This is `stock`, for code that serves only stocks with ages, annual ones among them."""
         assert isinstance(self.stock, AgeStock)
         return self.stock
 
     @property
     def biology(self) -> Biology:
+        """These are the given weights (kg), maturity and M (per year) by year and age, with the catch equation."""
         return self.age_stock.biology(self.settings.process.catch_equation)
 
     @property
     def recruit_lag(self) -> int:
+        """This many years pass from spawning to recruitment."""
         return recruit_lag(self.settings, self.age_stock)
 
     def describe(self) -> list[str]:
-        """Return what was understood of the files, in the lines that `bayesassess check` prints."""
+        """Return what was understood of the files, in the lines that `bayesassess check` prints.
+
+        Returns
+        -------
+        list of str
+            The name, the years, the landings in tonnes, what each table was read as, and the notes.
+
+        Examples
+        --------
+        >>> import bayesassess as ba
+        >>> print(ba.load_model("pointhead_flounder").describe()[0])
+        Pointhead flounder, southwestern Sea of Japan
+        """
         years = self.stock.years
         lines = [self.name, message("described_years", first=years[0], last=years[-1], count=len(years))]
-        known = ~np.isnan(self.stock.landings)
-        if known.any():
-            landings = self.stock.landings[known]
-            lines.append(
-                message(
-                    "described_landings",
-                    latest=landings[-1],
-                    year=years[known][-1],
-                    least=landings.min(),
-                    most=landings.max(),
-                    total=landings.sum(),
-                )
-            )
+        if not np.isnan(self.stock.landings).all():
+            lines.append(self._described_landings())
         lines += self.life_cycle.describe(self.settings, self.stock)
         lines += [message("described_place", key=key, place=place) for key, place in self.places.items()]
         return lines + [message("described_note", note=note) for note in self.notes]
+
+    def _described_landings(self) -> str:
+        known = ~np.isnan(self.stock.landings)
+        landings = self.stock.landings[known]
+        figures = {
+            "latest": landings[-1],
+            "year": self.stock.years[known][-1],
+            "least": landings.min(),
+            "most": landings.max(),
+            "total": landings.sum(),
+        }
+        is_small = landings.max() < SMALL_TONNES
+        line = (
+            message("described_small_landings", **figures)
+            if is_small
+            else message("described_landings", **figures)
+        )
+        fleets = self.stock.fleets if isinstance(self.stock, AgeStock) else None
+        return message("described_with_discards", line=line) if fleets and any(fleets.discards) else line
 
     def __repr__(self) -> str:
         return "\n".join(self.describe())

@@ -19,10 +19,6 @@ class StatedKey(NamedTuple):
     written: Any
     table: Any  # the table or entry that holds it
 
-    def is_under(self, *keys: str) -> bool:
-        """Return whether this is one of these keys, or lies within a table of that name."""
-        return any(f"{self.key}.".startswith(f"{key}.") for key in keys)
-
 
 def stated_keys(settings: Settings, stated: Keys) -> list[StatedKey]:
     """Return each key that the model file or `Model.update` gave, unless it has its default value."""

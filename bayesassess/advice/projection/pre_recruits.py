@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ...deterministic.tuning import LEAST_SD, positive_design
+from ...deterministic.tuning import LEAST_SD
 from ...draws import catchability_drift
+from ...inputs.index_design import positive_design
 from ...inputs.model import Model
 
 

@@ -12,6 +12,10 @@ from ...messages import message
 from .section import Keys
 from .years import has_relative_year
 
+_DEFAULT = (
+    object()
+)  # stands for None while the arguments of `--set` are merged, since `merge` would drop that
+
 
 def merge(base: Mapping[str, object], changes: Mapping[str, object]) -> Keys:
     """Return the keys with the changes made.
@@ -97,19 +101,28 @@ def with_relative_years(keys: Keys, stated: Keys) -> Keys:
 
 
 def parse_changes(texts: Iterable[str]) -> Keys:
-    """Return the changes that these `KEY=VALUE` arguments of `--set` ask for."""
+    """Return the changes that these `KEY=VALUE` arguments of `--set` ask for.
+
+    The bare word `default` stands for None, which TOML lacks, and so restores a default or drops an entry.
+    """
     changes: Keys = {}
     for text in texts:
         key, equals, written = text.partition("=")
         path = _key_path(key)
         if not equals or not all(path):
             raise InputError.at("--set", text, message("change_is_not_key_and_value"))
-        change = _value(written.strip())
+        change = _DEFAULT if written.strip() == "default" else _value(written.strip())
         for part in reversed(path):
             change = {part: change}
         assert isinstance(change, dict)
         changes = merge(changes, change)
-    return changes
+    return _with_none(changes)
+
+
+def _with_none(changes: Keys) -> Keys:
+    """Return the changes with None for each `_DEFAULT`."""
+    restored = {key: None if value is _DEFAULT else value for key, value in changes.items()}
+    return {key: _with_none(value) if isinstance(value, dict) else value for key, value in restored.items()}
 
 
 def _key_path(key: str) -> list[str]:

@@ -84,7 +84,9 @@ def _fault(source: object, key: str, errors: list[ErrorDetails], given: Keys) ->
 def _looks_like_percent(error: ErrorDetails) -> bool:
     """Return whether a number from 1 to 100 was given for a share, which cannot exceed 1."""
     limits = error.get("ctx", {})
-    is_share = 1 in (limits.get("le"), limits.get("lt"))
+    is_share = (
+        1 in (limits.get("le"), limits.get("lt")) and "timing" not in error["loc"]
+    )  # that one is a month
     return is_share and isinstance(error["input"], int | float) and 1 < error["input"] <= 100
 
 

@@ -1,26 +1,20 @@
 """What every table of a model file shares."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     NonNegativeFloat,
     NonNegativeInt,
+    ValidationInfo,
+    field_validator,
 )
 
 from ...messages import message
 from ..limits import MAX_YEARS
-
-
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError(message("boolean_is_no_number"))
-    return value
-
 
 type Keys = dict[str, Any]  # as TOML or JSON gives them, before validation
 
@@ -36,9 +30,9 @@ Replicates = Annotated[int, Field(ge=1, le=1_000_000)]
 
 ByAge = tuple[NonNegativeFloat, ...]
 
-Source = Annotated[str | float | tuple[float, ...], BeforeValidator(_not_boolean)]
+Source = str | float | tuple[float, ...]
 
-Estimable = Annotated[NonNegativeFloat | Literal["estimate"], BeforeValidator(_not_boolean)]
+Estimable = NonNegativeFloat | Literal["estimate"]
 
 # The first age of each group. Younger ages than the first join that group.
 AgeGroups = Annotated[
@@ -52,3 +46,13 @@ class Section(BaseModel):
     """A table of the model file. The docstring under each key is its entry in the manual."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_not_one(cls, value: object, info: ValidationInfo) -> object:
+        """Refuse true or false for a number, which pydantic would take as 1 or 0."""
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        is_switch = bool in (annotation, *get_args(annotation))
+        if isinstance(value, bool) and not is_switch:
+            raise ValueError(message("boolean_is_no_number"))
+        return value

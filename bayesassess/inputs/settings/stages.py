@@ -1,9 +1,10 @@
 """The [stages] table of a moulting stock."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
+from ...messages import message
 from .section import Section, Share
 from .years import Year
 
@@ -80,3 +81,10 @@ class Stages(Section):
     """YPR and %SPR take this share of the discarded animals to survive."""
     cohort_model: CohortModel | None = None
     """This table adds the maximum-likelihood cohort model, which by default is not run."""
+
+    @model_validator(mode="after")
+    def _each_once(self) -> Self:
+        moults = [f"{moult.sex}_{moult.instar}" for moult in self.moult]
+        if repeated := [name for name in moults if moults.count(name) > 1]:
+            raise ValueError(message("moult_is_given_twice", stage=repeated[0]))
+        return self

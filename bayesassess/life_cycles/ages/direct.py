@@ -22,7 +22,7 @@ def _estimate(vpa: Vpa, solution: Solution, log_index: np.ndarray | None = None)
         raise MethodError.at(vpa.model.origin, "", message("vpa_gives_impossible_numbers"))
     if vpa.tuning and not vpa.model.stock.was_fished[-1]:
         tune_closed_years(vpa, numbers, f, vpa.tuning.fit(numbers, f, log_index))
-    draws = fitted_draws(vpa.model, numbers, f, solution.notes, log_index)
+    draws = fitted_draws(vpa.model, numbers, f, solution.notes, log_index, vpa.tuning)
     return Estimate(draws, solution.notes, solution.problems)
 
 
