@@ -70,18 +70,20 @@ def language(given: str | None, folder: Path) -> str:
     return given or (str(earlier) if earlier in LANGUAGES else "en")
 
 
-def fit(model: Model, seed: int, deterministic: bool, quick: bool, bootstrap: int = 0) -> Fit:
+def fit(
+    model: Model, seed: int, deterministic: bool, quick: bool, bootstrap: int = 0, lang: str = "en"
+) -> Fit:
     """Return the model's posterior, or its point estimate if that is asked for or is all that it has."""
     if deterministic or not model.life_cycle.has_population_model:
         return replace(fit_deterministic(model, bootstrap=bootstrap, seed=seed), draft=quick)
-    return sample(model, seed, quick=quick)
+    return sample(model, seed, quick=quick, lang=lang)
 
 
 def run(
     model: Model, out: Path, seed: int, deterministic: bool, quick: bool, bootstrap: int, lang: str
 ) -> Advice | Comparison:
     """Fit the model, and write its advice in `out`."""
-    fitted = fit(model, seed, deterministic, quick, bootstrap)
+    fitted = fit(model, seed, deterministic, quick, bootstrap, lang)
     if fitted.method != "bayesian":
         return deliver(advise(fitted), out, lang)
     # A posterior is saved at once, so that nothing which goes wrong before its results are written can lose it.
@@ -170,10 +172,12 @@ def check_fit(
         base = replace(load_fit(path), model=model)  # whose settings for advice may have changed
         just_saved = None
     except InputError:
-        base = fit(model, seed, deterministic, quick)
+        base = fit(model, seed, deterministic, quick, lang=lang)
         save_fit(base, path)
         just_saved = path
-    found = diagnose(base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests)
+    found = diagnose(
+        base, checks, executor=executor, folder=folder, peels=peels, self_tests=self_tests, lang=lang
+    )
     result = _compared(advise(base))
     write_folder(result, out, found, lang, just_saved)
     return result, found
@@ -211,6 +215,7 @@ def bridge(
     executor: Executor | None = None,
     folder: str | Path | None = None,
     progress: bool = True,
+    lang: str = "en",
 ) -> Bridge:
     """Explain why one assessment's ABC is not what an earlier one projected, and check that one's predictions.
 
@@ -228,6 +233,8 @@ def bridge(
         Where finished refits are kept, so that a second call resumes.
     progress : bool
         Whether to print a line as each refit ends.
+    lang : str
+        The language of those lines: "en" or "ja".
 
     Returns
     -------
@@ -255,7 +262,9 @@ def bridge(
     old_run = _run_of(old, old_fit, notes)
     new_run = _run_of(new, new_fit, notes)
     with nullcontext(executor) if executor else executor_for() as pool:
-        refit = Refitter(pool, old_fit.seed or 0, old_fit.draft, Path(folder) if folder else None, progress)
+        refit = Refitter(
+            pool, old_fit.seed or 0, old_fit.draft, Path(folder) if folder else None, progress, lang
+        )
         return bridge_runs(old_run, new_run, refit, notes)
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 from distributed import LocalCluster
 
 import bayesassess as ba
@@ -43,20 +44,31 @@ class Measured(Executor):
         return future
 
 
-def load_sampler():
+def prepare_worker(dask_worker):
+    """Give a worker one core of its own, as a cluster's batch system would, and import the sampler."""
+    process = psutil.Process()
+    if hasattr(process, "cpu_affinity"):  # macOS has none
+        cores = process.cpu_affinity()
+        core = cores[-1 - dask_worker.name % len(cores)]
+        # On Linux each thread has its own set of cores.
+        owners = [psutil.Process(thread.id) for thread in process.threads()] if psutil.LINUX else [process]
+        for owner in owners:
+            owner.cpu_affinity([core])
     import nutpie  # noqa: F401
     import pymc  # noqa: F401
+
+    import bayesassess.diagnostics.refits  # noqa: F401
 
 
 @contextmanager
 def cluster_of(n_workers):
-    """Yield the executor of a cluster on the loopback interface, whose workers have imported PyMC."""
+    """Yield the executor of a cluster on the loopback interface, whose workers have one core each."""
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(
         n_workers=n_workers, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
     ) as cluster:
         with cluster.get_client() as client:
-            client.run(load_sampler)
+            client.run(prepare_worker)
         with executor_for(cluster.scheduler_address) as executor:
             yield executor
 
@@ -96,12 +108,12 @@ def seconds_a_small_task(executor, model, count):
 
 
 def print_estimate(table, overhead):
-    """Print what many workers would give, if each had a machine like this one, as the single worker had."""
+    """Print what many workers would give, if each had one core like these."""
     alone = table.xs(1, level="workers")
     transfer = (alone["kB sent a task"] * 1e3 + alone["MB returned a task"] * 1e6) / BYTES_PER_SECOND
     shared = overhead + transfer + alone["seconds to save one"]
     print(
-        f"\nESTIMATE, not measured: {MANY_WORKERS} workers, each on a machine like this, and a gigabit network."
+        f"\nESTIMATE, not measured: {MANY_WORKERS} workers, each with one core like these, and a gigabit network."
     )
     for job, row in alone.iterrows():
         seconds = row["seconds outside refits"] + row["seconds a refit"] + row["refits"] * shared[job]
@@ -145,10 +157,10 @@ def main():
             for job in (diagnose, bridge):
                 figures[job.__name__, n_workers], results[job, n_workers] = timed(job, executor)
     table = pd.DataFrame(figures).T.rename_axis(["job", "workers"]).sort_index()
-    print(
-        f"{model.name}, on {os.cpu_count()} cores. Each refit samples on two, so two workers compete for them."
-    )
+    print(f"{model.name}, on {os.cpu_count()} cores. Each worker has one of them.")
     print(table.round(2).T.to_string())
+    for job, seconds in table["seconds"].unstack().iterrows():
+        print(f"{job}: two workers are {seconds[1] / seconds[2]:.2f} times as fast as one.")
     same = all(results[job, 1].equals(results[job, 2]) for job in (diagnose, bridge))
     print(f"The results with one worker and with two are {'the same' if same else 'DIFFERENT'}.")
     for n_workers, seconds in overheads.items():

@@ -16,7 +16,8 @@ from .hindsight import index_check, stock_check
 from .keys import setting_changes
 from .result import Bridge
 from .run import Run
-from .waterfall import release_of, stages_between, steps_table
+from .steps import split_steps
+from .waterfall import stages_between, steps_table
 
 ALIKE = 0.1  # two years' landings within this share of each other
 
@@ -43,9 +44,8 @@ def check_pair(old: Fit, new: Fit) -> None:
 
 
 def _changes(old: Run, new: Run) -> pd.DataFrame:
-    old_about, new_about = (run.about | {"release": release_of(run.fit)} for run in (old, new))
     data = data_changes(old.model, new.model).astype({"old": object, "new": object})
-    settings = setting_changes(old.model, new.model, old_about, new_about)
+    settings = setting_changes(old, new)
     table = pd.concat([data, settings], ignore_index=True).reindex(columns=[*KEYS, "old", "new", "change"])
     return table.astype({"age": "Int64", "year": "Int64"})
 
@@ -61,6 +61,13 @@ def _caveats(old: Run, new: Run, steps: pd.DataFrame, check: pd.DataFrame) -> It
         yield message("bridge_point_estimate_intervals")
 
 
+def _new_defaults(steps: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Message]:
+    """Yield a note that names the changed defaults, if they have moved the ABC."""
+    keys = changes.loc[changes["change"] == "default", "name"]
+    if len(keys) and any("new_defaults" in split_steps(name) for name in steps["step"]):
+        yield message("bridge_defaults_changed", keys=[f"`{key}`" for key in keys])
+
+
 def bridge_runs(old: Run, new: Run, refit: Refitter, notes: list[Message]) -> Bridge:
     """Return the bridge from one run to another. `notes` are on how the two were read."""
     stages, joining_notes = stages_between(old, new, refit)
@@ -69,18 +76,25 @@ def bridge_runs(old: Run, new: Run, refit: Refitter, notes: list[Message]) -> Br
     check = pd.concat([indices, stock_check(old, new)], ignore_index=True)
     numbers = dict.fromkeys(["predicted", "p05", "p95", "outcome", "percentile"], float)
     check = check.astype({"age": "Int64", "year": int, **numbers})
+    changes = _changes(old, new)
     series = pd.concat({"old": old.series(), "new": new.series()}, names=["run"]).reset_index("run")
     return Bridge(
         old=old.fit,
         new=new.fit,
         year=new.abc_year,
         steps=steps,
-        changes=_changes(old, new),
+        changes=changes,
         forecast_check=check,
         series=series.reset_index(drop=True),
         old_year=old.abc_year,
         old_abc=old.advised(old.abc_year).abc,
         findings=tuple(filter(None, [*change_findings(steps), index_tally(check)])),
         surprises=tuple(surprises(check)),
-        notes=(*notes, *_caveats(old, new, steps, check), *joining_notes, *scale_notes),
+        notes=(
+            *notes,
+            *_caveats(old, new, steps, check),
+            *_new_defaults(steps, changes),
+            *joining_notes,
+            *scale_notes,
+        ),
     )

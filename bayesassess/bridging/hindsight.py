@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..diagnostics.predictions import PREDICTION_DRAWS, index_predictions
+from ..diagnostics.predictions import PREDICTION_DRAWS, Predictions, index_predictions
 from ..fit import Fit
+from ..inputs.index_use import pooled_rows
 from ..inputs.model import Model
-from ..inputs.stock.ages import ALL_AGES
+from ..inputs.stock.ages import ALL_AGES, AgeStock
+from ..inputs.stock.base import Stock
 from ..messages import Message, message
 from ..summaries import interval
 from .cells import cells_of
@@ -19,11 +21,15 @@ _SERIES = ["name", "age"]
 RESCALED = 0.01  # an index whose past values have moved by more than this share is on a new scale
 
 
-def _observations(model: Model) -> pd.DataFrame:
-    """Return the name, age, year and value of everything that an index or a survey has observed."""
-    cells = cells_of(model.stock).reset_index()
-    rows = cells[cells["table"].isin(["indices", "survey_numbers"])].drop(columns="table")
-    return rows.astype({"name": str})
+def _observations(stock: Stock, old: Model) -> pd.DataFrame:
+    """Return the name, age, year and value of each index or survey value, with ages pooled as the old model does."""
+    if isinstance(stock, AgeStock) and old.settings.index:
+        rows = pd.concat([pooled_rows(index, old.age_stock, stock.indices) for index in old.settings.index])
+    else:
+        cells = cells_of(stock).reset_index()
+        rows = cells[cells["table"].isin(["indices", "survey_numbers"])]
+    rows = rows[[*_SERIES, "year", "value"]].dropna(subset="value")
+    return rows.astype({"name": str, "age": int, "year": int}).reset_index(drop=True)
 
 
 def _change_of_scale(before: pd.DataFrame, after: pd.DataFrame) -> pd.Series:
@@ -54,28 +60,34 @@ def _survey_point_forecast(old: Run, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(predicted=rows["name"].map(expected)).dropna(subset="predicted")
 
 
+def _placed_in(predictions: Predictions, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows that were predicted, with the median, the 90% limits and the outcome's percentile."""
+    table = predictions.table[[*_SERIES, "year", "p05", "p95"]].astype({"name": str, "year": int})
+    table["age"] = table["age"].astype("Int64").fillna(ALL_AGES).astype(int)
+    table["position"] = np.arange(len(table))
+    rows = rows.merge(table)
+    positions = rows["position"].to_numpy()
+    on_old_scale = (rows["outcome"] / rows["scale"]).to_numpy()
+    percentiles = predictions.percentiles(positions, on_old_scale)
+    return rows.assign(
+        predicted=np.exp(np.median(predictions.log_values[:, positions], axis=0), dtype=float),
+        # A zero is below detection, and says only that the value was small.
+        percentile=np.where(on_old_scale > 0, percentiles, np.nan),
+    )
+
+
 def index_check(old: Run, new: Model) -> tuple[pd.DataFrame, list[Message]]:
     """Return each new index value beside the old run's prediction of it, and notes on any change of scale."""
-    before = _observations(old.model)
-    after = _observations(new)
+    before = _observations(old.model.stock, old.model)
+    after = _observations(new.stock, old.model)
     last_seen = after["name"].map(before.groupby("name")["year"].max()).astype(float)
     rows = after[after["year"] > last_seen].rename(columns={"value": "outcome"})
     if rows.empty or not old.projector:
         return pd.DataFrame(columns=COLUMNS), []
     scale = _change_of_scale(before, after)
     rows["scale"] = rows["name"].map(scale).astype(float).fillna(1.0)
-    predictions = index_predictions(_as_many_draws(old.fit))
-    if predictions:
-        table = predictions.table[[*_SERIES, "year", "p05", "p95"]].assign(
-            row=np.arange(len(predictions.table))
-        )
-        table["age"] = table["age"].astype("Int64").fillna(ALL_AGES).astype(int)
-        rows = rows.merge(table.astype({"name": str, "year": int}))
-        chosen = rows["row"].to_numpy()
-        on_old_scale = (rows["outcome"] / rows["scale"]).to_numpy()
-        rows["predicted"] = np.exp(np.median(predictions.log_values[:, chosen], axis=0), dtype=float)
-        # A zero is below detection, and says only that the value was small.
-        rows["percentile"] = np.where(on_old_scale > 0, predictions.percentiles(chosen, on_old_scale), np.nan)
+    if predictions := index_predictions(_as_many_draws(old.fit), until=int(rows["year"].max())):
+        rows = _placed_in(predictions, rows)
     elif "stage" in old.fit.draws.dims:
         rows = _survey_point_forecast(old, rows)
     else:

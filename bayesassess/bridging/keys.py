@@ -6,10 +6,15 @@ from contextlib import suppress
 
 import pandas as pd
 
+from ..diagnostics.refits import estimated_m
+from ..draws import has_curve
 from ..errors import InputError
 from ..inputs.model import Model
+from ..inputs.processes import has_ar1, has_survival_effect
 from ..inputs.settings.changes import entry_name
 from ..inputs.variants import with_stock
+from .defaults import with_defaults_of
+from .run import Run
 
 # These are only shown, or act through the data, which are compared cell by cell.
 _WITHOUT_EFFECT = {
@@ -45,10 +50,17 @@ def same_settings(one: Model, other: Model) -> bool:
     return first == second
 
 
-def _keys_of(model: Model) -> dict[str, object]:
+def _keys_of(model: Model, run: Run) -> dict[str, object]:
+    """Return the model's keys and the run's own. A switch that is left open has the value that the run gave it."""
     keys = model.settings.model_dump(mode="json")
     keys["data"] = {key: keys["data"][key] for key in _LISTED_DATA_KEYS}
-    return dict(_flat(keys))
+    is_posterior = run.fit.method == "bayesian"
+    left_open = {
+        "recruitment.ar1": is_posterior and has_curve(run.fit.draws) and has_ar1(run.model),
+        "process.survival_effect": is_posterior and has_survival_effect(run.model),
+        "process.estimate_m": estimated_m(run.fit),
+    }
+    return left_open | dict(_flat(keys)) | run.about
 
 
 def _as_written(value: object) -> object:
@@ -56,23 +68,31 @@ def _as_written(value: object) -> object:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, bool | list) else value
 
 
-def setting_changes(
-    old: Model, new: Model, old_run: Mapping[str, object], new_run: Mapping[str, object]
-) -> pd.DataFrame:
+def setting_changes(old: Run, new: Run) -> pd.DataFrame:
     """Return the settings that differ, with those of the runs themselves, such as the method and the seed.
 
     A year that is counted from the last one, and has only moved with the data, is no change.
     """
-    moved = old
+    moved = old.model
     with suppress(InputError):
-        moved = with_stock(old, new.stock)
-    before = _keys_of(old) | dict(old_run)
-    after_moving = _keys_of(moved) | dict(old_run)
-    after = _keys_of(new) | dict(new_run)
+        moved = with_stock(old.model, new.model.stock)
+    before = _keys_of(old.model, old)
+    after_moving = _keys_of(moved, old)
+    after = _keys_of(new.model, new)
+    by_default = before
+    if old.release != new.release:
+        by_default = _keys_of(with_defaults_of(old.model, new.model), new) | old.about
     rows = []
     for key in before | after:
         if after.get(key) in (before.get(key), after_moving.get(key)):
             continue
-        change = "new" if key not in before else "removed" if key not in after else "revised"
+        if key in by_default and after.get(key) == by_default[key]:
+            change = "default"
+        elif key not in before:
+            change = "new"
+        elif key not in after:
+            change = "removed"
+        else:
+            change = "revised"
         rows.append(("settings", key, _as_written(before.get(key)), _as_written(after.get(key)), change))
     return pd.DataFrame(rows, columns=["table", "name", "old", "new", "change"], dtype=object)

@@ -31,6 +31,16 @@ class Bridge(Displayed):
         The old run's own ABC in tonnes, which is for `old_year`.
     findings, surprises, notes : tuple of str
         The main results; the outcomes outside the old run's 90% intervals; and what to bear in mind.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> few = {"replicates": 100}
+    >>> model = ba.load_model("pointhead_flounder", projection=few, reference_points=few)
+    >>> old = ba.fit_deterministic(model.update(data={"last_year": 2022}))
+    >>> result = ba.bridge(old, ba.fit_deterministic(model))
+    >>> result.steps["step"].tolist()[:3]
+    ['old', 'new_catch', 'index: trawl']
     """
 
     old: Fit

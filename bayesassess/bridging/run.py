@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from importlib.metadata import version
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..advice.monte_carlo import abc_se
 from ..advice.projection.loop import Outcome
 from ..advice.projector import Projector
 from ..advice.rules.index_rule import index_advice
+from ..diagnostics.refits import as_fitted
 from ..draws import history
 from ..fit import Fit, evenly
 from ..inputs.variants import variant
@@ -34,7 +36,7 @@ class Run:
 
     def __init__(self, fit: Fit, seed: int | None = None, uncertainty: Collection[str] | None = None) -> None:
         self.fit = fit
-        self.model = fit.model
+        self.model = as_fitted(fit).model
         self.seed = (fit.seed or 0) if seed is None else seed
         self.asked_uncertainty = uncertainty
         self.projector: Projector | None = None
@@ -49,9 +51,19 @@ class Run:
         return int(index_advice(self.fit).abc["year"].item())
 
     @property
+    def release(self) -> str:
+        """The version of bayesassess that made the fit."""
+        return self.fit.release or version("bayesassess")
+
+    @property
     def about(self) -> dict[str, object]:
         """What distinguishes the run, apart from its model."""
-        about: dict[str, object] = {"method": self.fit.method, "seed": self.seed, "quick": self.fit.draft}
+        about: dict[str, object] = {
+            "release": self.release,
+            "method": self.fit.method,
+            "seed": self.seed,
+            "quick": self.fit.draft,
+        }
         if self.fit.method == "bootstrap":
             about["bootstrap"] = self.fit.n_draws
         if self.projector:

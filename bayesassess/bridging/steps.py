@@ -12,6 +12,7 @@ from ..inputs.variants import variant, with_stock
 from ..messages import Message, message
 from .between import data_between
 from .cells import same_data
+from .defaults import with_defaults_of
 from .keys import same_settings
 
 INDEX_STEP = "index: "
@@ -32,6 +33,7 @@ _WORDING = {
     "new_catch": "bridge_step_new_catch",
     "biology": "bridge_step_biology",
     "reference_points": "bridge_step_reference_points",
+    "new_defaults": "bridge_step_new_defaults",
     "other_settings": "bridge_step_other_settings",
     "method": "bridge_step_method",
     "rerun": "bridge_step_rerun",
@@ -102,7 +104,7 @@ def _with_reference_points_of(model: Model, new: Settings) -> Model:
     return variant(model, None, **tables)
 
 
-def _every_step(old: Model, new: Model, new_stock: Stock) -> Iterator[Step]:
+def _every_step(old: Model, new: Model, new_stock: Stock, other_release: bool) -> Iterator[Step]:
     names = _index_names(old, new)
 
     def model_with(catch: bool, n_indices: int, biology: bool) -> Model:
@@ -118,7 +120,10 @@ def _every_step(old: Model, new: Model, new_stock: Stock) -> Iterator[Step]:
         yield Step(f"{INDEX_STEP}{name}", model_with(catch=True, n_indices=count, biology=False))
     with_all_data = model_with(catch=True, n_indices=len(names), biology=True)
     yield Step("biology", with_all_data)
-    yield Step("reference_points", _with_reference_points_of(with_all_data, new.settings))
+    with_new_points = _with_reference_points_of(with_all_data, new.settings)
+    yield Step("reference_points", with_new_points)
+    if other_release:
+        yield Step("new_defaults", with_defaults_of(with_new_points, new))
     yield Step("other_settings", variant(new, with_all_data.stock))
 
 
@@ -128,16 +133,17 @@ def used_data(model: Model, old: Model, new: Model) -> Stock:
     return data_between(model.stock, model.stock, catch=True, indices=names, waiting=[], biology=True)
 
 
-def steps_between(old: Model, new: Model) -> list[Step]:
+def steps_between(old: Model, new: Model, other_release: bool = False) -> list[Step]:
     """Return the steps that change the data or the settings, in order. The last one's model is the new one.
 
     A step that leaves the data as they were, or completes them, holds the very same stock, so that its fit is known.
+    With `other_release`, the defaults that have changed between the two releases are a step of their own.
     """
     new_stock = used_data(new, old, new)
     last_stock = used_data(old, old, new)
     last_model = old
     steps = []
-    for name, model in _every_step(old, new, new_stock):
+    for name, model in _every_step(old, new, new_stock, other_release):
         stock = model.stock
         if same_data(stock, last_stock):
             if same_settings(model, last_model):

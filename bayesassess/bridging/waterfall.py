@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib.metadata import version
 from typing import NamedTuple
 
 import numpy as np
@@ -30,14 +29,10 @@ class Stage(NamedTuple):
     advised: Advised
 
 
-def release_of(fit: Fit) -> str:
-    """Return the version of bayesassess that made a fit."""
-    return getattr(fit, "release", "") or version("bayesassess")
-
-
 def _steps(old: Run, new: Run) -> list[Step]:
     """Return every step, of which the last is the new run. There is none if the two runs are the same."""
-    steps = steps_between(old.model, new.model)
+    other_release = old.release != new.release
+    steps = steps_between(old.model, new.model, other_release)
     same_method = old.fit.method == new.fit.method
     other_uncertainty = same_method and old.about.get("uncertainty") != new.about.get("uncertainty")
     if other_uncertainty and (not steps or steps[-1].name != "other_settings"):
@@ -46,7 +41,7 @@ def _steps(old: Run, new: Run) -> list[Step]:
         steps.append(Step("method", new.model))
     same_draws = draws_digest(old.fit) == draws_digest(new.fit)
     # The old run is refitted as it is, so that what a new release does is not put down to the new data.
-    if release_of(old.fit) != release_of(new.fit) and not same_draws:
+    if other_release and not same_draws:
         steps.insert(0, Step("release", old.model))
     if not steps and not (same_draws and old.seed == new.seed):
         steps.append(Step("rerun", new.model))

@@ -199,7 +199,7 @@ def bridge(
     out = out or path.parent / "bridge"
     workflow.check_writable(out)
     with executor_for(scheduler, workers) as executor:
-        found = workflow.bridge(old, new, executor=executor, folder=out / "refits")
+        found = workflow.bridge(old, new, executor=executor, folder=out / "refits", lang=language)
     write_bridge(found, out, language)
     print(bridge_text(found, language), end="\n\n")
     say_where(out, "bridge.html", language)

@@ -20,7 +20,7 @@ from .curves import curves
 from .executors import executor_for
 from .forecast import hindcast
 from .priors import priors
-from .refits import Method, Refitter
+from .refits import Method, Refitter, as_fitted
 from .residuals import predictive, residuals
 from .retrospective import retrospective
 from .self_test import self_test
@@ -102,6 +102,7 @@ def diagnose(
     executor: Executor | None = None,
     folder: str | Path | None = None,
     progress: bool = True,
+    lang: str = "en",
 ) -> Diagnostics:
     """Check a posterior and the deterministic method beside it, or a deterministic fit alone.
 
@@ -124,6 +125,8 @@ def diagnose(
         Where finished refits are kept, so that a second call resumes.
     progress : bool
         Whether to print a line as each refit ends.
+    lang : str
+        The language of those lines: "en" or "ja".
 
     Returns
     -------
@@ -146,7 +149,8 @@ def diagnose(
     if min(peels, self_tests) < 1 or min(m_multipliers, default=1) <= 0:
         raise InputError.at("diagnose", "", message("check_sizes_not_positive"))
     method: Method = "bayesian" if fit.method == "bayesian" else "deterministic"
-    fits = {method: fit}
+    base = as_fitted(fit)
+    fits = {method: base}
     skipped = {}
     if method == "bayesian":
         try:
@@ -154,8 +158,8 @@ def diagnose(
         except MethodError as error:
             skipped["the deterministic method"] = _as_clause(error.message)
     with nullcontext(executor) if executor else executor_for() as pool:
-        refit = Refitter(pool, fit.seed or 0, fit.draft, Path(folder) if folder else None, progress)
-        study = Study(fit.model, fits, refit, peels, self_tests, tuple(m_multipliers))
+        refit = Refitter(pool, fit.seed or 0, fit.draft, Path(folder) if folder else None, progress, lang)
+        study = Study(base.model, fits, refit, peels, self_tests, tuple(m_multipliers))
         if CHANGED_GRAPH in fit.notes:
             study.report(message("refits_lack_python_terms"))
         for name in names:

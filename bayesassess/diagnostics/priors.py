@@ -33,7 +33,8 @@ def distribution(prior: Prior) -> "rv_frozen":
     """Return a prior as a SciPy distribution."""
     from scipy import stats
 
-    first, last = prior.values[0], prior.values[-1]
+    first = prior.values[0]
+    last = prior.values[-1]
     return {
         "normal": lambda: stats.norm(first, last),
         "lognormal": lambda: stats.lognorm(last, scale=first),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from ..deterministic.estimate import fit_deterministic
@@ -15,8 +16,11 @@ from ..digests import code_digest, fingerprint
 from ..errors import InputError
 from ..fit import Fit, thin
 from ..inputs.model import Model
-from ..messages import message
+from ..inputs.processes import estimates_m
+from ..inputs.variants import variant
+from ..messages import message, worded
 from ..posterior import sample
+from ..statespace.interface import parameters
 from ..storage import read_fit, save_fit
 from .executors import executor_for as executor_for
 from .executors import other_code_on_worker
@@ -38,12 +42,41 @@ class Failure:
 Refit = Fit | Failure
 
 
+def estimated_m(fit: Fit) -> bool:
+    """Return whether a fit is a posterior whose M was estimated."""
+    draws = fit.draws
+    return fit.method == "bayesian" and "m_multiplier" in draws and bool(np.ptp(draws["m_multiplier"].values))
+
+
+def as_fitted(fit: Fit) -> Fit:
+    """Return the fit with a model whose refits treat M as the fit did.
+
+    By default that depends on whether reference points are adopted, and `advise` may have changed those since.
+    """
+    if fit.method != "bayesian" or fit.model.settings.process.estimate_m is not None:
+        return fit
+    if estimated_m(fit) == estimates_m(fit.model):
+        return fit
+    return replace(fit, model=variant(fit.model, process={"estimate_m": estimated_m(fit)}))
+
+
+def _with_priors_in_use(model: Model) -> Model:
+    """Return the model without the stated priors of parameters that it has lost, as with an index that is left out."""
+    if not model.settings.priors:
+        return model
+    without_priors = replace(model, settings=model.settings.model_copy(update={"priors": {}}))
+    # The prior on mean F is the one that a model has only when it is stated.
+    names = {*parameters(without_priors), "mean_f"}
+    priors = {name: prior for name, prior in model.settings.priors.items() if name in names}
+    return replace(model, settings=model.settings.model_copy(update={"priors": priors}))
+
+
 def fit_or_fail(model: Model, method: Method, seed: int, quick: bool) -> Refit:
     """Return a fit with only the draws that the checks need, or the reason why there is none."""
     try:
         if method == "deterministic":
             return fit_deterministic(model)
-        fit = sample(model, seed, quick=quick, progress=False, cores=REFIT_CORES)
+        fit = sample(_with_priors_in_use(model), seed, quick=quick, progress=False, cores=REFIT_CORES)
         return replace(fit, idata=None, draws=thin(fit.draws, REFIT_DRAWS))
     except InputError as error:
         return Failure(error.message)
@@ -65,6 +98,7 @@ class Refitter:
     quick: bool = False
     folder: Path | None = None
     progress: bool = True
+    lang: str = "en"  # of the lines of progress
     done: dict[str, Refit] = field(default_factory=dict)  # by fingerprint
     log: dict[tuple[str, str], Refit] = field(default_factory=dict)  # by method and label
 
@@ -97,7 +131,7 @@ class Refitter:
             for key, model in wanted.items()
         }
         in_hand = total - len(wanted)
-        self._say(f"{title}: {in_hand} of {total} refits in hand")
+        self._say(message("refits_in_hand", title=title, count=in_hand, total=total))
         try:
             for count, future in enumerate(as_completed(futures), in_hand + 1):
                 key = futures[future]
@@ -105,7 +139,8 @@ class Refitter:
                 self.done[key] = refit
                 if self.folder and isinstance(refit, Fit):
                     save_fit(refit, self.folder / f"{key}.nc")
-                self._say(f"{title}: {count} of {total}{'' if refit.converged else ' (not converged)'}")
+                code = "refit_done" if refit.converged else "refit_not_converged"
+                self._say(message(code, title=title, count=count, total=total))
         except Exception as error:
             # loky's pool breaks, and Dask raises KilledWorker.
             if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
@@ -118,7 +153,7 @@ class Refitter:
 
     def _say(self, line: str) -> None:
         if self.progress:
-            print(line, file=sys.stderr, flush=True)
+            print(worded(line, self.lang), file=sys.stderr, flush=True)
 
     def table(self) -> pd.DataFrame:
         """Return the convergence of every refit so far."""

@@ -9,14 +9,14 @@ import pandas as pd
 from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
-from ..inputs.processes import estimates_m
 from ..inputs.variants import variant
 from ..messages import Message, message
 from ..summaries import interval, summary_table
-from .refits import Refit
+from .refits import Refit, estimated_m
 from .study import QUANTITIES, NotApplicable, Study, against_base, method_name
 
 M_ESTIMATED = "M estimated"
+M_AS_GIVEN = "M as given"
 
 
 def _report_ssb(study: Study, table: pd.DataFrame, label: str, change: Message) -> None:
@@ -74,7 +74,7 @@ def histories(base: Fit, refits: Mapping[str, Refit]) -> pd.DataFrame:
     return pd.concat(tables, names=["case"]).reset_index("case").assign(method=base.method)
 
 
-def _estimated_m(study: Study, fit: Fit) -> dict[str, object]:
+def _multiplier_row(study: Study, fit: Fit) -> dict[str, object]:
     """Report the estimated multiple of the given M, and return it as a row of the table."""
     multiplier = interval(fit.draws["m_multiplier"].values)
     study.report(message("finding_estimated_m", **multiplier))
@@ -89,7 +89,7 @@ def _estimated_m(study: Study, fit: Fit) -> dict[str, object]:
 
 
 def mortality(study: Study) -> None:
-    """Refit with other values of M and, where the data allow it, with M estimated."""
+    """Refit with M fixed at other values. A posterior is also refitted with M estimated or, if it was, as given."""
     model = study.model
     rows = []
     series = []
@@ -100,17 +100,20 @@ def mortality(study: Study) -> None:
         }
         already_estimated = None
         if method == "bayesian":
-            if reason := model.life_cycle.why_m_is_fixed(model):
-                study.findings.append(reason)
-            elif estimates_m(model):
+            if estimated_m(fit):
                 already_estimated = fit
+                # An estimated multiplier would undo much of each change.
+                models = {M_AS_GIVEN: model} | models
+                models = {case: variant(each, process={"estimate_m": False}) for case, each in models.items()}
+            elif reason := model.life_cycle.why_m_is_fixed(model):
+                study.findings.append(reason)
             else:
                 models[M_ESTIMATED] = variant(model, process={"estimate_m": True})
         refits = study.refit("mortality", models, method)
         rows += against_base(fit, refits, "case")
         series.append(histories(fit, refits))
         if isinstance(estimated := refits.get(M_ESTIMATED, already_estimated), Fit):
-            rows.append(_estimated_m(study, estimated))
+            rows.append(_multiplier_row(study, estimated))
     study.tables["m_sensitivity"] = pd.concat(series)
     study.tables["mortality"] = pd.DataFrame(rows)
     _report_ssb(study, study.tables["mortality"], "case", message("finding_with_another_m"))

@@ -124,7 +124,8 @@ def _changes_part(bridge: Bridge, make: Maker, t: Words) -> Part:
     changes = bridge.changes
     is_setting = changes["table"] == "settings"
     groups = {
-        "settings": changes[is_setting],
+        "settings": changes[is_setting & (changes["change"] != "default")],
+        "defaults": changes[changes["change"] == "default"],
         "revised": changes[~is_setting & (changes["change"] != "new")],
         "new": changes[~is_setting & (changes["change"] == "new")],
     }

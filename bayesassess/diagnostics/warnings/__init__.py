@@ -39,9 +39,10 @@ CODES: dict[str, Callable[[Advice], str | None]] = {
 def warnings_of(result: Advice | Comparison) -> tuple[Warned, ...]:
     """Return every warning that applies, the gravest first."""
     if isinstance(result, Comparison):
-        # Only one depends on the deterministic fit, and the posterior's advice may have found the others already.
-        texts: dict[str, str | None] = dict.fromkeys(CODES) | dict(result.posterior.warnings)
-        texts["far_from_deterministic"] = far_from_deterministic(result.posterior, result.deterministic)
+        posterior = result.posterior
+        texts: dict[str, str | None] = dict.fromkeys(CODES) | dict(posterior.warnings)
+        if result.deterministic is not posterior.deterministic:  # the user gave a fit of their own
+            texts["far_from_deterministic"] = far_from_deterministic(posterior, result.deterministic)
     else:
         texts = {code: find(result) for code, find in CODES.items()}
     return tuple(Warned(code, text) for code, text in texts.items() if text)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...advice.differences import opposite_moves, paired_scenarios
 from ...advice.result import Advice
 from ...deterministic.estimate import fit_deterministic
 from ...draws import history
 from ...errors import InputError
-from ...messages import Message, message
+from ...messages import Message, message, sentences
 
 # The two must differ by this many standard errors, and by these factors.
 LEAST_Z = 2.58
@@ -39,10 +40,8 @@ def _log_sd(values: np.ndarray) -> float:
     return float(np.ptp(np.log(quartiles)) / 1.349)
 
 
-def far_from_deterministic(advice: Advice, deterministic: Advice | None) -> Message | None:
+def _far_in_size(advice: Advice, deterministic: Advice) -> Message | None:
     """Warn where the last SSB or the ABC differs between the methods by more than their uncertainties explain."""
-    if deterministic is None:
-        return None
     projector = advice.projector
     ssb = projector.past["ssb_tonnes"].values[:, -1]
     deterministic_ssb = deterministic.status["ssb_tonnes"]
@@ -69,3 +68,12 @@ def far_from_deterministic(advice: Advice, deterministic: Advice | None) -> Mess
         abc=projector.abc,
         deterministic_abc=deterministic_abc,
     )
+
+
+def far_from_deterministic(advice: Advice, deterministic: Advice | None) -> Message | None:
+    """Warn where the methods are far apart in size, and of each scenario whose F they move in opposite ways."""
+    if deterministic is None:
+        return None
+    pairs = paired_scenarios(advice.projector, deterministic.projector)
+    found = [text for text in (_far_in_size(advice, deterministic), *opposite_moves(pairs)) if text]
+    return sentences(found) if found else None
