@@ -135,6 +135,7 @@ def project(
 def evaluate(
     path: Path,
     out: Path,
+    *,
     managers: list[str],
     replicates: int,
     years: int | None,
@@ -155,6 +156,7 @@ def evaluate(
 def check_fit(
     model: Model,
     out: Path,
+    *,
     seed: int,
     deterministic: bool,
     quick: bool,

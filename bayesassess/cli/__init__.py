@@ -140,7 +140,16 @@ def evaluate(
 
     path, language = workflow.saved_fit_and_language(folder, lang)
     out = out or path.parent
-    found = workflow.evaluate(path, out, _names(manager), replicates, years, seed, _keys(changes), language)
+    found = workflow.evaluate(
+        path,
+        out,
+        managers=_names(manager),
+        replicates=replicates,
+        years=years,
+        seed=seed,
+        changes=_keys(changes),
+        lang=language,
+    )
     console.show(evaluation_text(found, language))
     say_where(out, "evaluation.html", language)
     stop_unless_converged(found.fit, language)
@@ -175,7 +184,16 @@ def diagnose(
     language = workflow.language(lang, out)
     with executor_for(scheduler, workers) as executor:
         result, found = workflow.check_fit(
-            loaded, out, seed, deterministic, quick, _names(only), executor, peels, self_tests, language
+            loaded,
+            out,
+            seed=seed,
+            deterministic=deterministic,
+            quick=quick,
+            only=_names(only),
+            executor=executor,
+            peels=peels,
+            self_tests=self_tests,
+            lang=language,
         )
     announce(result, out, language, verbose, found)
 

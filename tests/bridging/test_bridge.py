@@ -8,6 +8,9 @@ import pytest
 from helpers import FEW, ROOT, cli, flounder, frame
 
 import bayesassess as ba
+from bayesassess.bridging.hindsight import index_check
+from bayesassess.bridging.keys import setting_changes
+from bayesassess.bridging.run import Run
 from bayesassess.bridging.steps import steps_between
 from bayesassess.inputs.variants import with_stock
 
@@ -81,6 +84,21 @@ def test_an_index_on_a_new_scale_is_no_surprise(base):
     assert other.forecast_check["percentile"][0] == pytest.approx(same.forecast_check["percentile"][0])
     assert other.forecast_check["p95"][0] == pytest.approx(100 * same.forecast_check["p95"][0])
     assert "100 times" in other.notes[-1]
+
+
+def test_every_new_year_is_checked_after_a_gap(base):
+    old = ba.fit_deterministic(with_stock(base.model, base.model.stock.peel(3)))
+    check, _ = index_check(Run(old), base.model)
+    assert check["year"].tolist() == [2021, 2022, 2023] and check["percentile"].notna().all()
+
+
+def test_new_survey_ages_are_pooled_as_the_old_model_pools_them():
+    folder = ROOT / "tests" / "fixtures" / "cases" / "survey-ages-beyond-plus-group"
+    model = ba.load_model(folder / "model.toml", **FEW_KEYS)
+    pooled = model.update(data={"indices": "index_pooled.csv"}).stock.indices
+    check, _ = index_check(Run(ba.fit_deterministic(year_before(model))), model)
+    last_values = pooled[pooled["year"] == pooled["year"].max()].sort_values("age")["value"]
+    np.testing.assert_allclose(check.sort_values("age")["outcome"], last_values, rtol=1e-4)
 
 
 def test_one_revised_cell_is_the_whole_change(base):
@@ -161,6 +179,20 @@ def test_a_stored_fit_bridged_to_itself_needs_no_refit(file):
     result = ba.bridge(fit, fit, executor=NO_REFITS)
     assert result.steps[["step", "change_tonnes"]].to_numpy().tolist() == [["old", 0]]
     assert result.changes.empty and not result.surprises
+
+
+@pytest.mark.parametrize(
+    ("stated", "steps"),
+    [({}, ["new_defaults"]), ({"catchability_drift": True}, ["new_defaults", "other_settings"])],
+)
+def test_changed_defaults_are_a_step_of_their_own(stated, steps):
+    folder = ROOT / "tests" / "fixtures" / "format_1"
+    old = ba.load_fit(folder / "age.nc")
+    model = ba.load_model(folder / "model.toml", process=stated)
+    assert [step.name for step in steps_between(old.model, model, other_release=True)] == steps
+    changes = setting_changes(Run(old), Run(replace(old, model=model, release=""))).set_index("name")
+    assert changes.loc["process.heavy_tailed_f"].tolist() == ["settings", "false", "true", "default"]
+    assert changes.at["process.catchability_drift", "change"] == ("revised" if stated else "default")
 
 
 def test_runs_that_cannot_be_bridged_are_refused(base, vpa):

@@ -1,13 +1,16 @@
 import json
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FEW, cli, flounder, frame
+from helpers import FEW, ROOT, cli, flounder, frame
 
 import bayesassess as ba
+from bayesassess.diagnostics import refits
 from bayesassess.diagnostics.diagnose import CHECKS
+from bayesassess.inputs.processes import estimates_m
 from bayesassess.inputs.variants import peeled
 
 
@@ -59,6 +62,40 @@ def test_a_failed_peel_is_shown():
     )
     assert errors(found, "deterministic").loc["ssb_tonnes", ["peels", "peels_with_result"]].tolist() == [5, 3]
     assert "2 of 5 refits did not converge" in found.findings[0] and not found.converged
+
+
+@pytest.fixture
+def with_m_estimated(monkeypatch):
+    """A posterior whose M varies, under settings that have since adopted a target, and the models that are refitted."""
+    stored = ba.load_fit(ROOT / "tests" / "fixtures" / "format_2" / "age.nc")
+    prior = {"m_multiplier": {"distribution": "lognormal", "median": 1, "sd": 0.2}}
+    model = stored.model.update(process={"estimate_m": None}, priors=prior)
+    multiplier = ("draw", np.linspace(0.8, 1.2, stored.n_draws))
+    fit = replace(stored, model=model, draws=stored.draws.assign(m_multiplier=multiplier))
+    refitted = []
+
+    def sample(model, *_, **__):
+        ba.prior_table(model)  # which refuses a prior that the model does not have
+        refitted.append(model)
+        return replace(stored, model=model)
+
+    monkeypatch.setattr(refits, "sample", sample)
+    return fit, refitted
+
+
+def test_the_cases_of_another_m_hold_it_fixed(with_m_estimated):
+    fit, refitted = with_m_estimated
+    with ThreadPoolExecutor(1) as threads:
+        table = ba.diagnose(fit, ["mortality"], executor=threads, progress=False).tables["mortality"]
+    assert [model.stock.m.max() for model in refitted] == pytest.approx([0.3, 0.225, 0.375])
+    assert not any(map(estimates_m, refitted))
+    cases = table.query("method == 'bayesian'")["case"].unique().tolist()
+    assert cases == ["M as given", "M x 0.75", "M x 1.25", "M estimated"]
+
+
+def test_refits_estimate_m_if_the_fit_did(with_m_estimated):
+    fit, _ = with_m_estimated
+    assert not estimates_m(fit.model) and estimates_m(refits.as_fitted(fit).model)
 
 
 @pytest.mark.sampling

@@ -62,3 +62,13 @@ def test_a_stock_too_large_for_its_catches_to_matter_is_warned_of():
 def test_a_size_that_a_survey_gives_is_not():
     for name in ("flying_squid", "snow_crab"):
         assert size_not_identified(times_larger(ba.fit_deterministic(ba.load_model(name)), 1000)) is None
+
+
+@pytest.mark.sampling
+def test_the_crab_is_warned_of_its_rebuilding_goal(comparison):
+    result = comparison("snow_crab")
+    row = result.abc.query("scenario == 'rebuild_ssb' and level == 'limit'").iloc[0]
+    warning = dict(result.warnings)["far_from_deterministic"]
+    goals = [f"{float(f'{row[name]:.3g}'):,.0f} t" for name in ("goal_tonnes", "deterministic_goal_tonnes")]
+    assert "rebuild_ssb" in warning and all(goal in warning for goal in goals)
+    assert dict(result.posterior.warnings)["far_from_deterministic"] == warning
