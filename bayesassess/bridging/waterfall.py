@@ -15,6 +15,7 @@ from ..fit import Fit
 from ..inputs.model import Model
 from ..inputs.variants import variant
 from ..messages import Message, message
+from ..parallel import threaded
 from ..summaries import se_of_mean
 from .cells import TOLERANCE
 from .run import Advised, Run
@@ -133,9 +134,10 @@ def stages_between(old: Run, new: Run, refit: Refitter) -> tuple[list[Stage], li
             stages.append(Stage(JOINED_BY.join(waiting), fit, advised))
         waiting.clear()
 
-    for step, fit in zip(steps[:-1], _fits(steps[:-1], old, new, refit), strict=True):
+    fits = list(_fits(steps[:-1], old, new, refit))
+    results = threaded(lambda fit: _advised(fit, old, year), fits)
+    for step, fit, advised in zip(steps[:-1], fits, results, strict=True):
         waiting.append(step.name)
-        advised = _advised(fit, old, year)
         if isinstance(advised, Failure):
             notes.append(message("bridge_step_joined", step=step_name(step.name), reason=advised.reason))
         else:
