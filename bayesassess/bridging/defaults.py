@@ -15,6 +15,7 @@ _KEYS = {
         "share_f_from_age",
     ),
     "recruitment": ("ar1",),
+    "projection": ("release_efficiency",),
 }
 
 

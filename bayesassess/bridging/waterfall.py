@@ -17,9 +17,10 @@ from ..inputs.variants import variant
 from ..messages import Message, message
 from ..parallel import threaded
 from ..summaries import se_of_mean
-from .cells import TOLERANCE
 from .run import Advised, Run
 from .steps import JOINED_BY, Step, step_name, steps_between
+
+NO_CHANGE = 1e-6  # relative: the precision of the searches behind an ABC
 
 
 class Stage(NamedTuple):
@@ -130,7 +131,7 @@ def stages_between(old: Run, new: Run, refit: Refitter) -> tuple[list[Stage], li
 
     def arrive(fit: Fit, advised: Advised) -> None:
         before = stages[-1].advised
-        if not np.allclose(advised[:2], before[:2], rtol=TOLERANCE, atol=0, equal_nan=True):
+        if not np.allclose(advised[:2], before[:2], rtol=NO_CHANGE, atol=0, equal_nan=True):
             stages.append(Stage(JOINED_BY.join(waiting), fit, advised))
         waiting.clear()
 
