@@ -7,6 +7,7 @@ For traces, densities and predictive checks, pass `Fit.idata` to ArviZ.
 from typing import TYPE_CHECKING
 
 from .advice.result import Advice
+from .report.bridge_figures import both_runs, waterfall
 from .report.figures.curves import candidate_curves, curve_fit, recruit_levels, stock_recruit
 from .report.figures.cycles import catch_regression, cohort_model, recovery
 from .report.figures.fits import composition_residuals, index_fit, index_power, retrospective
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "at_age",
+    "both_runs",
     "breakdown",
     "candidate_curves",
     "catch_regression",
@@ -54,6 +56,7 @@ __all__ = [
     "stock_recruit",
     "table",
     "trade_off",
+    "waterfall",
     "yield_curve",
 ]
 

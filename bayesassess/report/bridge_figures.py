@@ -49,6 +49,14 @@ def waterfall(bridge: Bridge, ax: Axes | None = None, lang: str = "en") -> Axes:
     -------
     matplotlib.axes.Axes
         The ABC is in tonnes. A whisker spans two Monte Carlo standard errors of a step on each side.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> old = ba.fit_deterministic(ba.load_model("round_herring", reference_points={"replicates": 20}))
+    >>> new = ba.fit_deterministic(old.model.update(data={"natural_mortality": 0.6}))
+    >>> ba.plot.waterfall(ba.bridge(old, new)).get_xlabel()
+    'ABC for 2017 (t)'
     """
     require("plot.waterfall", bridge, Bridge)
     steps = bridge.steps
@@ -102,6 +110,13 @@ def both_runs(bridge: Bridge, quantity: str = "ssb_tonnes", ax: Axes | None = No
     -------
     matplotlib.axes.Axes
         The lines are medians, and the bands are 90% intervals.
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> old = ba.fit_deterministic(ba.load_model("round_herring", reference_points={"replicates": 20}))
+    >>> new = ba.fit_deterministic(old.model.update(data={"natural_mortality": 0.6}))
+    >>> ax = ba.plot.both_runs(ba.bridge(old, new), "recruits_thousands")
     """
     require("plot.both_runs", bridge, Bridge)
     known = list(bridge.series["quantity"].unique())
