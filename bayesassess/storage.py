@@ -22,6 +22,7 @@ from .inputs.settings.model_file import validate
 from .inputs.settings.section import Keys
 from .life_cycle import LifeCycle
 from .messages import from_json, message, to_json
+from .netcdf import write_netcdf
 
 # Raise this when the layout or the model's defaults change, and add a migration with a test on tests/fixtures.
 FORMAT_VERSION = 3
@@ -95,16 +96,6 @@ def _about(fit: Fit) -> Keys:
     }
 
 
-def _write_netcdf(tree: xr.DataTree, path: Path) -> None:
-    """Write as `to_netcdf` does. That would import Dask wherever it is installed, and take twice as long."""
-    import h5netcdf
-
-    with h5netcdf.File(path, "w") as file:
-        for node in tree.subtree:
-            store = xr.backends.H5NetCDFStore(file, group=None if node.is_root else node.name, mode="w")
-            node.to_dataset(inherit=False).dump_to_store(store)
-
-
 def save_fit(fit: Fit, path: str | Path) -> None:
     """Write a fit as one file, which `load_fit` and ArviZ both open.
 
@@ -140,7 +131,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        _write_netcdf(tree, partial)
+        write_netcdf(tree, partial)
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
