@@ -10,8 +10,8 @@ from .advice.result import Advice
 from .report.bridge_figures import both_runs, waterfall
 from .report.figures.curves import candidate_curves, curve_fit, recruit_levels, stock_recruit
 from .report.figures.cycles import catch_regression, cohort_model, recovery
-from .report.figures.fits import composition_residuals, index_fit, index_power, retrospective
-from .report.figures.moving import index_predictions, process
+from .report.figures.fits import composition_residuals, index_fit, index_power, index_residuals, retrospective
+from .report.figures.moving import against_prior, index_predictions, process
 from .report.figures.needs import advice_of
 from .report.figures.outlook import breakdown, projection
 from .report.figures.past import at_age, f_against_biomass, history
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from pandas.io.formats.style import Styler
 
 __all__ = [
+    "against_prior",
     "at_age",
     "both_runs",
     "breakdown",
@@ -42,6 +43,7 @@ __all__ = [
     "index_fit",
     "index_power",
     "index_predictions",
+    "index_residuals",
     "index_rule",
     "kobe",
     "per_recruit",

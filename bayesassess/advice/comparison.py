@@ -153,7 +153,8 @@ class Comparison(Displayed):
     def abc(self) -> pd.DataFrame:
         """The posterior's ABC table, with the other method's ABC in the column `deterministic`."""
         names = {"abc_tonnes": "deterministic", "goal_tonnes": "deterministic_goal_tonnes"}
-        return self._beside("abc", ["year", "scenario", "level"], names)
+        table = self._beside("abc", ["year", "scenario", "level"], names)
+        return table[sorted(table, key=lambda column: column.endswith("goal_tonnes"))]  # the goals come last
 
     @property
     def projection(self) -> pd.DataFrame:

@@ -19,6 +19,7 @@ _ANSWERS = {
     "ask_difference": ("breakdown.csv", "comparison_abc.csv", "comparison_history.csv"),
     "ask_indices": ("index_predictions.csv", "index_parameters.csv"),
     "ask_process": ("process.csv",),
+    "ask_m": ("advice_by_m.csv", "m_sensitivity.csv"),
     "ask_checks": ("mohns_rho.csv", "mase.csv", "refits.csv"),
     "ask_r": ("frasyr/naa.csv", "frasyr/faa.csv", "frasyr/naa_draws.csv", "frasyr/faa_draws.csv"),
     "ask_settings": ("run.json",),

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..advice.comparison import Comparison
+from ..advice.reference.points import THRESHOLD_QUANTITIES, Thresholds
 from ..advice.result import Advice
 from ..advice.rules.index_rule import IndexAdvice
 from ..display import Warned
+from ..errors import spans
 from ..fit import Fit
 from ..messages import Message
 from .digits import chance, figures, ratio, supported, tonnes, within_error
@@ -50,7 +52,7 @@ def abc_tonnes(advice: Advice, t: Words) -> str:
 
 def _error(error: float | None, t: Words, unit: str = "") -> str:
     """Return a Monte Carlo error in words, or nothing where there is none."""
-    if not error:
+    if not error or not math.isfinite(error):
         return ""
     size = figures(error, 2 if error >= 10 else 1)
     return t("monte_carlo_error", error=t(unit, value=size) if unit else size)
@@ -72,14 +74,17 @@ def _abc(advice: Advice, t: Words) -> Iterator[Row]:
         name=t.name(first["scenario"]),
         lower=tonnes(first["abc_tonnes"], t),
     )
-    detail = t.clauses(basis, _error(advice.monte_carlo_se["abc_tonnes"], t, "tonnes"))
-    yield Row("abc", t("abc_for", year=first["year"]), abc_tonnes(advice, t), detail, abc)
+    rule = advice.model.settings.harvest_rule
+    years = range(first["year"], first["year"] + rule.advice_years)
+    each_year = t("each_year") if rule.advice_years > 1 else ""
+    detail = t.clauses(basis, each_year, _error(advice.monte_carlo_se["abc_tonnes"], t, "tonnes"))
+    yield Row("abc", t("abc_for", year=spans(years)), abc_tonnes(advice, t), detail, abc)
 
     if fleets := advice.model.stock.fleets:
         row = advice.abc.iloc[abc_labels(advice).index(advice.headline)]
         parts = [f"{t.name(name)} {tonnes(row[f'abc_{name}_tonnes'], t)}" for name in fleets.names]
         yield Row("fleets", t("of_which"), "", t.clauses(*parts))
-    if reserve := advice.model.settings.harvest_rule.reserve:
+    if reserve := rule.reserve:
         rest = abc * (1 - reserve)
         yield Row("reserve", t("after_reserve"), tonnes(rest, t), t("held_back", percent=100 * reserve), rest)
 
@@ -89,12 +94,15 @@ def _risk(advice: Advice, t: Words) -> Row:
         return Row("risk", t("its_risk"), t("not_known"), t("risk_needs_f_msy"))
     if not is_simulated(advice):
         return Row("risk", t("its_risk"), t("not_known"), t("risk_needs_uncertainty"))
+    rule = advice.model.settings.harvest_rule
     percent = advice.decision["prob_overfishing_percent"].iloc[0]
     detail = t(
         "risk_detail" if advice.fit.n_draws > 1 else "risk_detail_of_point",
         catch=tonnes(advice.p_star_catch, t),
-        percent=100 * advice.model.settings.harvest_rule.p_star,
+        percent=100 * rule.p_star,
     )
+    if rule.p_star_sd is not None:
+        detail += t("at_stated_sd", sd=rule.p_star_sd)
     return Row("risk", t("its_risk"), chance(percent, t), detail, percent)
 
 
@@ -117,7 +125,11 @@ def _goal(advice: Advice, t: Words) -> Iterator[Row]:
     value = chance(percent, t)
     if percent < 100 * rule.goal_probability <= round(percent):  # a near miss must not read as the goal met
         value = f"{math.floor(10 * percent) / 10}%"
-    yield Row("goal", label, value, t(f"by_{manager}"), percent)
+    errors = advice.evaluation.monte_carlo_se[manager] if advice.evaluation else advice.monte_carlo_se
+    error = _error(errors[f"prob_above_{advice.goal}_percent"], t, "points")
+    is_short = advice.projector.plan.at_beta and percent < 100 * rule.goal_probability
+    shortfall = t("short_of_goal", percent=100 * rule.goal_probability) if is_short else ""
+    yield Row("goal", label, value, t.clauses(t(f"by_{manager}"), shortfall, error), percent)
 
     if not advice.projector.plan.at_beta:
         return
@@ -129,6 +141,7 @@ def _goal(advice: Advice, t: Words) -> Iterator[Row]:
         known = t(f"beta_of_{advice.manager}", beta=_beta(beta, advice, t))
         detail = t.clauses(detail, known)
         beta = advice.evaluation.largest_beta["shortcut"]
+    detail = t.clauses(detail, _error(errors["largest_beta"], t))
     yield Row("largest_beta", t("largest_beta"), _beta(beta, advice, t), detail, beta)
 
 
@@ -139,6 +152,14 @@ def ssb_interval(advice: Advice, t: Words) -> str:
     now = advice.summary[advice.summary["quantity"] == "ssb_tonnes"].iloc[-1]
     count = supported(now["p05"], now["p95"])
     return t("interval", low=figures(now["p05"], count), high=figures(now["p95"], count))
+
+
+def _level(advice: Advice, name: str, t: Words) -> str:
+    """Return the SSB target or limit in tonnes. It is called adopted only if the model file states it."""
+    level = getattr(advice.thresholds, name)
+    quantity = dict(zip(Thresholds._fields, THRESHOLD_QUANTITIES, strict=True))[name]
+    is_adopted = advice.reference_points.set_index("quantity")["adopted"].get(quantity) == level
+    return t("level_adopted" if is_adopted else "level_estimated", name=t(name), level=tonnes(level, t))
 
 
 def _status(advice: Advice, t: Words) -> Iterator[Row]:
@@ -152,7 +173,7 @@ def _status(advice: Advice, t: Words) -> Iterator[Row]:
         if f"ssb_over_{name}" not in status:
             continue
         share = status[f"ssb_over_{name}"]
-        level = t("level_is", name=t(name), level=tonnes(getattr(advice.thresholds, name), t))
+        level = _level(advice, name, t)
         odds = t("odds_above", chance=chance(status[f"prob_above_{name}_percent"], t)) if uncertain else ""
         yield Row(f"ssb_over_{name}", t(f"row_ssb_over_{name}"), ratio(share), t.clauses(level, odds), share)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..draws import history
 from ..fit import Fit
 from ..summaries import interval
 
@@ -32,13 +33,20 @@ def _by_index(values: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
         yield str(name), values.sel(drifting_index=name)
 
 
+def _moving(fit: Fit) -> dict[str, xr.DataArray]:
+    """Return the draws of each quantity. Where F may jump, they include each year's step in the log of mean F."""
+    found = {name: fit.draws[name] for name in QUANTITIES if name in fit.draws}
+    if fit.model.settings.process.heavy_tailed_f:
+        mean_f = history(fit.model, fit.draws)["mean_F"]
+        found["mean_f_step"] = xr.ufuncs.log(mean_f.where(mean_f > 0)).diff("year")
+    return found
+
+
 def process_table(fit: Fit) -> pd.DataFrame | None:
-    """Return the median and 90% interval of each of `QUANTITIES` that the fit estimated, or None if it has none."""
+    """Return the median and 90% interval of all that the fit lets move, or None if nothing does."""
     parts = []
-    for quantity in QUANTITIES:
-        if quantity not in fit.draws:
-            continue
-        for name, values in _by_index(fit.draws[quantity]):
+    for quantity, draws in _moving(fit).items():
+        for name, values in _by_index(draws):
             by_year = values.values.reshape(fit.n_draws, -1)
             if not (np.ptp(by_year, axis=0) > 0).any():  # it was fixed
                 continue

@@ -1,6 +1,7 @@
 """run.json, the record of a run for programs to read."""
 
 import platform
+from collections.abc import Mapping
 from importlib.metadata import version
 
 import numpy as np
@@ -38,6 +39,10 @@ def _plain(value: object) -> object:
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
+def _all_plain(values: Mapping[str, object]) -> Keys:
+    return {key: _plain(value) for key, value in values.items()}
+
+
 def _settings_taken(advice: Advice) -> Keys:
     """Return the value that each default which is worked out from the data has taken."""
     model = advice.model
@@ -51,8 +56,10 @@ def _settings_taken(advice: Advice) -> Keys:
 def _of_advice(advice: Advice) -> Keys:
     manager = advice.manager
     largest_betas = {manager: advice.largest_beta}
+    errors = {manager: advice.monte_carlo_se}
     if advice.evaluation:
         largest_betas |= advice.evaluation.largest_beta
+        errors |= advice.evaluation.monte_carlo_se
     return {
         "advice_seed": advice.seed,
         "uncertainty": advice.uncertainty,
@@ -61,7 +68,8 @@ def _of_advice(advice: Advice) -> Keys:
         "largest_beta": advice.largest_beta,
         "largest_beta_by_manager": largest_betas,
         "projection_manager": manager,
-        "monte_carlo_se": {name: _plain(error) for name, error in advice.monte_carlo_se.items()},
+        "monte_carlo_se": _all_plain(advice.monte_carlo_se),
+        "monte_carlo_se_by_manager": {name: _all_plain(own) for name, own in errors.items()},
         "p_star_catch_tonnes": advice.p_star_catch,
         "unseen_share_percent": 100 * advice.unseen_share,
     }
@@ -86,7 +94,7 @@ def record_of(result: Result, lang: str, diagnostics: Diagnostics | None = None)
         "simulated": model.settings.simulated,
         "seed": fit.seed,
         "lang": lang,
-        "status": {key: _plain(value) for key, value in advice.status.items()},
+        "status": _all_plain(advice.status),
         "notes": sentences["notes"],
         "format_version": FORMAT_VERSION,
         "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},

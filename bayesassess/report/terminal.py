@@ -47,15 +47,15 @@ def headline_lines(rows: list[Row]) -> list[str]:
     return lines
 
 
-def _grid(table: pd.DataFrame, quantity: str, t: Words) -> list[str]:
-    """Return scenarios down and years across. Where the years do not all fit, every second or third is given."""
+def _grid(table: pd.DataFrame, quantity: str, t: Words, narrow: bool = False) -> list[str]:
+    """Return scenarios down and years across. A `narrow` table fits the screen by giving only every few years."""
     number = "{:.0f}".format if quantity in PROBABILITIES else figures
     rows = [["", *map(str, table.columns)]]
     for label, *values in table.itertuples():
         rows.append([t.name(label), *map(number, values)])
     for step in range(1, len(table.columns) + 1):
         lines = aligned([[label, *cells[::-step][::-1]] for label, *cells in rows])
-        if width(lines[0]) <= WIDTH:
+        if not narrow or width(lines[0]) <= WIDTH:
             break
     return lines
 
@@ -73,7 +73,7 @@ def _quoted_lines(advice: Advice, t: Words, room: int | None = None) -> list[str
     table = quoted.table
     if room is not None:
         table = _nearest(table, advice.headline, max(room - len(above) - 1, FEWEST_SCENARIOS))
-    return above + _grid(table, quoted.quantity, t)
+    return above + _grid(table, quoted.quantity, t, narrow=room is not None)
 
 
 def _note_lines(notes: Iterable[str], t: Words) -> list[str]:

@@ -28,9 +28,11 @@ TIDY_SHEETS = (
     "risk",
     "breakdown",
     "fleets",
+    "advice_by_m",
 )
 LONGEST_SHEET_NAME = 31  # Excel's limit
 BOLD = Font(bold=True)
+FAINT = Font(color="777777")
 WARNING = Font(bold=True, color="B84A00")
 
 
@@ -73,10 +75,14 @@ def _first_sheet(book: openpyxl.Workbook, result: Result, t: Words) -> None:
     sheet = _new_sheet(book, t, "about")
     sheet.column_dimensions["A"].width = 38
     sheet.column_dimensions["B"].width = 14
+    sheet.column_dimensions["C"].width = 14
     _append(sheet, [t.stock(fit_in(result))], BOLD)
     for row in headline_rows(result, t):
         if row.value:
-            _, value, _ = _append(sheet, [row.label, row.value, f" {row.detail}"])
+            # The figure as it is quoted, and then as a number that a formula can use.
+            _, value, number, _ = _append(sheet, [row.label, row.value, row.number, f" {row.detail}"])
+            number.font = FAINT
+            number.number_format = "#,##0.00"
             value.font = BOLD
             value.alignment = Alignment(horizontal="right")
         else:

@@ -15,6 +15,7 @@ from bayesassess.diagnostics.predictions import index_predictions
 from bayesassess.messages import worded
 from bayesassess.report.digits import figures
 from bayesassess.report.figures import series, svg
+from bayesassess.report.process import process_table
 from validation.figure import drawn
 
 FEW = {"projection": {"replicates": 200}, "reference_points": {"replicates": 100}}
@@ -148,6 +149,59 @@ def test_a_drift_is_drawn_by_index_and_taken_out_of_the_power_law(drifting, comp
     np.testing.assert_allclose(corrected, index["value"] / np.exp(0.02 * (index["year"] - years.mean())))
     with pytest.raises(ba.InputError, match="needs a posterior"):
         ba.plot.process(compared.deterministic)
+
+
+def test_the_steps_of_f_are_those_of_its_history(compared):
+    fit = compared.posterior.fit
+    assert "mean_f_step" not in set(process_table(fit)["quantity"])  # it was fitted with normal steps
+    fit = replace(fit, model=fit.model.update(process={"heavy_tailed_f": True}))
+    years, steps = starting(drawn(ba.plot.process, fit, "mean_f_step"), "Posterior").T
+    mean_f = fit.draws["F"].mean("age").values
+    np.testing.assert_array_equal(years, fit.model.stock.years[1:])
+    np.testing.assert_allclose(steps, np.median(np.log(mean_f[:, 1:] / mean_f[:, :-1]), axis=0))
+
+
+@pytest.mark.parametrize(("quantity", "key"), [("m_multiplier", "estimate_m"), ("index_tail", "heavy_tails")])
+def test_an_estimate_is_marked_as_in_its_table_beside_a_prior_that_sums_to_one(compared, quantity, key):
+    fit = compared.posterior.fit
+    with pytest.raises(ba.InputError, match=f"process.{key} = true"):
+        ba.plot.against_prior(fit, quantity)
+    low, high = (0.6, 2.5) if key == "estimate_m" else (0.01, 0.29)
+    draws = fit.draws.assign({quantity: ("draw", np.linspace(low, high, fit.n_draws))})
+    fit = replace(fit, draws=draws, model=fit.model.update(process={key: True}))
+    lines = drawn(ba.plot.against_prior, fit, quantity)
+    row = process_table(fit).set_index("quantity").loc[quantity]
+    assert starting(lines, "Median")[:, 0].tolist() == [row["p05"], row["estimate"], row["p95"]]
+    grid, density = lines["Prior"].T
+    assert np.trapezoid(density, grid) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.usefixtures("blank_figures")
+def test_every_age_of_a_survey_is_on_the_page(tmp_path):
+    years = range(2001, 2021)
+    ages = range(1, 16)
+    numbers = 1000 * np.exp(-0.4 * np.arange(15))[:, None] * np.ones(20)
+    noise = np.random.default_rng(1).lognormal(0, 0.1, numbers.shape)
+    data = {
+        "catch_at_age": pd.DataFrame(0.16 * numbers, ages, years),
+        "weight": [1.0] * 15,
+        "maturity": [1.0] * 15,
+        "natural_mortality": 0.2,
+        "indices": pd.DataFrame(
+            [("trawl", age, year, (numbers * noise)[age - 1, year - 2001]) for age in ages for year in years],
+            columns=["name", "age", "year", "value"],
+        ),
+    }
+    keys = {"name": "Simulated", "data": data, "index": [{"name": "trawl", "tracks": "numbers"}]}
+    fit = ba.fit_deterministic(
+        ba.load_model(keys, recruitment={"curve": "random_walk"}, projection={"replicates": 100})
+    )
+    ax = ba.plot.index_residuals(fit, ax=Figure().subplots())
+    assert sum(len(points.get_offsets()) for points in ax.collections) == noise.size
+    ba.write_results(ba.advise(fit), tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "The residuals of trawl" in page
+    assert "Of the 15 series, 12 also have a figure" in page
 
 
 def test_next_years_index_is_marked_at_its_prediction(drifting):

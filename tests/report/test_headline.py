@@ -158,6 +158,29 @@ def test_both_controls_start_from_the_abc(written):
     assert scenario["lines"][0][1] == abc
 
 
+@pytest.mark.sampling
+def test_the_crab_is_warned_of_its_goal_and_the_herring_says_why_it_differs(comparison):
+    crab = comparison("snow_crab")
+    rebuild = crab.abc.query("scenario == 'rebuild_ssb'").iloc[0]
+    (warning,) = [row for row in headline_rows(crab, Words()) if row.key == "far_from_deterministic"]
+    goals = re.search(r"rebuild_ssb aims at an SSB of (\S+) t .* aims at (\S+) t", warning.detail).groups()
+    assert all(map(rounds_to, rebuild[["goal_tonnes", "deterministic_goal_tonnes"]], goals))
+    assert "mainly because" in " ".join(advice_text(comparison("round_herring")).split())
+
+
+@pytest.mark.sampling
+def test_the_record_has_the_monte_carlo_error_of_what_is_quoted(written):
+    record = json.loads((written("spanish_mackerel", "en") / "run.json").read_text(encoding="utf-8"))
+    for errors in (record["monte_carlo_se"], record["monte_carlo_se_by_manager"]["shortcut"]):
+        assert all(errors[name] > 0 for name in ("abc_tonnes", "prob_above_target_percent", "largest_beta"))
+
+
+def test_only_a_level_that_the_model_file_states_is_called_adopted(vpa):
+    assert "Adopted SSB limit 5,700 t" in repr(ba.advise(vpa))
+    herring = ba.fit_deterministic(ba.load_model("round_herring", **SMALL))
+    assert "Adopted" not in repr(ba.advise(herring))
+
+
 def test_the_earlier_rule_keeps_overfishing_and_limit_for_their_one_meaning():
     model = ba.load_model("snow_crab", projection={"replicates": 200})
     summary = advice_text(ba.advise(ba.fit_deterministic(model)))
@@ -178,7 +201,9 @@ def test_the_abc_is_split_among_fleets(tmp_path):
 def test_a_near_miss_does_not_read_as_the_goal_met(vpa):
     advice = ba.advise(vpa)
     missed = replace(advice, projection=advice.projection.assign(prob_above_target_percent=49.96))
-    assert next(row.value for row in headline_rows(missed, Words()) if row.key == "goal") == "49.9%"
+    goal = next(row for row in headline_rows(missed, Words()) if row.key == "goal")
+    assert goal.value == "49.9%"
+    assert "short of the goal of 50%" in goal.detail
 
 
 def test_the_samplers_bounds_are_rounded_outwards(vpa):

@@ -25,6 +25,7 @@ APPENDICES = [
     "scenarios",
     "comparison",
     "diagnostics",
+    "process",
     "at_age",
     "settings",
 ]

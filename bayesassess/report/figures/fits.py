@@ -1,14 +1,18 @@
 """Figures of the fit to the data."""
 
+import re
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
+from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from ...diagnostics.diagnose import Diagnostics
 from ...diagnostics.fitted import Fitted, fitted, own_index_fit
 from ...draws import catchability_drift
 from ...errors import require
-from ...fit import thin
+from ...fit import Fit, thin
 from ...messages import message
 from ..words import Words
 from .canvas import BLUE, DRAWS, VERMILION, band, canvas, observed_points
@@ -139,8 +143,8 @@ def composition_residuals(result: Drawn, *, ax: Axes | None = None, lang: str = 
     Examples
     --------
     >>> import bayesassess as ba
-    >>> fit = ba.sample(ba.load_model("pointhead_flounder"))  # doctest: +SKIP
-    >>> ax = ba.plot.composition_residuals(fit)  # doctest: +SKIP
+    >>> fit = ba.sample(ba.load_model("spanish_mackerel"))
+    >>> ax = ba.plot.composition_residuals(fit)
     """
     fit = fit_of("composition_residuals", result)
     by_kind = fitted(fit.model, thin(fit.draws, DRAWS), ["composition", "survey"])
@@ -149,18 +153,88 @@ def composition_residuals(result: Drawn, *, ax: Axes | None = None, lang: str = 
     dimension = str(fit.draws["numbers"].dims[-1])
     groups, _ = fit.model.life_cycle.groups(fit.model, fit.draws["numbers"])
     series = [f"age {name}" if dimension == "age" else name for name in fit.draws[dimension].values]
-    above = rows["residual"] > 0
     with canvas(fit, ax, lang, years=True) as (ax, t):
-        for phrase, points, face, edge in (
-            ("above_fit", rows[above], BLUE, BLUE),
-            ("below_fit", rows[~above], "none", VERMILION),
-        ):
-            areas = BUBBLE_AREA * points["residual"].abs()
-            ax.scatter(points["year"], points["series"].map(series.index), areas, fc=face, ec=edge)
-            ax.scatter([], [], BUBBLE_AREA, facecolors=face, edgecolors=edge, label=t(phrase))
-        ax.scatter([], [], 2 * BUBBLE_AREA, color="0.5", label=t("bubble"))
-        ax.set_yticks(range(len(series)), [t.name(group) for group in groups])
-        ax.set(ylabel=t(dimension), ylim=(-0.6, len(series) - 0.2))
+        _draw_bubbles(ax, rows, dict(zip(series, map(t.name, groups), strict=True)), t)
+        ax.set_ylabel(t(dimension))
+    return ax
+
+
+def _draw_bubbles(ax: Axes, rows: pd.DataFrame, labels: Mapping[str, str], t: Words) -> None:
+    """Draw residuals by year, with a row for each series in `labels`."""
+    heights = rows["series"].map(list(labels).index)
+    areas = BUBBLE_AREA * rows["residual"].abs()
+    above = rows["residual"] > 0
+    for phrase, own, face, edge in (
+        ("above_fit", above, BLUE, BLUE),
+        ("below_fit", ~above, "none", VERMILION),
+    ):
+        ax.scatter(rows["year"][own], heights[own], areas[own], fc=face, ec=edge)
+        ax.scatter([], [], BUBBLE_AREA, facecolors=face, edgecolors=edge, label=t(phrase))
+    ax.scatter([], [], 2 * BUBBLE_AREA, color="0.5", label=t("bubble"))
+    ax.yaxis.set_major_locator(ticker.FixedLocator(range(len(labels))))
+    ax.yaxis.set_major_formatter(ticker.FixedFormatter(list(labels.values())))
+    ax.set_ylim(-0.6, len(labels) - 0.2)
+
+
+def ages_by_index(fit: Fit) -> dict[str, dict[str, str]]:
+    """Return the age of each series, for each index that has several. A series is named as in "survey age 2"."""
+    found: dict[str, dict[str, str]] = {}
+    for series in map(str, fit.draws.indexes.get("series", ())):
+        if named := re.fullmatch(r"(.+) age (\d+)", series):
+            found.setdefault(named[1], {})[series] = named[2]
+    return {name: ages for name, ages in found.items() if len(ages) > 1}
+
+
+def index_residual_table(fit: Fit) -> pd.DataFrame:
+    """Return the standardised residual of each index value, by `series` and `year`."""
+    return own_index_fit(fit.model, thin(fit.draws, DRAWS))[0].positive().residuals()
+
+
+def index_residuals(
+    result: Drawn,
+    name: str | None = None,
+    table: pd.DataFrame | None = None,
+    *,
+    ax: Axes | None = None,
+    lang: str = "en",
+) -> Axes:
+    """Draw the standardised residuals of every age of one index, as bubbles.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        A fit, or the result of `advise` or `compare`.
+    name : str, optional
+        An index that has several ages. By default it is the first.
+    table : pandas.DataFrame, optional
+        The `residual` of each `series` and `year`, if you have them already.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> fit = ba.fit_deterministic(ba.load_model("pointhead_flounder"))
+    >>> ba.plot.index_residuals(fit)  # its one index is of all ages together
+    Traceback (most recent call last):
+    bayesassess.errors.InputError: plot: this figure needs an index that has several ages.
+    """
+    fit = fit_of("index_residuals", result)
+    by_index = ages_by_index(fit)
+    need(by_index, message("figure_index_by_age"))
+    name = one_of(name, by_index)
+    if table is None:
+        table = index_residual_table(fit)
+    require("plot.index_residuals", table, pd.DataFrame)
+    with canvas(fit, ax, lang, years=True) as (ax, t):
+        _draw_bubbles(ax, table[table["series"].isin(by_index[name])], by_index[name], t)
+        ax.set_ylabel(f"{t.name(name)}: {t('age')}")
     return ax
 
 

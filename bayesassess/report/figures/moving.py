@@ -6,16 +6,25 @@ from matplotlib.axes import Axes
 
 from ...diagnostics import predictions
 from ...errors import require
+from ...inputs.settings.priors import Prior
 from ...messages import message
+from ...statespace.interface import parameters
+from ...summaries import quantiles
+from ..digits import figures
 from ..process import process_table
-from .canvas import VERMILION, canvas, legend_labels, observed_points, series_colours, table_band
+from .canvas import BLUE, VERMILION, canvas, legend_labels, observed_points, series_colours, table_band
 from .needs import Drawn, fit_of, need, one_of
+
+# The quantities that are drawn beside their priors, each with the key that has it estimated.
+WITH_PRIOR = {"m_multiplier": "process.estimate_m", "index_tail": "process.heavy_tails"}
+BINS = 30
 
 
 def process(
     result: Drawn,
     quantity: str = "recruit_deviation",
     name: str | None = None,
+    table: pd.DataFrame | None = None,
     *,
     ax: Axes | None = None,
     lang: str = "en",
@@ -28,11 +37,13 @@ def process(
     ----------
     result : Fit, Advice or Comparison
         A posterior, or advice from one.
-    quantity : {"recruit_deviation", "survival_effect", "catchability_drift"}
-        These are recruits against their curve, the survival that all ages share in a year, and each index's
-        catchability against its mean.
+    quantity : {"recruit_deviation", "survival_effect", "catchability_drift", "mean_f_step"}
+        These are recruits against their curve, the survival that all ages share in a year, each index's
+        catchability against its mean, and mean F against that of the year before.
     name : str, optional
         The one index whose catchability is drawn. By default all are.
+    table : pandas.DataFrame, optional
+        The rows of process.csv, if you have them already.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default a new figure is made.
     lang : {"en", "ja"}
@@ -45,14 +56,17 @@ def process(
     Examples
     --------
     >>> import bayesassess as ba
-    >>> fit = ba.sample(ba.load_model("spanish_mackerel"))  # doctest: +SKIP
-    >>> ax = ba.plot.process(fit, "catchability_drift", "gillnet")  # doctest: +SKIP
+    >>> fit = ba.sample(ba.load_model("spanish_mackerel"))
+    >>> ax = ba.plot.process(fit, "catchability_drift", "gillnet")
     """
     fit = fit_of("process", result)
-    table = process_table(fit)
-    need(table is not None and table["year"].notna().any(), message("figure_moving_posterior"))
+    if table is None:
+        table = process_table(fit)
+    need(table is not None, message("figure_moving_posterior"))
     assert table is not None
+    require("plot.process", table, pd.DataFrame)
     rows = table.dropna(subset="year")
+    need(len(rows), message("figure_moving_posterior"))
     rows = rows[rows["quantity"] == one_of(quantity, rows["quantity"].unique())]
     if name is not None:
         rows = rows[rows["name"] == one_of(name, rows["name"].unique())]
@@ -63,6 +77,74 @@ def process(
             table_band(ax, own["year"].astype(int), own, t, label, colour)
         ax.axhline(0, color="0.4", linewidth=0.6)
         ax.set(ylabel=t(f"axis_{quantity}"))
+    return ax
+
+
+def _density(prior: Prior, values: np.ndarray) -> np.ndarray:
+    from scipy import stats
+
+    first = prior.values[0]
+    last = prior.values[-1]
+    match prior.distribution:
+        case "normal":
+            return stats.norm.pdf(values, first, last)
+        case "lognormal":
+            return stats.lognorm.pdf(values, last, scale=first)
+        case "half_normal":
+            return stats.halfnorm.pdf(values, scale=first)
+        case "gamma":
+            return stats.gamma.pdf(values, first, scale=1 / last)
+        case "beta":
+            return stats.beta.pdf(values, first, last)
+    return stats.uniform.pdf(values, first, last - first)
+
+
+def against_prior(
+    result: Drawn, quantity: str = "m_multiplier", *, ax: Axes | None = None, lang: str = "en"
+) -> Axes:
+    """Draw the posterior of the multiple of M, or of the weight of the index errors' tails, beside its prior.
+
+    A posterior that is much like its prior means that the data say little of that quantity.
+
+    Parameters
+    ----------
+    result : Fit, Advice or Comparison
+        A posterior, or advice from one.
+    quantity : {"m_multiplier", "index_tail"}
+        The first needs `process.estimate_m`, and the second `process.heavy_tails`. The median and the 90% interval
+        that are marked are those of process.csv.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    lang : {"en", "ja"}
+        The language of the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayesassess as ba
+    >>> model = ba.load_model("pointhead_flounder", process={"estimate_m": True})
+    >>> ba.plot.against_prior(ba.sample(model, quick=True, progress=False)).get_xlabel()
+    'Multiple of the stated M'
+    """
+    fit = fit_of("against_prior", result)
+    one_of(quantity, WITH_PRIOR)
+    is_estimated = quantity in fit.draws and np.ptp(fit.draws[quantity].values) > 0
+    need(is_estimated, message("figure_estimated", key=WITH_PRIOR[quantity]))
+    values = fit.draws[quantity].values
+    low, median, high = quantiles(values)
+    heights, edges = np.histogram(values, BINS, density=True)
+    grid = np.linspace(0, max(1.3 * values.max(), 2 * median), 200)[1:]
+    with canvas(fit, ax, lang) as (ax, t):
+        outline = np.repeat(edges, 2)[1:-1]
+        ax.fill_between(outline, np.repeat(heights, 2), color=BLUE, alpha=0.3, lw=0, label=t.method(fit))
+        if fit.method == "bayesian" and (parameter := parameters(fit.model).get(quantity)):
+            ax.plot(grid, _density(parameter.prior, grid), "--", color="0.3", label=t("prior_line"))
+        label = t("marked_median", median=figures(median, 2), low=figures(low, 2), high=figures(high, 2))
+        ax.plot([low, median, high], [0, 0, 0], "o-", color=BLUE, markevery=[1], clip_on=False, label=label)
+        ax.set(xlabel=t(quantity), ylabel=t("density"), xlim=(0, grid[-1]), ylim=(0, None))
     return ax
 
 
@@ -103,8 +185,8 @@ def index_predictions(
     Examples
     --------
     >>> import bayesassess as ba
-    >>> fit = ba.sample(ba.load_model("spanish_mackerel"))  # doctest: +SKIP
-    >>> ax = ba.plot.index_predictions(fit, "gillnet")  # doctest: +SKIP
+    >>> fit = ba.sample(ba.load_model("spanish_mackerel"))
+    >>> ax = ba.plot.index_predictions(fit, "gillnet")
     """
     fit = fit_of("index_predictions", result)
     if table is None:

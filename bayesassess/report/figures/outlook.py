@@ -174,8 +174,8 @@ def breakdown(comparison: Comparison, *, ax: Axes | None = None, lang: str = "en
     Examples
     --------
     >>> import bayesassess as ba
-    >>> comparison = ba.compare(ba.sample(ba.load_model("pointhead_flounder")))  # doctest: +SKIP
-    >>> ax = ba.plot.breakdown(comparison)  # doctest: +SKIP
+    >>> comparison = ba.compare(ba.sample(ba.load_model("spanish_mackerel")))
+    >>> ax = ba.plot.breakdown(comparison)
     """
     require("plot.breakdown", comparison, Comparison)
     advice = comparison.posterior

@@ -8,7 +8,7 @@ import pandas as pd
 from ...advice.comparison import Comparison
 from ...diagnostics.diagnose import Diagnostics
 from ...draws import has_curve
-from ..figures import curves, cycles, outlook, past, reference, risk, series
+from ..figures import curves, cycles, moving, outlook, past, reference, risk, series
 from ..quoted import quoted_table
 from ..tables import (
     PROBABILITIES,
@@ -190,6 +190,22 @@ def _comparison(material: Material) -> Part:
     return part
 
 
+def _process(material: Material) -> Part:
+    """Return a figure of each process that the posterior lets move, and the table of how much."""
+    part = Part("process")
+    table = material.tables.get("process")
+    if table is None:
+        return part
+    by_year = table["year"].notna()
+    for quantity in table.loc[by_year, "quantity"].unique():
+        part.items.append(material.image(quantity, moving.process, quantity, None, table))
+    for quantity in table.loc[table["quantity"].isin(moving.WITH_PRIOR), "quantity"]:
+        part.items.append(material.image(quantity, moving.against_prior, quantity))
+    if not by_year.all():
+        part.items.append(material.make.table(material.t("t_process"), "process", table[~by_year]))
+    return part
+
+
 def _at_age(material: Material) -> Part:
     t = material.t
     part = Part("at_age")
@@ -209,5 +225,5 @@ def _at_age(material: Material) -> Part:
 def appendices(material: Material, diagnostics: Diagnostics | None) -> list[Part]:
     """Return the folded sections, in the order of FRA's reports."""
     parts = [section(material) for section in (_fishery, _history, _reference, _scenarios, _comparison)]
-    parts += [diagnostics_part(material, diagnostics), _at_age(material)]
+    parts += [diagnostics_part(material, diagnostics), _process(material), _at_age(material)]
     return [replace(part, folded=True) for part in parts]

@@ -109,7 +109,17 @@ def _projections(material: Material) -> Part:
     return part
 
 
+def _other_m(material: Material) -> Part:
+    table = material.tables.get("advice_by_m")
+    if table is None:
+        return Part("other_m")
+    if table["converged"].all():
+        table = table.drop(columns="converged")
+    caption = material.t("t_advice_by_m", year=material.advice.goal_year)
+    return Part("other_m", [material.make.table(caption, "advice_by_m", table)])
+
+
 def body(material: Material) -> list[Part]:
     """Return the sections that are always open."""
     explained = Part("differences", points=[material.t.note(text) for text in differences(material.result)])
-    return [_summary(material), _status(material), _projections(material), explained]
+    return [_summary(material), _status(material), _projections(material), explained, _other_m(material)]

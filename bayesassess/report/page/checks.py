@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...diagnostics.diagnose import Diagnostics
+from ...fit import evenly
 from ..figures import curves, cycles, fits, moving, series
 from .body import Material
 from .parts import Image, Maker, Part, Sheet
@@ -24,16 +25,40 @@ DIAGNOSTIC_TABLES = (
 )
 
 
+def _series(material: Material) -> list[str]:
+    """Return the name of each fitted series: an index, one age of an index, or a surveyed stage."""
+    draws = material.advice.fit.draws
+    return list(map(str, draws.indexes.get("stage" if "survey_sd" in draws else "series", ())))
+
+
+def _drawn_singly(material: Material) -> list[str]:
+    """Return the series that get a figure each. Only those whose residuals are drawn by age may go without."""
+    fit = material.advice.fit
+    names = _series(material)
+    by_age = [series for ages in fits.ages_by_index(fit).values() for series in ages]
+    room = MOST_SERIES - (len(names) - len(by_age))
+    chosen = {by_age[i] for i in evenly(len(by_age), room)} if by_age and room > 0 else set()
+    return [name for name in names if name in chosen or name not in by_age]
+
+
+def _residuals_by_age(material: Material) -> Iterator[Image]:
+    fit = material.advice.fit
+    if indices := fits.ages_by_index(fit):
+        table = fits.index_residual_table(fit)
+        for name in indices:
+            caption = material.t("f_index_residuals", name=material.t.name(name))
+            yield material.make.image(caption, fits.index_residuals, fit, name, table)
+
+
 def _index_fits(material: Material) -> Iterator[Image]:
     """Yield the fit to each index or surveyed stage and, where there are few, how each follows the stock."""
     draws = material.advice.fit.draws
     t = material.t
-    dimension = "stage" if "survey_sd" in draws else "series"
-    names = list(map(str, draws[dimension].values)) if dimension in draws.coords else []
+    names = _drawn_singly(material)
     has_room = "exponent" in draws and len(names) <= MOST_SERIES // 2
     predicted = material.tables.get("index_predictions")
     predicted_names = set() if predicted is None else set(moving.series_names(predicted))
-    for name in names[:MOST_SERIES]:
+    for name in names:
         if name in predicted_names:
             caption = t("f_index_predictions", name=t.name(name))
             yield material.make.image(caption, moving.index_predictions, material.result, name, predicted)
@@ -49,15 +74,10 @@ def _index_fits(material: Material) -> Iterator[Image]:
 def _of_the_fit(material: Material) -> Iterator[Image | Sheet]:
     fit = material.advice.fit
     tables = material.tables
+    yield from _residuals_by_age(material)
     yield from _index_fits(material)
     if "composition_sd" in fit.draws or "survey_sd" in fit.draws:
         yield material.image("residuals", fits.composition_residuals)
-    if "process" in tables:
-        by_year = tables["process"]["year"].notna()
-        for quantity in tables["process"].loc[by_year, "quantity"].unique():
-            yield material.image(quantity, moving.process, quantity)
-        if not by_year.all():
-            yield material.make.table(material.t("t_process"), "process", tables["process"][~by_year])
     if "ridge" in tables:
         bias = tables["ridge"].set_index("ridge")[["mohns_rho"]]
         yield material.make.image(material.t("f_ridge"), series.lines, fit, bias, "mohns_rho", "ridge")
@@ -90,6 +110,8 @@ def _of_the_checks(found: Diagnostics, make: Maker) -> Iterator[Image | Sheet]:
 def diagnostics_part(material: Material, found: Diagnostics | None) -> Part:
     """Return the fit to the data, with the tables and figures of any diagnostics."""
     part = Part("diagnostics", list(_of_the_fit(material)))
+    if (count := len(_series(material))) > (drawn := len(_drawn_singly(material))):
+        part.points.append(material.t("says_some_series", drawn=drawn, count=count))
     if found:
         part.items += _of_the_checks(found, material.make)
     return part
