@@ -184,7 +184,7 @@ def test_every_age_of_a_survey_is_on_the_page(tmp_path):
     noise = np.random.default_rng(1).lognormal(0, 0.1, numbers.shape)
     data = {
         "catch_at_age": pd.DataFrame(0.16 * numbers, ages, years),
-        "weight": [1.0] * 15,
+        "weight_at_age": [1.0] * 15,
         "maturity": [1.0] * 15,
         "natural_mortality": 0.2,
         "indices": pd.DataFrame(

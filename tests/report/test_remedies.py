@@ -16,6 +16,7 @@ from bayesassess.messages import catalogue
 from bayesassess.report.markup import CODE, with_code
 
 FILE_NAME = r".*\.(csv|json|md|nc|toml|html|xlsx|xls|dat|txt|rda|rds|parquet)"
+SLOTS_OF_FLR = {"index.var"}  # which only look like keys
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"][
     "optional-dependencies"
 ]
@@ -93,7 +94,7 @@ def test_every_remedys_key_and_value_is_one_that_the_model_file_accepts():
     texts = [text for entry in catalogue().values() for text in entry.values()]
     codes = {code.strip("`") for text in texts for code in CODE.findall(re.sub(r"{\w[^}]*}", "{}", text))}
     assert 'recruitment.corner = "within_data"' in codes
-    assert sorted(filter(is_refused, codes)) == []
+    assert sorted(filter(is_refused, codes - SLOTS_OF_FLR)) == []
 
 
 @pytest.mark.parametrize(

@@ -111,6 +111,7 @@ def test_the_page_works_in_a_browser(comparison, written, width, lang):
     assert problems == []
 
 
+@pytest.mark.usefixtures("blank_figures")
 @pytest.mark.parametrize("name", ["<b>x</b>", "</script>", "=1+1"])
 def test_names_stay_text_everywhere(vpa, tmp_path, name):
     ba.write_results(
