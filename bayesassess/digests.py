@@ -8,7 +8,6 @@ import numpy as np
 
 from .fit import Fit
 from .inputs.model import Model
-from .inputs.processes import estimates_m
 
 _FITTING_TABLES = {
     "life_cycle",
@@ -34,7 +33,7 @@ def code_digest() -> str:
 def fingerprint(model: Model, *more: object) -> str:
     """Return a digest of everything that a fit depends on. Few of the settings for advice are among that."""
     settings = model.settings.model_dump_json(include=_FITTING_TABLES)
-    from_advice = (model.settings.projection.f_current_years, estimates_m(model))
+    from_advice = (model.settings.projection.f_current_years,)
     digest = hashlib.sha256(repr((code_digest(), settings, from_advice, more)).encode())
     for values in model.stock.to_dataset().variables.values():
         array = np.asarray(values)

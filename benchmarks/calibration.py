@@ -27,35 +27,39 @@ FEWER = {
 }
 SURVEY = {"name": "survey", "tracks": "numbers"}
 NOTHING_MOVES = {
-    "process": dict.fromkeys(
-        ["survival_effect", "catchability_drift", "heavy_tailed_f", "estimate_m"], False
-    ),
+    "process": {"survival_effect": False, "catchability_drift": False, "heavy_tailed_f": False},
     "recruitment": {"ar1": False},
 }
-# Each kind of stock, with any other setting to try on it: a remedy, or a simpler model than the default.
+M_ESTIMATED = {"process": {"estimate_m": True}}
+
+
+def free_old_ages(model):
+    return {"process": {"share_f_from_age": int(model.stock.ages[-1])}}
+
+
+def estimated_exponent(model):
+    return {"index": [model.settings.index[0].model_copy(update={"exponent": "estimate"}), SURVEY]}
+
+
+# Each kind of stock, with the other settings to try on it: a remedy, or a simpler model than the default.
 KINDS = {
-    "well_specified": lambda m: NOTHING_MOVES,
-    "multinomial_ageing": None,
-    "selectivity_shift": None,
-    "hyperstable_cpue": lambda m: {
-        "index": [m.settings.index[0].model_copy(update={"exponent": "estimate"}), SURVEY]
-    },
-    "other_curve": None,
-    "wrong_m": lambda m: {"process": {"estimate_m": False}},
-    "drifting_q": lambda m: {"index": [SURVEY]},
-    "autocorrelated_indices": None,
-    "no_survival_noise": None,
-    "noisy_survival": lambda m: {"process": {"survival_sd": "estimate"}},
-    "no_index": None,
-    "depleted": None,
-    "unsurveyed_old_ages": lambda m: {
-        "index": [SURVEY | {"correlated": False}],
-        "process": {"share_f_from_age": int(m.stock.ages[-1])},
-    },
-    "dome": lambda m: {"process": {"share_f_from_age": int(m.stock.ages[-1])}},
-    "correlated_survey": lambda m: {"index": [SURVEY | {"exponent": "near_one", "correlated": False}]},
-    "annual": None,
-    "moulting": None,
+    "well_specified": {"nothing_moves": lambda _: NOTHING_MOVES, "M_estimated": lambda _: M_ESTIMATED},
+    "multinomial_ageing": {},
+    "selectivity_shift": {},
+    "hyperstable_cpue": {"exponent_estimated": estimated_exponent},
+    "other_curve": {},
+    "wrong_m": {"M_estimated": lambda _: M_ESTIMATED},
+    "drifting_q": {},
+    "autocorrelated_indices": {},
+    "no_survival_noise": {},
+    "noisy_survival": {},
+    "no_index": {},
+    "depleted": {},
+    "unsurveyed_old_ages": {},
+    "dome": {"old_ages_free": free_old_ages},
+    "correlated_survey": {},
+    "annual": {},
+    "moulting": {},
 }
 
 
@@ -96,8 +100,8 @@ def assess(kind, seed, cores=1, quick=False):
     stock = simulate_annual(seed) if kind == "annual" else simulate(seed, kind)
     model, true = stock.model.update(**FEWER), ba.advise(stock.truth, **FEWER)
     fits = {"posterior": sample(model)}
-    if KINDS[kind]:
-        fits["other_setting"] = sample(model.update(**KINDS[kind](model)))
+    for name, keys in KINDS[kind].items():
+        fits[name] = sample(model.update(**keys(model)))
     with suppress(ba.InputError):  # only a tuned VPA has one
         fits["vpa_bootstrap"] = ba.fit_deterministic(model, bootstrap=BOOTSTRAP, seed=seed)
     rows = {}

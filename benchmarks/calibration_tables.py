@@ -22,7 +22,8 @@ def _cells(rows):
     return [
         f"{rows['converged'].sum()} of {len(rows)}",
         f"{error.median():+.0f}",
-        f"{error.abs().median():.0f}",
+        f"{error.abs().median():.1f}",
+        f"{(error**2).mean() ** 0.5:.1f}",
         *(_covered(rows, name) for name in SCORED),
         *risks,
         f"{100 * alarmed.mean():.0f}" if len(alarmed) else "",
@@ -36,10 +37,10 @@ def report(kinds, paths):
         for method, row in json.loads(path.read_text()).items()
     )
     print(
-        "| Stocks | Method | Converged | SSB bias | SSB error | Covers SSB | Covers SSB/SBmsy | Covers F/Fmsy "
-        "| P* risk | Over true Fmsy | Warned |"
+        "| Stocks | Method | Converged | SSB bias | Median error | RMS error | Covers SSB | Covers SSB/SBmsy "
+        "| Covers F/Fmsy | P* risk | Over true Fmsy | Warned |"
     )
-    print("|---|---" + "|--:" * 9 + "|")
+    print("|---|---" + "|--:" * 10 + "|")
     for kind in kinds:
         for method, rows in runs[runs["kind"] == kind].groupby("method", sort=False):
             print(f"| {' | '.join([kind, method, *_cells(rows)]).replace('_', ' ')} |")

@@ -50,10 +50,7 @@ def assumes_given_m(settings: Settings) -> bool:
 
 def estimates_m(model: Model) -> bool:
     """Return whether M is estimated."""
-    stated = model.settings.process.estimate_m
-    if stated is not None:
-        return stated
-    return _can_tell_m_from_f(model) and not assumes_given_m(model.settings)
+    return model.settings.process.estimate_m
 
 
 def _usual_drift(index: Index, by_age: bool) -> str:

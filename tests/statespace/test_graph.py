@@ -70,6 +70,7 @@ OPTIONS = {
             "regime_parameters": ["a"],
             "lag": 0,
         },
+        process={"estimate_m": True},
     ),
     "moulting with no year effects": lambda: ba.load_model("snow_crab").update(
         process={"year_effects": False, "heavy_tailed_f": False}, stages={"net_change_year": None}
@@ -107,7 +108,7 @@ def test_a_users_terms_go_on_the_tape_or_are_declined():
 
 @pytest.mark.parametrize("name", ["spanish_mackerel", "pointhead_flounder", "round_herring"])
 def test_the_graph_is_a_plain_loop_over_cohorts(name):
-    model = ba.load_model(name).update(process={"estimate_m": False})
+    model = ba.load_model(name)
     graph, _, _, point, found = somewhere(model)
     stock, given = model.stock, found["posterior"]
     names = ["F", "numbers", "ssb"]

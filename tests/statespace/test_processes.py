@@ -6,11 +6,14 @@ import pytensor.tensor as pt
 import pytest
 from graphs import by_age, evaluate, somewhere
 from helpers import flounder
-from scipy import stats
+from scipy import integrate, stats
 
 import bayesassess as ba
+from bayesassess.inputs.settings.priors import lognormal
+from bayesassess.statespace.priors import Parameter
 from bayesassess.statespace.reconstruction import reconstruct
 from bayesassess.statespace.support.survival import less_noise_and_effect
+from bayesassess.statespace.support.variables import multiplier
 from benchmarks.operating_model import simulate
 
 YEARS, AGES, SD, EFFECT_SD, RHO = 9, 3, 0.1, 0.3, 0.8
@@ -22,25 +25,20 @@ def parameters(model):
 
 def test_the_defaults_follow_what_the_data_can_show():
     moving = {"recruit_rho", "m_multiplier", "survival_effect_sd", "survey_drift_sd", "fishery_drift_sd"}
-    assert parameters(by_age()) & moving == moving - {"fishery_drift_sd"}
-    assert parameters(flounder()) & moving == {"recruit_rho", "m_multiplier", "fishery_drift_sd"}
+    assert parameters(by_age()) & moving == {"recruit_rho", "survival_effect_sd", "survey_drift_sd"}
+    assert parameters(flounder()) & moving == {"recruit_rho", "fishery_drift_sd"}
     assert parameters(ba.load_model("round_herring")) & moving == {"recruit_rho"}
 
 
-@pytest.mark.parametrize(
-    "stated",
-    [
-        {"reference_points": {"adopted": {"sb_limit_tonnes": 2000}}},
-        {"reference_points": {"adopted": {"f_msy": [0.1, 0.3, 0.4, 0.4]}}},
-        {"ices_rule": {"fbar_ages": [2, 3], "f_msy": 0.3, "b_lim_tonnes": 2000}},
-        {"abc_rule": {"b_limit_tonnes": 2000}},
-    ],
-    ids=str,
-)
-def test_a_stated_reference_point_keeps_m_fixed_unless_told_otherwise(stated):
-    model = flounder().update(**stated)
-    assert "m_multiplier" not in parameters(model)
-    assert "m_multiplier" in parameters(model.update(process={"estimate_m": True}))
+def test_a_multiplier_keeps_its_prior_on_the_scale_that_the_sampler_moves_on():
+    with pm.Model() as graph:
+        value = multiplier(Parameter("", lognormal(1, 0.31), name="m"))
+    outputs = [*graph.replace_rvs_by_values([value]), graph.logp()]
+    function = graph.compile_fn(outputs, inputs=graph.value_vars, mode="FAST_COMPILE")
+    grid = np.linspace(-0.5, 5, 500)
+    values, logp = np.transpose([function({graph.value_vars[0].name: x}) for x in grid])
+    below = integrate.cumulative_trapezoid(np.exp(logp), grid, initial=0)
+    np.testing.assert_allclose(below, stats.lognorm(0.31).cdf(values), atol=1e-3)
 
 
 def test_sampling_the_total_loss_leaves_the_shocks_and_the_effect_as_they_are():

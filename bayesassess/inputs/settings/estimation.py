@@ -26,9 +26,8 @@ class Process(Section):
     """All ages from this one have one F. By default it is the oldest age that an index sees, or the age that
     brings the landings to 75% (90% with no index) if that is older."""
 
-    estimate_m: bool | None = None
-    """If true, a multiplier of the given M is estimated. By default it is, where the stock has ages and an index and
-    the model file states no reference point in tonnes or F, since such a point assumes the given M."""
+    estimate_m: bool = False
+    """If true, a multiplier of the given M is estimated, so that the intervals include what is unknown about M."""
 
     landings_sd: PositiveFloat = 0.05
     """This is the sd of the error in the log of each year's landings."""
