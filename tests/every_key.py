@@ -1,7 +1,7 @@
 """Small models, a changed value for every key of the model file, and ways to see what a run gives.
 
 To add a key, add one line to `KEYS`: a value, the model that it acts on, and where to look if that is not the
-deterministic advice. If it ever does nothing, add a row to `unused_keys.IDLE` and a line to `IDLE_IN`.
+deterministic advice. If it ever does nothing, add a row to `advice.idle.IDLE` and a line to `IDLE_IN`.
 """
 
 import functools
@@ -124,7 +124,7 @@ MODELS = {
     "closed": flounder(harvest_rule={"max_decrease": 0.2}, reference_points={"adopted": LOW}),
     "goal": flounder(
         harvest_rule={"beta_step": 0.05},
-        reference_points={"adopted": {"sb_limit_tonnes": 6400, "sb_msy_tonnes": 6500}},
+        reference_points={"adopted": {"sb_limit_tonnes": 8400, "sb_msy_tonnes": 8500}},
     ),
     "earlier": flounder(abc_rule={"scenario": [SCENARIO | {"f": "f_current"}]}),
     "b_limit": flounder(abc_rule={"b_limit_tonnes": 2000}),
@@ -491,7 +491,7 @@ KEYS = {
     "series.title": Change("Hauls", "series"),
     "series.title_ja": Change("努力量", "series", page),
     "series.table": Change(str(DATA / "snow_crab" / "catch_tonnes.csv"), "series"),
-    "series.axis": Change("age", "series", drawing),
+    "series.axis": Change("age", "series", refusal),
     "series.unit": Change("days", "series", drawing),
     "series.unit_ja": Change("網", "series", page),
     "series.stacked": Change(True, "series", drawing),

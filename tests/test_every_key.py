@@ -21,7 +21,8 @@ from every_key import (
 from helpers import STOCKS
 
 import bayesassess as ba
-from bayesassess.advice.unused_keys import IDLE, Run, idle_keys, unused_key_notes
+from bayesassess.advice.idle import IDLE, Run
+from bayesassess.advice.unused_keys import idle_keys, unused_key_notes
 from bayesassess.inputs.doubts import doubts
 from bayesassess.inputs.settings.invalid import section_in
 from bayesassess.inputs.settings.section import Section

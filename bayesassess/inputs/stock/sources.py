@@ -277,6 +277,8 @@ class Sources:
         if series.axis == "year":
             return read_table(grid, "name", self.data.decimal, picks).values
         names = picks or [name for table in find_tables(grid, "age")[0] for name in table.names]
+        if not names:
+            raise self.fault(f"series ({series.title})", message("series_has_no_ages"))
         columns = {
             name: read_table(grid, "age", self.data.decimal, [name]).values.iloc[:, 0] for name in names
         }
