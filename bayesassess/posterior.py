@@ -120,9 +120,7 @@ def sample(
     with watch("compile"):
         engine = engine_for(pymc_model or life_cycle.build(model), say, changed=pymc_model is not None)
     with watch("sample"):
-        effort = Effort(
-            **plan.model_dump(exclude={"thin"}), standard=DRAFT if quick else FINAL, thin=_thin(model)
-        )
+        effort = Effort(**plan.model_dump() | {"thin": _thin(model)}, standard=DRAFT if quick else FINAL)
         try:
             chains, convergence = until_converged(
                 engine, effort, most_draws, seed, say, cores=cores, progress_bar=progress

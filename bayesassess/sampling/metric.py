@@ -5,6 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..parallel import THREADS, threaded
+
 # Only the least and most curved directions are straightened, so a gradient's cost stays in step with its size.
 MOST_DIRECTIONS = 48
 # Beyond this, finding them would take longer than it saves.
@@ -42,10 +44,15 @@ def _mean_hessian(gradients: Callable[[np.ndarray], np.ndarray], draws: np.ndarr
     """
     size = draws.shape[1]
     points = draws[np.linspace(0, len(draws) - 1, HESSIANS).astype(int)]
-    total = np.zeros((size, size))
-    for point in points:
-        near = gradients(point + _STEP * np.eye(size + 1, size, -1))
-        total += near[0] - near[1:]
+
+    def summed(own_points: np.ndarray) -> np.ndarray:
+        differences = np.zeros((size, size))
+        for point in own_points:
+            near = gradients(point + _STEP * np.eye(size + 1, size, -1))
+            differences += near[0] - near[1:]
+        return differences
+
+    total = np.sum(threaded(summed, np.array_split(points, THREADS)), axis=0)
     return (total + total.T) / (2 * _STEP * len(points))
 
 

@@ -36,7 +36,7 @@ def _predictive(model: pm.Model, arguments: dict[str, np.ndarray], seed: int) ->
 
 
 def datatree(engine: Engine, chains: Chains, seed: int, most_bytes: int) -> xr.DataTree:
-    """Chains that would pass `most_bytes` are thinned evenly, which costs long chains little of their ESS."""
+    """Return ArviZ's groups. Chains that would pass `most_bytes` are thinned evenly, at little cost to their ESS."""
     model = engine.model
     position = chains.position
     groups = ("posterior", "log_likelihood", "log_prior")

@@ -1,7 +1,5 @@
 """A model's priors, as a table. Nothing here imports PyMC."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from ..errors import require
@@ -10,11 +8,9 @@ from ..inputs.settings.priors import lognormal
 from ..messages import message
 from .priors import Parameter
 
-if TYPE_CHECKING:
-    pass
-
 
 def parameters(model: Model) -> dict[str, Parameter]:
+    """Return the parameters that the model has, by name."""
     return model.life_cycle.priors(model).by_name()
 
 

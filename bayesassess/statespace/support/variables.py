@@ -17,12 +17,13 @@ type Tensor = TensorVariable
 
 
 def dimension(name: str, labels: Iterable[object]) -> str:
+    """Add a dimension to the model, and return its name."""
     pm.modelcontext(None).add_coord(name, list(labels))
     return name
 
 
 def starting(variable: Tensor, unconstrained: ArrayLike) -> Tensor:
-    """PyMC's own `initval` would bar the model from `pm.do` and the like, so the start goes on the tag."""
+    """Say where a variable's chains start. PyMC's own `initval` would bar the model from `pm.do` and the like."""
     variable.tag.start = unconstrained
     return variable
 
@@ -34,12 +35,12 @@ def state(variable: Tensor, start: ArrayLike = 0.0) -> Tensor:
 
 
 def scored_by_year(observed: Tensor, years: np.ndarray, dim: str) -> None:
-    """A year's errors hang together, so its log likelihood is stored as one number."""
+    """Store one log likelihood for each year, since a year's errors hang together."""
     observed.tag.pooled = (dim, years)
 
 
 def distribution(prior: Prior) -> tuple[type[pm.Continuous], tuple[float, ...]]:
-    """PyMC's class for a prior, and its arguments."""
+    """Return PyMC's class for a prior, and its arguments."""
     kinds = {
         "normal": pm.Normal,
         "lognormal": pm.LogNormal,
@@ -53,7 +54,7 @@ def distribution(prior: Prior) -> tuple[type[pm.Continuous], tuple[float, ...]]:
 
 
 def variable(parameter: Parameter, dims: str | None = None, start: ArrayLike | None = None) -> Tensor:
-    """A parameter under its prior."""
+    """Return a parameter under its prior."""
     kind, arguments = distribution(parameter.prior)
     made = kind(parameter.name, *arguments, dims=dims)
     return starting(made, parameter.prior.unconstrained_centre if start is None else start)
@@ -88,33 +89,37 @@ def multiplier(parameter: Parameter) -> Tensor:
 
 
 def log_normal_of(parameter: Parameter) -> Tensor:
-    """The distribution of the log of a parameter whose prior is lognormal."""
+    """Return the distribution of the log of a parameter whose prior is lognormal."""
     median, sd = np.array(parameter.prior.values)
     return pm.Normal.dist(np.log(median), sd)
 
 
 def shocks(name: str, dims: str | tuple[str, ...]) -> Tensor:
+    """Return independent standard normal states."""
     return state(pm.Normal(name, dims=dims))
 
 
 def partly_centred(name: str, sd: Tensor, resolved: float, dims: str | tuple[str, ...]) -> Tensor:
-    """Normal(0, sd). It is sampled as itself where sd is well over `resolved`, the size that the data can see, and
-    as a multiple of sd where it is well under, so that neither makes a funnel. The posterior is the same.
+    """Return states that are Normal(0, sd).
+
+    Each is sampled as itself where its sd is well over `resolved`, the size that the data can see, and as a multiple
+    of its sd where that is well under. So neither case makes a funnel, and the posterior is the same.
     """
     spread = pt.sqrt(1 + (sd / resolved) ** 2)
     return state(pm.Normal(name, 0, spread, dims=dims)) * sd / spread
 
 
 def sum_by(group: np.ndarray, values: Tensor) -> Tensor:
+    """Return the sum of the values in each group. Groups are numbered from zero."""
     return pt.inc_subtensor(pt.zeros(group.max() + 1)[group], values)
 
 
 def fixed_or_estimated(fixed: np.ndarray, estimated: Tensor, which: np.ndarray) -> Tensor:
-    """`fixed`, with its NaNs replaced by the estimates that `which` picks."""
+    """Return `fixed`, with its NaNs replaced by the estimates that `which` picks."""
     return pt.where(np.isnan(fixed), estimated[which], fixed)
 
 
 def record_ssb(ssb: Tensor, f: Tensor, last: int) -> None:
-    """Advice rests on the tails of the last year's SSB and F, so the convergence gate watches those."""
+    """Record the SSB, and have the convergence gate watch the last year's SSB and F, on whose tails advice rests."""
     recorded = pm.Deterministic("ssb", ssb, dims="year")
     recorded.tag.watched = {message("watched_ssb"): ssb[last], message("watched_f"): f[last]}
