@@ -1,4 +1,6 @@
-"""Posteriors beside others' estimates, on three seeds. Run as `python -m validation.posterior`."""
+"""Posteriors beside others' estimates. Run as `python -m validation.posterior`, with any seeds as arguments."""
+
+import sys
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from benchmarks.operating_model import simulate
 
 from .figure import OUTSIDE, published
 
-SEEDS = (1, 2, 3)
+ICELANDIC_HADDOCK_SSB = 72_366  # tonnes in the last year, from the official assessment
 
 
 def ssb_band(fit):
@@ -82,10 +84,10 @@ def attempts(fits):
 def hard_stocks():
     if OUTSIDE.is_dir():
         yield ba.load_model({"name": "Greenland cod", "data": {"ices": OUTSIDE / "ices_greenland_cod"}})
-    yield from (simulate(seed, n_years=70, n_ages=12, closure=2).model for seed in SEEDS)
+    yield from (simulate(seed, n_years=70, n_ages=12, closure=2).model for seed in (1, 2, 3))
 
 
-def main():
+def main(seeds):
     names = ("spanish_mackerel", "pointhead_flounder", "round_herring")
     cases = [("FRA", ba.load_model(name), published(name, "summary")["ssb_tonnes"]) for name in names]
     if OUTSIDE.is_dir():
@@ -96,20 +98,25 @@ def main():
         ]
     print(
         "| Stock | Against | Attempts by seed | Years in the 90% band, % | Median distance, % "
-        "| Worst landings misfit, % |"
+        "| Worst landings misfit, % | Ours over theirs in the last five years, % |"
     )
-    print("|---|---|--:|--:|--:|--:|")
+    print("|---|---|--:|--:|--:|--:|--:|")
     for source, model, theirs in cases:
-        fits = [ba.sample(model, seed, progress=False) for seed in SEEDS]
+        fits = [ba.sample(model, seed, progress=False) for seed in seeds]
         scores = zip(
             *((coverage(fit, theirs), distance(fit, theirs), landings_misfit(fit)) for fit in fits),
             strict=True,
         )
-        converged = attempts(fits)
-        print(f"| {model.name} | {source} | {converged} | {' | '.join(map(span, scores))} |", flush=True)
+        ratio = ssb_band(fits[0])[1, -5:] / np.asarray(theirs)[-5:]
+        cells = [model.name, source, attempts(fits), *map(span, scores), span(ratio)]
+        print(f"| {' | '.join(cells)} |", flush=True)
     for model in hard_stocks():
-        fits = (ba.sample(model, seed, progress=False) for seed in SEEDS)
-        print(f"| {model.name} | | {attempts(fits)} | | | |", flush=True)
+        fits = (ba.sample(model, seed, progress=False) for seed in seeds)
+        print(f"| {model.name} | | {attempts(fits)} | | | | |", flush=True)
+    if OUTSIDE.is_dir():
+        fit = ba.sample(ba.load_model(OUTSIDE / "icelandic_haddock" / "model.toml"), seeds[0], progress=False)
+        print(f"| {fit.model.name} | | {attempts([fit])} | | | | |")
+        print(f"\nIts last SSB is {ssb_band(fit)[1, -1] / ICELANDIC_HADDOCK_SSB:.2f} times the official one.")
     crab = ba.load_model("snow_crab")
     ours, survey = (
         yearly_change(fit) for fit in (ba.sample(crab, progress=False), ba.fit_deterministic(crab))
@@ -121,4 +128,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main([int(seed) for seed in sys.argv[1:]] or [1])
