@@ -45,6 +45,7 @@ def _without_brackets(cell: Cell) -> str:
     return BRACKETS.sub("", unmarked(cell)).strip()
 
 
+@functools.lru_cache(4096)
 def heading(cell: Cell) -> str:
     """Return a label without its marks, its spaces, or what it has in brackets."""
     return re.sub(r"\s|:$", "", _without_brackets(cell))

@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -14,9 +14,12 @@ from .grid import Grid
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", ".", "..", "...", "--", *"-‐–—―ー−"}
 MISSING |= {"×", "欠測", "未調査", "調査なし", "データなし"}
 
+# Words where a cell is. That costs more than reading the cell, so it waits until there is a fault.
+type Place = Callable[[], str]
+
 
 class PlacedCell(NamedTuple):
-    place: str  # where it is, for a message
+    place: Place
     cell: Cell
 
 
@@ -48,9 +51,9 @@ def is_number(cell: Cell) -> bool:
 
 def _decimal_mark(cells: Sequence[PlacedCell], grid: Grid) -> str:
     """Return the decimal mark that the table's own numbers prove, as 1.5 does and 1.500 does not."""
-    points: list[tuple[str, str]] = []
-    commas: list[tuple[str, str]] = []
-    doubtful: list[tuple[str, str]] = []
+    points: list[tuple[Place, str]] = []
+    commas: list[tuple[Place, str]] = []
+    doubtful: list[tuple[Place, str]] = []
     for place, cell in cells:
         if not isinstance(cell, str) or is_missing(cell):
             continue
@@ -66,20 +69,22 @@ def _decimal_mark(cells: Sequence[PlacedCell], grid: Grid) -> str:
         rarer, usual = sorted([commas, points], key=len)
         place, text = rarer[0]
         raise InputError.at(
-            grid.source, place, message("table_two_decimal_marks", odd=text, usual=usual[0][1])
+            grid.source, place(), message("table_two_decimal_marks", odd=text, usual=usual[0][1])
         )
     # One slip of the keyboard must not rescale every other number by a thousand.
     outnumbered = 0 < len(commas) <= 2 and len(doubtful) > 2 * len(commas)
     if outnumbered and not any(text.startswith("0,") for _, text in commas):
         place, text = commas[0]
-        raise InputError.at(grid.source, place, message("table_stray_comma", odd=text, usual=doubtful[0][1]))
+        raise InputError.at(
+            grid.source, place(), message("table_stray_comma", odd=text, usual=doubtful[0][1])
+        )
     if commas:
         return ","
     if points or grid.japanese:
         return "."
     for place, text in doubtful:
         if grid.delimiter == ";" or (grid.delimiter != "," and "," in text):
-            raise InputError.at(grid.source, place, message("table_doubtful_decimal_mark", text=text))
+            raise InputError.at(grid.source, place(), message("table_doubtful_decimal_mark", text=text))
     return "."
 
 
@@ -101,10 +106,10 @@ def parse_numbers(cells: Sequence[PlacedCell], grid: Grid, decimal: str | None) 
     for place, cell in cells:
         value = _value(cell, decimal)
         if value is None or math.isinf(value):
-            raise InputError.at(grid.source, place, message("table_not_a_number", cell=f"{cell!r:.40}"))
+            raise InputError.at(grid.source, place(), message("table_not_a_number", cell=f"{cell!r:.40}"))
         if _is_percent(cell):
             value /= 100
         elif has_percents and value > 1:
-            raise InputError.at(grid.source, place, message("table_lacks_percent", cell=f"{cell!r:.40}"))
+            raise InputError.at(grid.source, place(), message("table_lacks_percent", cell=f"{cell!r:.40}"))
         values.append(value)
     return values

@@ -1,5 +1,7 @@
 """A long table with several columns of labels, such as a survey by year, sex and instar."""
 
+from functools import partial
+
 import pandas as pd
 
 from ...errors import InputError
@@ -60,7 +62,7 @@ def read_records(grid: Grid, labels: list[str], decimal: str | None = None) -> p
                 fault = message("records_row_has_other_length", cells=len(row), width=len(heads))
                 raise InputError.at(grid.source, at_line(line), fault)
             labels_by_line[line] = [plain(row[column]) for column in label_columns]
-            cells_by_line[line] = PlacedCell(at_line(line), row[value_column])
+            cells_by_line[line] = PlacedCell(partial(at_line, line), row[value_column])
 
     records = pd.DataFrame(labels_by_line.values(), list(labels_by_line), labels)
     records["year"] = records["year"].map(parse_year)

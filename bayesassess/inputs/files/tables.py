@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -118,7 +119,7 @@ def _check_unlabelled_rows(
     first_line = 0
     for line in dict.fromkeys(entry.line for entry in unlabelled):
         own = [entry for entry in unlabelled if entry.line == line]
-        placed = [PlacedCell(at_cell(line, entry.column), entry.value) for entry in own]
+        placed = [PlacedCell(partial(at_cell, line, entry.column), entry.value) for entry in own]
         totals = np.array(parse_numbers(placed, grid, decimal))
         columns_above = cells[cells["line"].between(first_line, line)].groupby("column")["value"]
         above = columns_above.agg(["sum", "size"]).reindex([entry.column for entry in own]).fillna(0)
@@ -180,7 +181,8 @@ def read_table(
     data = list(kept.values())
     check_size(grid.source, {year for _, year in kept}, {entry.age.age for entry in data if entry.age} or {0})
 
-    numbers = parse_numbers([PlacedCell(_place(entry, grid), entry.value) for entry in data], grid, decimal)
+    placed = [PlacedCell(partial(_place, entry, grid), entry.value) for entry in data]
+    numbers = parse_numbers(placed, grid, decimal)
     if unlabelled := [entry for entry in entries if entry.aside == UNLABELLED]:
         _check_unlabelled_rows(grid, unlabelled, data, numbers, decimal)
     values = pd.Series(numbers, pd.MultiIndex.from_tuples(kept)).unstack()
