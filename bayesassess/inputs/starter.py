@@ -7,9 +7,10 @@ from ..errors import InputError, choices
 from ..messages import message, sentences
 from .draft import Draft
 from .files.other_kinds import has_known_ending, other_kind
+from .files.reference import split_reference
 from .files.text import read_bytes, read_text
 from .files.workbooks import WORKBOOKS
-from .formats.recognition import recognise
+from .formats.recognition import Recognised, recognise
 from .guessing.candidates import Candidate, candidates_in
 from .guessing.other_programs import draft_of
 from .guessing.plain_tables import add_plain_tables
@@ -122,21 +123,36 @@ def _add_usual_choices(draft: Draft) -> None:
         draft.table("recruitment").suggest("years", ["last-20", "last-1"], message("init_recruitment_years"))
 
 
-def _draft_of_data(target: Path, folder: Path) -> Draft:
+def _recognised_below(folder: Path) -> Recognised | None:
+    """Recognise another program's files where TAF or SAM keeps them, unless plain tables of the catch come first."""
+    passed = folder
+    for name in _DATA_FOLDERS:
+        if not (folder / name).is_dir():
+            continue
+        if _has_catch(candidates_in(_table_files(_contents(passed)), folder)[0]):
+            return None
+        if found := recognise(folder / name):
+            return found.from_above(folder, name)
+        passed = folder / name
+    return None
+
+
+def _draft_of_data(target: Path, part: str, folder: Path) -> Draft:
     try:
-        found = recognise(target)
+        found = recognise(target, part) or _recognised_below(target)
     except InputError as fault:
         if target.is_file():
             raise
         return _plain_draft(target, folder, fault)
     if found is None:
         return _plain_draft(target, folder)
-    beside = candidates_in(_table_files(_contents(folder)), folder)[0] if found.missing else []
-    return draft_of(found, beside)
+    if found.has_indices and not found.missing:
+        return draft_of(found, [])
+    return draft_of(found, candidates_in(_table_files(_contents(folder)), folder)[0])
 
 
-def _drafted(target: Path, folder: Path) -> Draft:
-    draft = _draft_of_data(target, folder)
+def _drafted(target: Path, part: str, folder: Path) -> Draft:
+    draft = _draft_of_data(target, part, folder)
     if not draft.table("").has("life_cycle"):
         _add_usual_choices(draft)
     if absent := draft.marked("fill in"):
@@ -154,11 +170,17 @@ def _refuse_existing(path: Path) -> None:
 def write_model_file(target: Path, stock: str | None = None, lang: str = "en") -> Started:
     """Write `model.toml` for a file or a folder of data, with comments in `lang`. Nothing is overwritten.
 
-    A new or empty folder gets a copy of a bundled stock, which `stock` may name.
+    A new or empty folder gets a copy of a bundled stock, which `stock` may name. A target such as
+    `runs.RData#base` picks one object of an R file.
     """
+    part = ""
+    if "#" in target.name and not target.exists():
+        target, part = split_reference(target.name, target.parent)
     names_a_file = target.suffix.lower() in (*WORKBOOKS, *TEXTS, ".dat") or has_known_ending(target)
     if names_a_file and not target.exists():
         raise InputError.at(target, "", message("init_no_such_file"))
+    if not stock and not _contents(target) and (target / ".RData").is_file():
+        target /= ".RData"  # R's own name for a workspace, which makes its folder look empty
     folder = target.parent if target.is_file() else target
     _refuse_existing(folder / MODEL_FILE)
     present = [target] if target.is_file() else _contents(folder)
@@ -170,7 +192,7 @@ def write_model_file(target: Path, stock: str | None = None, lang: str = "en") -
         stock = stock or list(bundled_models())[-1]
         files = _copy_of(stock)
     else:
-        draft = _drafted(target, folder)
+        draft = _drafted(target, part, folder)
         files = {MODEL_FILE: draft.text(lang).encode()}
         notes = draft.notes
 

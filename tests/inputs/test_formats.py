@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import struct
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from numpy.testing import assert_allclose
 from simulated_files import CATCH, LANDED, MATURITY, NUMBERS, SSB, WEIGHT, YEARS
 
 import bayesassess as ba
-from bayesassess.inputs.formats import recognise
+from bayesassess.inputs.formats import r_objects, recognise
 from bayesassess.inputs.formats.lowestoft import read_lowestoft, read_surveys
 from bayesassess.inputs.limits import MAX_FILE_BYTES
 
@@ -131,6 +132,41 @@ def test_lowestoft_rows_may_be_wrapped_or_have_commas(tmp_path):
     slipped = header + "1 2 3\n4 5 6 7 8\n" + "1 2 3 4\n" * 10
     with pytest.raises(ba.InputError, match="line 6: expected 4 numbers for year 2011, found 3"):
         read_lowestoft(write(tmp_path, {"slipped.dat": slipped}) / "slipped.dat")
+
+
+@pytest.mark.parametrize("row", ["{year} {values}", "{values} {year}", "# {year}\n{values}", "{values}\n,,,"])
+def test_lowestoft_rows_may_have_their_years_and_comments(tmp_path, row):
+    lines = sim.lowestoft(CATCH, 2).replace("\n1 4\n", "\n1 4+\n").splitlines()
+    rows = [row.format(year=year, values=values) for year, values in zip(YEARS, lines[5:], strict=True)]
+    write(tmp_path, {"cn.dat": "\n".join(lines[:5] + rows)})
+    assert_allclose(read_lowestoft(tmp_path / "cn.dat").values.T, CATCH)
+
+
+def test_lowestoft_years_are_never_taken_for_a_catch(tmp_path):
+    write(tmp_path, {"cn.dat": sim.lowestoft(np.column_stack([YEARS, CATCH[:, 1:]]), 2)})
+    with pytest.raises(ba.InputError, match="start with their years"):
+        read_lowestoft(tmp_path / "cn.dat")
+
+
+@pytest.mark.parametrize(("start", "value"), [("{year} 2", 4), ("{year}", 8)])
+def test_a_surveys_years_are_never_taken_for_its_effort(tmp_path, start, value):
+    rows = "".join(f"{start.format(year=year)} 8 8\n" for year in (2001, 2002))
+    write(tmp_path, {"survey.dat": f"t\n101\nspring\n2001 2002\n1 1 0 0\n1 2\n{rows}"})
+    assert read_surveys(tmp_path / "survey.dat").rows["value"].tolist() == [value] * 4
+
+
+def test_surveys_past_the_files_count_are_noted_and_names_are_kept_apart(tmp_path):
+    lines = sim.lowestoft_survey().splitlines()
+    surveys = read_surveys(write(tmp_path, {"survey.dat": "\n".join(lines + lines[2:])}) / "survey.dat")
+    assert [entry["name"] for entry in surveys.entries] == ["spring", "spring 2"]
+    assert len(surveys.notes) == 1 and "spring 2 is used" in surveys.notes[0]
+
+
+def test_files_of_different_surveys_are_all_taken_but_not_their_cvs(tmp_path):
+    files = lowestoft_files(["canum.txt", "weca.txt", "west.txt", "natmor.txt", "matprop.txt"])
+    spring = sim.lowestoft_survey()
+    files |= {"cv.txt": spring, "ibts.txt": spring, "bts.txt": spring.replace("spring", "autumn")}
+    assert recognise(write(tmp_path, files)).keys["data"]["indices"] == ["bts.txt", "ibts.txt"]
 
 
 def test_a_lowestoft_file_with_a_faulty_header_is_not_passed_over(tmp_path):
@@ -441,6 +477,14 @@ def test_the_size_limit_applies_after_decompression(tmp_path):
         (tmp_path / "a.rds").write_bytes(content)
         with pytest.raises(ba.InputError, match=fault):
             recognise(tmp_path)
+
+
+@pytest.mark.parametrize("code", [0, 253, 254], ids=["nil", "environment", "null"])
+def test_a_small_r_file_of_very_many_objects_is_refused(tmp_path, monkeypatch, code):
+    monkeypatch.setattr(r_objects, "MAX_R_OBJECTS", 1000)
+    sim.save_rds(tmp_path / "a.rds", struct.pack(">2i", 19, 10**6) + struct.pack(">i", code) * 10**6)
+    with pytest.raises(ba.InputError, match="over 1,000 texts, vectors"):
+        recognise(tmp_path)
 
 
 def test_code_in_an_r_file_is_passed_over(tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import simulated_files as sim
 from helpers import outside
 
 import bayesassess as ba
@@ -199,6 +200,52 @@ def test_lowestoft_files_take_what_they_lack_from_a_table_beside_them(tmp_path):
     stock = edit(tmp_path, "natural_mortality = 0.2").stock
     np.testing.assert_allclose(stock.landings, TONNES)
     np.testing.assert_array_equal(stock.maturity, MATURITY)
+
+
+@pytest.mark.parametrize("below", ["data", "bootstrap/initial/data"])
+def test_other_programs_files_are_found_where_taf_and_sam_keep_them(tmp_path, below):
+    (tmp_path / below).mkdir(parents=True)
+    sim.save(tmp_path / below / "stock.RData", stock=sim.fl_stock())
+    (tmp_path / below / "fleet.txt").write_text(sim.lowestoft_survey())
+    data = drafted(tmp_path)[0]["data"]
+    assert (data["assessment"], data["indices"]) == (f"{below}/stock.RData", f"{below}/fleet.txt")
+    assert [index.name for index in ba.load_model(tmp_path).settings.index] == ["spring"]
+
+
+def test_one_stock_of_a_workspace_takes_the_survey_beside_it(tmp_path):
+    sim.save(tmp_path / ".RData", old=sim.fl_stock(), new=sim.fl_stock(m=sim.quant(0.1)))
+    with pytest.raises(ba.InputError, match='to `init`.*".RData#new"'):
+        write_model_file(tmp_path)
+    drafted(tmp_path, ".RData#new", survey_bts=sim.frame(sim.NUMBERS).T.rename_axis("Year"))
+    model = ba.load_model(tmp_path)
+    assert (model.stock.m == 0.1).all() and [index.name for index in model.settings.index] == ["bts"]
+
+
+def write_sheets(folder, sheets):
+    """Write a workbook whose tables have ages down, and their name in the corner."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, tables in sheets.items():
+        sheet = book.create_sheet(name)
+        for corner, table in tables.items():
+            for row in ([corner, *table.index], *([f"{age}歳", *table[age]] for age in table), []):
+                sheet.append(row)
+    book.save(folder / "book.xlsx")
+
+
+def test_a_table_may_be_named_in_its_corner_and_maturity_be_in_percent(tmp_path):
+    tables = {"漁獲尾数（千尾）": CATCH, "平均体重（kg）": WEIGHT, "成熟率（％）": 100 * MATURITY}
+    write_sheets(tmp_path, {"表4": tables | {"自然死亡係数": BIOLOGY["natmort"]}})
+    model = ba.load_model(write_model_file(tmp_path).path)
+    np.testing.assert_allclose(model.stock.landings, TONNES)
+    np.testing.assert_allclose(model.stock.maturity, MATURITY)
+
+
+def test_a_catch_that_goes_on_in_the_next_sheet_is_not_cut_short(tmp_path):
+    halves = {"表4": CATCH.iloc[:6], "表4(続き)": CATCH.iloc[6:]}
+    write_sheets(tmp_path, {name: {"漁獲尾数": half, "平均体重": WEIGHT} for name, half in halves.items()})
+    with pytest.raises(ba.InputError, match="only some years of the catch"):
+        write_model_file(tmp_path)
 
 
 def test_one_csv_file_brings_those_beside_it(tmp_path):

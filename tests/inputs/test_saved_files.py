@@ -191,7 +191,8 @@ def test_random_layouts_read_back_exactly(tmp_path, seed):
     table = pd.DataFrame(values, rng.integers(2) + np.arange(len(values)), 1998 + np.arange(values.shape[1]))
     rows, path = _laid_out(table, rng), tmp_path / f"table.{'xlsx' if seed % 3 == 0 else 'csv'}"
     if path.suffix == ".csv":
-        pd.DataFrame(rows, dtype=object).to_csv(
+        width = max(map(len, rows))
+        pd.DataFrame([[*row, *[None] * (width - len(row))] for row in rows], dtype=object).to_csv(
             path, header=False, index=False, encoding=rng.choice(["utf-8", "cp932", "utf-16"])
         )
     else:

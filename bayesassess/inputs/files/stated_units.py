@@ -37,6 +37,7 @@ _UNITS = {
     "kilotonnes": rf"kt|kiloton(?:ne)?s?|(?:{_THOUSAND}|000) ?(?:of )?(?:{_TONNES}|mt)",
     "ten thousand tonnes": rf"1?万 ?{_TONNES}",
     "million tonnes": rf"{_MILLION} ?(?:of )?{_TONNES}",
+    "percent": r"%|per ?cent|パーセント",
 }
 _ANY_UNIT = "|".join(_UNITS.values())
 _QUANTITY = r"weights?|wt|mass|waa|caa|catch(?:es)?|landings|discards|numbers?|biomass|age"

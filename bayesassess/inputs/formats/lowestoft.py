@@ -20,13 +20,18 @@ from .contents import ALL_AGES, Surveys, missing_if_negative, observations
 _BYTES_SEEN = 8192
 
 
+def _has_content(line: str) -> bool:
+    """Return whether a line is more than a comment, or the separators that a spreadsheet leaves in an empty row."""
+    return bool(line.strip(" \t,;").strip()) and not line.lstrip().startswith("#")
+
+
 class _Lines:
     """The lines after the title, read in turn."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        numbered = enumerate(read_text(path).split("\n"), 1)
-        self.left = [(number, line.strip()) for number, line in numbered if number > 1 and line.strip()][::-1]
+        numbered = enumerate(read_text(path).split("\n")[1:], 2)
+        self.left = [(number, line.strip()) for number, line in numbered if _has_content(line)][::-1]
         self.line = 1
 
     def fault(self, problem: str) -> InputError:
@@ -44,6 +49,15 @@ class _Lines:
         if len(values) < count or (exact and len(values) > count) or np.isinf(values).any():
             raise self.fault(message("lowestoft_wrong_count", count=count, what=what, found=len(values)))
         return values[:count]
+
+    def start_with(self, years: range) -> bool:
+        """Return whether each of the next lines starts with one of these years, in turn."""
+        firsts = [leading_numbers(text)[:1] for _, text in reversed(self.left[-len(years) :])]
+        return len(years) > 1 and firsts == [[year] for year in years]
+
+    def next_width(self) -> int:
+        """Return how many numbers the next line has."""
+        return len(leading_numbers(self.left[-1][1]))
 
     def wrapped_rows(self, n_rows: int, width: int) -> np.ndarray | None:
         """Return the rest of the file as rows, if they are wrapped, each in the same way, or else None."""
@@ -81,7 +95,7 @@ def leading_numbers(line: str) -> list[float]:
     values = []
     for token in re.split(separator, line.strip()):
         try:
-            values.append(np.nan if token == "NA" else float(token))
+            values.append(np.nan if token == "NA" else float(token.removesuffix("+")))
         except ValueError:
             break
     return values
@@ -117,7 +131,7 @@ def _are_years(values: list[float]) -> bool:
 def header_of(path: Path) -> Header | None:
     """Return a file's header, or None if it is not a Lowestoft file."""
     title, *rest = first_lines(path) or [""]
-    lines = [leading_numbers(line) for line in rest[:40] if line.strip()]
+    lines = [leading_numbers(line) for line in rest[:80] if _has_content(line)]
     if len(lines) < 5 or not lines[0] or not all(0 <= code < 1000 for code in lines[0]):
         return None
     if _are_years(lines[1]) and len(lines[2]) == 2:
@@ -125,6 +139,18 @@ def header_of(path: Path) -> Header | None:
         return Header(title, False, int(lines[0][:2][-1]), int(layout))
     if _are_years(lines[2]) and len(lines[3]) >= 4 and len(lines[4]) >= 2:
         return Header(title, True)
+    return None
+
+
+def _without_years(lines: _Lines, years: range, width: int) -> np.ndarray | None:
+    """Return the rest of the file as rows, if each has its own year before or after its values, or else None."""
+    rows = [leading_numbers(text) for _, text in reversed(lines.left)]
+    if len(years) < 2 or [len(row) for row in rows] != [width + 1] * len(years) or np.isinf(rows).any():
+        return None
+    for column in (0, -1):
+        if [row[column] for row in rows] == list(years):
+            lines.left = []
+            return np.delete(rows, column, axis=1)
     return None
 
 
@@ -139,7 +165,11 @@ def read_lowestoft(path: Path) -> Table:
     if layout not in shapes:
         raise lines.fault(message("lowestoft_unknown_layout", layout=layout))
     n_rows, width = shapes[int(layout)]
+    if layout in (1, 5) and lines.start_with(years) and lines.next_width() == width:
+        raise lines.fault(message("lowestoft_years_for_values"))
     rows: ArrayLike | None = lines.wrapped_rows(n_rows, width) if layout != 3 else None
+    if rows is None and layout in (1, 5):
+        rows = _without_years(lines, years, width)
     if rows is None and layout == 5 and len(lines.left) == 1:
         lines.numbers(message("lowestoft_the_years"), n_rows, exact=True)  # words the fault
     if rows is None:
@@ -154,16 +184,34 @@ def read_lowestoft(path: Path) -> Table:
     return Table(str(path), pd.DataFrame(values.T, ages, years), place=path.name)
 
 
+def _per_effort(lines: _Lines, name: str, years: range, ages: range) -> list[tuple]:
+    """Return the records of one survey. A column of years is never taken for its effort."""
+    has_years = lines.start_with(years)
+    has_effort = not has_years or lines.next_width() > len(ages) + 1
+    records = []
+    for year in years:
+        what = message("lowestoft_survey_in_year", name=name, year=year)
+        row = missing_if_negative(lines.numbers(what, has_years + has_effort + len(ages)))
+        effort = row[int(has_years)] if has_effort else 1.0
+        if effort > 0:
+            values = row[-len(ages) :] / effort
+            records += [(name, age, year, value) for age, value in zip(ages, values, strict=True)]
+    return records
+
+
 def read_surveys(path: Path) -> Surveys:
     """Return every observation, per unit of effort, and the [[index]] entry that each survey implies."""
     lines = _Lines(path)
-    lines.text(message("lowestoft_fleet_count"))  # often wrong, so surveys are read until the file ends
+    # This is 100 more than the number of surveys. It is often wrong, so they are read until the file ends.
+    count = leading_numbers(lines.text(message("lowestoft_fleet_count")))
     records: list[tuple] = []
     entries: list[IndexEntry] = []
     while lines.left:
         name = lines.text(message("lowestoft_fleet_name")).rstrip(", \t")
         if len(name.split()) > 1 and not re.search(r"[^\d\s.eE+-]", name):
             raise lines.fault(message("lowestoft_numbers_for_name"))
+        if any(entry["name"] == name for entry in entries):
+            name = f"{name} {len(entries) + 1}"
         years = lines.years()
         start, end = lines.numbers(message("lowestoft_survey_period"), 4)[2:]
         if not 0 <= start <= end <= 1:
@@ -174,9 +222,10 @@ def read_surveys(path: Path) -> Surveys:
             ages = range(ALL_AGES, ALL_AGES + 1)
             entry |= {"tracks": "ssb", "ssb_assumed": True}
         entries.append(entry)
-        for year in years:
-            what = message("lowestoft_survey_in_year", name=name, year=year)
-            effort, *row = missing_if_negative(lines.numbers(what, len(ages) + 1))
-            if effort > 0:
-                records += [(name, age, year, value / effort) for age, value in zip(ages, row, strict=True)]
-    return Surveys(observations(records), tuple(entries))
+        records += _per_effort(lines, name, years, ages)
+    counted = int(count[0]) - 100 if count and 100 < count[0] < 100 + len(entries) else len(entries)
+    notes = [
+        message("lowestoft_survey_not_counted", name=entry["name"], count=counted)
+        for entry in entries[counted:]
+    ]
+    return Surveys(observations(records), tuple(entries), notes=tuple(notes))

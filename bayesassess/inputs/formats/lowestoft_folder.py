@@ -97,6 +97,11 @@ def _files_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))[:_MOST_FILES]
 
 
+def lowestoft_surveys_in(folder: Path) -> list[Path]:
+    """Return a folder's files of surveys, which FLR's users often keep beside a saved stock."""
+    return [path for path in _files_in(folder) if (header := header_of(path)) and header.is_survey]
+
+
 def listed_files(path: Path) -> list[Path]:
     """Return the files that an index file lists, in order; or none, if it is no index file."""
     names = [line.strip(' \t"') for line in first_lines(path)[1:40]]

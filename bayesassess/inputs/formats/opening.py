@@ -14,7 +14,8 @@ from .r_objects import R_SUFFIXES
 
 
 def is_r_file(path: Path) -> bool:
-    return path.suffix.lower() in R_SUFFIXES
+    # R's own name for a workspace, .RData, is all ending.
+    return path.name.lower().endswith(R_SUFFIXES)
 
 
 def holds_assessment(path: Path) -> bool:

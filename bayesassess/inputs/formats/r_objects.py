@@ -28,10 +28,9 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_WORKSPACE = rb"RD[XAB][23]\r?\n"
-_STREAM = rb"[XAB]\r?\n"
-# In R's usual format each text starts with one of the first two, and NULL is the third.
-_SMALL_OBJECTS = (b"\x00\x04\x00\x09", b"\x00\x00\x80\x09", b"\x00\x00\x00\xfe")
+_HEADER = re.compile(rb"(?P<workspace>RD[XA][23]\r?\n)?(?P<format>[XA])\r?\n")
+# An assessment has a few thousand. Each takes rdata some 20 microseconds, and as little as four bytes of the file.
+MAX_R_OBJECTS = 200_000
 # rdata has no error of its own, and fails in whatever way a damaged file leads it to.
 _READING_ERRORS = (
     OSError,
@@ -46,6 +45,7 @@ _READING_ERRORS = (
     ArithmeticError,
     RuntimeError,
     NameError,
+    MemoryError,
 )
 _LATIN_1 = 4  # a flag of a text
 
@@ -166,14 +166,36 @@ def _decompressed(path: Path) -> bytes:
             with unpack(io.BytesIO(raw)) as file:
                 raw = file.read(MAX_FILE_BYTES + 1)
             break
-    if len(raw) > MAX_FILE_BYTES or sum(map(raw.count, _SMALL_OBJECTS)) > MAX_TABLE_CELLS:
+    if len(raw) > MAX_FILE_BYTES:
         raise too_large(path)
     return raw
 
 
-def _parsed(path: Path, raw: bytes) -> RValue:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
+def _counting_parser(path: Path, is_text: bool) -> type:
+    """Return rdata's parser for a format, as a subclass that stops once a file has too many objects."""
+    from rdata.parser._ascii import ParserASCII
+    from rdata.parser._xdr import ParserXDR
 
+    base: Any = ParserASCII if is_text else ParserXDR
+
+    class Counting(base):
+        integers = 0
+
+        def parse_int(self) -> int:
+            # An object starts with two, its type and its length; the values of a vector are read in bulk.
+            self.integers += 1
+            if self.integers > 2 * MAX_R_OBJECTS:
+                raise InputError.at(path, "", message("r_file_has_too_many_objects", count=MAX_R_OBJECTS))
+            return super().parse_int()
+
+    return Counting
+
+
+def _parsed(path: Path, stream: bytes, is_text: bool) -> RValue:
+    from rdata.parser import DEFAULT_ALTREP_MAP
+
+    if is_text and stream.count(b"\n") > MAX_TABLE_CELLS:  # it has one value a line
+        raise too_large(path)
     expanded = 0.0
 
     def within_limit(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -192,19 +214,21 @@ def _parsed(path: Path, raw: bytes) -> RValue:
         name: within_limit(expand) if name.startswith(b"compact_") else expand
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # they are of file endings, and of parts that are never looked at
-        return RValue(parse_data(raw, altrep_constructor_dict=constructors).object)
+    parser_class = _counting_parser(path, is_text)
+    parser = parser_class(memoryview(stream), expand_altrep=True, altrep_constructor_dict=constructors)
+    with warnings.catch_warnings(action="ignore"):  # they are of parts that are never looked at
+        parsed = parser.parse_all()
+    parser.check_complete()
+    return RValue(parsed.object)
 
 
 def read_r_objects(path: Path) -> dict[str, RValue]:
     """Return the objects of a file by name. The one object of an .rds file has the file's name."""
     try:
         raw = _decompressed(path)
-        if re.match(_WORKSPACE, raw):
-            return dict(_parsed(path, raw).pairs())
-        if re.match(_STREAM, raw):
-            return {path.stem: _parsed(path, raw)}
+        if header := _HEADER.match(raw):
+            whole = _parsed(path, raw[header.end() :], is_text=header["format"] == b"A")
+            return dict(whole.pairs()) if header["workspace"] else {path.stem: whole}
     except InputError:
         raise
     except _READING_ERRORS as error:

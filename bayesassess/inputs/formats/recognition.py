@@ -4,6 +4,7 @@ import os
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from ...messages import message
 from ..settings.section import Keys
 from ..units import KILOGRAMS, THOUSANDS
 from .contents import Contents
-from .lowestoft import header_of, read_lowestoft
-from .lowestoft_folder import ROLES, Files, find_files, listed_files, stock_files
+from .lowestoft import header_of, read_lowestoft, read_surveys
+from .lowestoft_folder import ROLES, Files, find_files, listed_files, lowestoft_surveys_in, stock_files
 from .opening import holds_assessment, open_assessment
 
 _EXAMPLES = {
@@ -23,6 +24,7 @@ _EXAMPLES = {
     "natural_mortality": 0.2,
 }
 _WEIGHTS = ("weight_at_age", "catch_weight_at_age", "landings_weight_at_age")
+_OF_ERRORS = re.compile(r"(?i)(?<![a-z])(cvs?|sd|se|var|variances?|weights?)(?![a-z])")
 _NOT_KEYS = ("tonnes", "landed_numbers", "discarded_numbers")
 
 
@@ -38,6 +40,22 @@ class Recognised:
     comments: dict[str, str] = field(default_factory=dict)  # by dotted key
     doubtful: tuple[str, ...] = ()  # the dotted keys whose values are guesses
     notes: tuple[str, ...] = ()
+    has_indices: bool = True
+
+    def from_above(self, top: Path, below: str) -> Self:
+        """Return the same for a model file in `top`, where the files are in its folder `below`."""
+
+        def moved(value: object) -> object:
+            if isinstance(value, list):
+                return [moved(part) for part in value]
+            if not isinstance(value, str):
+                return value
+            return below if value == "." else f"{below}/{value}"
+
+        path_keys = ("ices", "assessment", *ROLES)
+        data = {key: moved(value) if key in path_keys else value for key, value in self.keys["data"].items()}
+        name = top.resolve().name if self.name == Path(below).name else self.name
+        return replace(self, name=name, keys=self.keys | {"data": data})
 
 
 def _missing(present: set[str]) -> dict[str, object]:
@@ -55,20 +73,49 @@ def _comment_on_guess(key: str) -> str:
     return message(codes.get(key.rpartition(".")[2], "guessed_plus_group"))
 
 
+def _comment_on_file(rivals: list[str]) -> str:
+    return message("recognised_rivals", names=rivals) if rivals else message("recognised_file")
+
+
 def _has_stock(contents: Contents) -> bool:
     return bool(contents.tables or contents.fleets)
 
 
-def _from_assessment(path: Path, contents: Contents, index_files: list[Path]) -> Recognised:
-    data: Keys = {"assessment": path.name}
+def _survey_files(paths: list[Path]) -> tuple[str | list[str], list[str]]:
+    """Return the value of `indices` for some files, and the names of those that it leaves out.
+
+    Files with different surveys are all taken. One that repeats a survey's name is another version of it.
+    """
+    # SAM's users keep a survey's CVs or weights in a file of the same layout.
+    paths = sorted(paths, key=lambda path: bool(_OF_ERRORS.search(path.stem)))
+    taken = [paths[0].name]
+    names = _survey_names(paths[0])
+    for path in paths[1:]:
+        own = _survey_names(path)
+        if names and own and not own & names and not _OF_ERRORS.search(path.stem):
+            taken.append(path.name)
+            names |= own
+    return taken if len(taken) > 1 else taken[0], [path.name for path in paths if path.name not in taken]
+
+
+def _survey_names(path: Path) -> set[str]:
+    try:
+        surveys = open_assessment(path).surveys if holds_assessment(path) else read_surveys(path)
+    except InputError:
+        return set()  # `check` will say what is wrong, if the file is used
+    return set(surveys.rows["name"]) if surveys else set()
+
+
+def _from_assessment(path: Path, part: str, contents: Contents, index_files: list[Path]) -> Recognised:
+    data: Keys = {"assessment": f"{path.name}#{part}" if part else path.name}
     comments: dict[str, str] = {"data.assessment": message("recognised_assessment", kind=contents.kind)}
     doubtful = list(contents.guessed)
     comments |= {key: _comment_on_guess(key) for key in doubtful}
     if index_files and contents.surveys is None:
-        data["indices"] = index_files[0].name
-        if others := [other.name for other in index_files[1:]]:
+        data["indices"], others = _survey_files(index_files)
+        if len(index_files) > 1:
             doubtful.append("data.indices")
-            comments["data.indices"] = message("recognised_rivals", names=others)
+            comments["data.indices"] = _comment_on_file(others)
     keys = contents.settings | {"data": data | contents.settings.get("data", {})}
     if "start_f" in keys.get("vpa", {}):
         comments["vpa.start_f"] = message("recognised_start_f")
@@ -84,10 +131,11 @@ def _from_assessment(path: Path, contents: Contents, index_files: list[Path]) ->
         comments=comments,
         doubtful=tuple(doubtful),
         notes=contents.notes,
+        has_indices=bool(index_files or contents.surveys),
     )
 
 
-def _assessment(target: Path) -> Recognised | None:
+def _assessment(target: Path, part: str) -> Recognised | None:
     """Recognise an R or ASAP file. FLR's stock and indices may be in two files, of which either can be named."""
     folder = target if target.is_dir() else target.parent
     if target.is_file() and not holds_assessment(target):
@@ -95,7 +143,7 @@ def _assessment(target: Path) -> Recognised | None:
     opened = {}
     errors = []
     if target.is_file():
-        opened[target] = open_assessment(target)
+        opened[target] = open_assessment(target, part)
     if not any(_has_stock(contents) and contents.surveys for contents in opened.values()):
         for path in sorted(folder.iterdir()):
             if path not in opened and not path.name.startswith((".", "~")) and holds_assessment(path):
@@ -115,7 +163,8 @@ def _assessment(target: Path) -> Recognised | None:
         return None
     index_files = [path for path, contents in opened.items() if contents.surveys and not _has_stock(contents)]
     index_files.sort(key=lambda path: (path != target, not path.name.startswith(stocks[0].stem)))
-    found = _from_assessment(stocks[0], opened[stocks[0]], index_files)
+    index_files = index_files or lowestoft_surveys_in(folder)
+    found = _from_assessment(stocks[0], part if stocks[0] == target else "", opened[stocks[0]], index_files)
     return replace(
         found, notes=(*found.notes, *(message("file_passed_over", error=error) for error in errors))
     )
@@ -175,11 +224,11 @@ def _lowestoft(target: Path) -> Recognised | None:
         if role in _NOT_KEYS or (role in taken and len(paths) == 1):
             continue
         data[role] = paths[0].name
-        doubtful.append(f"data.{role}")
         others = [path.name for path in paths[1:]]
-        comments[f"data.{role}"] = (
-            message("recognised_rivals", names=others) if others else message("recognised_file")
-        )
+        if role == "indices":
+            data[role], others = _survey_files(paths)
+        doubtful.append(f"data.{role}")
+        comments[f"data.{role}"] = _comment_on_file(others)
     units, notes = _lowestoft_units(found)
     for key in units if notes else ():
         doubtful.append(f"data.{key}")
@@ -198,6 +247,7 @@ def _lowestoft(target: Path) -> Recognised | None:
         comments=comments,
         doubtful=tuple(doubtful),
         notes=tuple(notes),
+        has_indices="indices" in found,
     )
 
 
@@ -208,11 +258,12 @@ def _has_several_stocks(folder: Path) -> bool:
         return True
 
 
-def recognise(path: Path) -> Recognised | None:
+def recognise(path: Path, part: str = "") -> Recognised | None:
     """Return the model file's keys for a file or folder of Lowestoft, ASAP3, FLR or frasyr data; or else None.
 
     The files are read where they lie. A file of such a kind that cannot be used is refused, with what to do.
+    `part` picks among the objects of an R file.
     """
     if not path.exists():
         return None
-    return _lowestoft(path) or _assessment(path)
+    return _lowestoft(path) or _assessment(path, part)

@@ -16,6 +16,7 @@ from ..files.workbooks import WORKBOOKS, open_workbook
 from .names import DISCARDS, LANDINGS, Meaning, meaning_of
 
 _PROJECTION = re.compile(r"将来|予測|projection|forecast", re.IGNORECASE)
+_CONTINUED = re.compile(r"続き|つづき|continued|\bcont\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,12 @@ class Candidate:
         """Whether its own names, or the heading of its sheet, speak of the future."""
         heading = self.grid.texts[:1] if self.grid else []
         return any(_PROJECTION.search(text) for text in (*self.names, *heading))
+
+    @property
+    def is_continuation(self) -> bool:
+        """Whether its sheet, or its own title, says that it goes on from another."""
+        heading = self.grid.texts[:1] if self.grid else []
+        return any(_CONTINUED.search(text) for text in (self.sheet, *self.names, *heading))
 
     def read(self, kind: Kind, wanted: Collection[str] = ()) -> Table | None:
         """Return the table as the model would read it, or None if that fails."""
@@ -99,6 +106,14 @@ def _settled(candidate: Candidate) -> Candidate:
     return replace(candidate, meaning=Meaning("catch_at_age", part))
 
 
+def _name_in_corner(table: Found) -> str:
+    """Return the text where a table's years and ages meet, if it names a quantity by age."""
+    block = table.blocks[0]
+    corner = next((cell for cell in block.header[block.columns.start :] if cell != ""), "")
+    is_by_age = block.layout == "years across" and all(entry.age for entry in table.data)
+    return corner if is_by_age and isinstance(corner, str) and meaning_of([corner]) else ""
+
+
 def _in_grid(sheet: str, name: str, grid: Grid) -> Iterator[Candidate]:
     tables = find_tables(grid, "age")[0]
     of_sheet = meaning_of([name])
@@ -109,6 +124,8 @@ def _in_grid(sheet: str, name: str, grid: Grid) -> Iterator[Candidate]:
     for table, pick in zip(tables, picks_for(tables), strict=True):
         picks = (pick,) if len(tables) > 1 else ()
         names = (table.title,) if picks and table.title else (name, table.title)
+        if not (table.title and meaning_of([table.title])) and (corner := _name_in_corner(table)):
+            names = (corner,)
         whole = meaning_of(names) or (of_sheet if of_sheet and of_sheet.key == "indices" else None)
         if picks and table.title and not whole and of_sheet:  # as under a title that names only the fleet
             whole = _column_meaning(table.title, of_sheet)

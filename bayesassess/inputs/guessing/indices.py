@@ -58,7 +58,9 @@ def _could_number_its_indices(candidate: Candidate) -> bool:
     """Return whether labels 1, 2, 3 could number the indices, as in frasyr's files, and not be ages."""
     texts = [*candidate.names, *(candidate.grid.texts if candidate.grid else [])]
     says_age = any(re.search(r"(?i)(?<![a-z])age|[齢歳才]|survey|bts", text) for text in texts)
-    return not says_age and bool(re.fullmatch(r"(?i)index|indices|cpue|.*指標値?", candidate.names[0]))
+    return not says_age and bool(
+        re.fullmatch(r"(?i)(.*[ _.-])?(index|indices|cpue)|.*指標値?", candidate.names[0])
+    )
 
 
 def _is_bare_age(label: str) -> bool:

@@ -102,6 +102,15 @@ def best_match(
     return _best(options, catch)
 
 
+def other_half(candidates: Sequence[Candidate], catch: Candidate) -> Candidate | None:
+    """Return a table on another sheet that goes on from the catch, or that the catch goes on from."""
+    for other in _options(candidates, "catch_at_age"):
+        is_apart = _years(other) and _years(catch) and not _years(other) & _years(catch)
+        if is_apart and (other.is_continuation or catch.is_continuation) and not other.is_of_projection:
+            return other
+    return None
+
+
 def part_match(candidates: Sequence[Candidate], part: str) -> Match | None:
     """Return the weights of one part of the catch."""
     for key in ("catch_weight_at_age", "weight_at_age"):

@@ -39,7 +39,7 @@ _NAMES = (
     _Name("landed_fraction", r"lf|land(ed|ings?)? ?frac(tion)?|(fraction|proportion) landed"),
     _Name("indices", r"チューニング.*|tuning( (index|indices|series))?"),
     _Name("indices", r"(abundance |survey )?(index|indices)|surveys?|[cl]pue|catch per unit effort"),
-    _Name("indices", r"(資源量|資源密度)?(指標値?|指数)|i?bts|bits|sns|evhoe|acoustic"),
+    _Name("indices", r"(資源量|資源密度)?(指標値?|指数)|i?bts|bits|sns|smb|smh|evhoe|acoustic"),
     _Name("catch_at_age", rf"latage|lanum|ln|land(ings?|ed){_AT_AGE}|水揚げ?尾数", LANDINGS),
     _Name("catch_at_age", rf"datage|dis?num|dn|daa|discard(s|ed)?{_AT_AGE}|投棄尾数", DISCARDS),
     _Name("catch_at_age", rf"cn?aa|catage|canum|cn|catch(es)?{_AT_AGE}|numbers? caught|漁獲尾数"),

@@ -6,6 +6,7 @@ from ...messages import message
 from ..draft import Draft, Section
 from ..formats.recognition import Recognised
 from .candidates import Candidate
+from .indices import add_indices
 from .matching import best_match
 
 
@@ -39,4 +40,6 @@ def draft_of(found: Recognised, beside: Sequence[Candidate]) -> Draft:
             draft.table(table).add(
                 key, example, found.comments.get(path) or message("init_fill_in_absent"), "fill in"
             )
+    if not found.has_indices:
+        add_indices(draft, beside, None)
     return draft

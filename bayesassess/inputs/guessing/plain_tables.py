@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from ...errors import InputError
 from ...messages import message
 from ..draft import Draft, Section
 from ..files.tables import Table
 from ..units import TONNES
 from .candidates import Candidate
 from .indices import add_indices
-from .matching import FleetMatch, Match, best_match, catch_and_fleets, part_match, summed
+from .matching import FleetMatch, Match, best_match, catch_and_fleets, other_half, part_match, summed
 from .names import DISCARDS, LANDINGS
 from .scale import add_units, stated_unit
 
@@ -102,6 +103,8 @@ def _add_age_data(
     data = draft.table("data")
     catches = [total] if total else [fleet.catch for fleet in fleets if fleet.catch]
     catch = catches[0].candidate if catches else None
+    if catch and (rest := other_half(candidates, catch)):
+        raise InputError.at(catch.reference, "", message("init_catch_goes_on", reference=rest.reference))
     catch_table = catch.by_age if catch else None
     matches = _matches(candidates, total, fleets, catch)
     weights = [

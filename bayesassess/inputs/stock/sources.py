@@ -32,6 +32,7 @@ from ..units import COMPARABLE_UNITS, UNIT_KEYS
 
 FRAME = "<DataFrame>"
 _COUNTS = ("catch_at_age", "landings")  # their values add up over ages
+_PROPORTIONS = ("maturity", "landed_fraction")
 _INDICES = ("indices", "index_cv", "index_variance")
 _UNIT_KEYS = UNIT_KEYS | {
     "landings_weight_at_age": "weight_unit",
@@ -211,6 +212,9 @@ class Sources:
     def _noted(self, key: str, label: str, table: Table) -> Table:
         self.notes += table.notes
         self.places[label] = ", ".join(filter(None, [table.place, self._unit(key, table.units, table.place)]))
+        if key in _PROPORTIONS and "percent" in table.units and table.values.max(axis=None) > 1:
+            self.notes.append(message("percentages_read_as_proportions", key=key))
+            return replace(table, values=table.values / 100)
         return table
 
     def table(self, key: str, kind: Kind = "age") -> Table | None:
