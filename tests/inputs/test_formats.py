@@ -479,10 +479,11 @@ def test_the_size_limit_applies_after_decompression(tmp_path):
             recognise(tmp_path)
 
 
-@pytest.mark.parametrize("code", [0, 253, 254], ids=["nil", "environment", "null"])
-def test_a_small_r_file_of_very_many_objects_is_refused(tmp_path, monkeypatch, code):
+@pytest.mark.parametrize(("lists", "length"), [(1, 10**6), (900, 900)])
+def test_a_small_r_file_of_very_many_objects_is_refused(tmp_path, monkeypatch, lists, length):
     monkeypatch.setattr(r_objects, "MAX_R_OBJECTS", 1000)
-    sim.save_rds(tmp_path / "a.rds", struct.pack(">2i", 19, 10**6) + struct.pack(">i", code) * 10**6)
+    environments = struct.pack(">2i", 19, length) + struct.pack(">i", 253) * length
+    sim.save_rds(tmp_path / "a.rds", struct.pack(">2i", 19, lists) + environments * lists)
     with pytest.raises(ba.InputError, match="over 1,000 texts, vectors"):
         recognise(tmp_path)
 

@@ -181,12 +181,21 @@ def _counting_parser(path: Path, is_text: bool) -> type:
     class Counting(base):
         integers = 0
 
+        def refuse_over_limit(self, objects: int) -> None:
+            if objects > MAX_R_OBJECTS:
+                raise InputError.at(path, "", message("r_file_has_too_many_objects", count=MAX_R_OBJECTS))
+
         def parse_int(self) -> int:
             # An object starts with two, its type and its length; the values of a vector are read in bulk.
             self.integers += 1
-            if self.integers > 2 * MAX_R_OBJECTS:
-                raise InputError.at(path, "", message("r_file_has_too_many_objects", count=MAX_R_OBJECTS))
+            self.refuse_over_limit(self.integers // 2)
             return super().parse_int()
+
+        def _parse_vector_value(self, *references: object) -> list[object]:
+            """Return a list's elements. One that says that it has too many is refused before they are read."""
+            length = self.parse_int()
+            self.refuse_over_limit(length)
+            return [self.parse_R_object(*references) for _ in range(length)]
 
     return Counting
 
