@@ -278,7 +278,7 @@ def _compared(advice: Advice) -> Advice | Comparison:
         return compare(advice)
     except InputError as reason:
         note = message("no_deterministic_comparison", reason=reason)
-        return replace(advice, notes=(*advice.notes, note))
+        return advice.with_note(note)
 
 
 def deliver(advice: Advice, out: Path, lang: str, saved: Path | None = None) -> Advice | Comparison:

@@ -4,26 +4,16 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import cast
 
-import numpy as np
-import pandas as pd
-
 from ..errors import InputError, at_key, choices, require
 from ..fit import Fit
 from ..messages import message
-from ..parallel import threaded
 from ..timing import Stopwatch
-from .fleets import fleet_notes
-from .monte_carlo import monte_carlo_se, undecided_notes
-from .notes import check_beta_years, projection_notes
+from .notes import check_beta_years
 from .projector import SOURCES, Projector
-from .reference.points import Thresholds
-from .reference.status import status_of
 from .result import Advice
 from .rules.choice import rule_of
 from .rules.index_rule import index_advice
 from .rules.rule import Control, Scenario
-from .tables import abc_row, projection_rows, risk_row
-from .trajectories import Trajectories
 
 ADVICE_KEYS = (
     "projection",
@@ -76,59 +66,16 @@ def projector_for(fit: Fit, seed: int | None = None, uncertainty: Collection[str
     return Projector(fit, rule.reference(fit.draws, seed), seed, uncertainty)
 
 
-def advise_on(projector: Projector, rules: Mapping[str, Control]) -> Advice:
-    """Return the advice of a projector, under its rule's scenarios and the user's own."""
-    fit = projector.fit
-    reference = projector.reference
-    watch = Stopwatch()
-    with watch("projection"):
-        plan = projector.plan
-        scenarios = _scenarios(projector, rules)
-        trajectories = Trajectories(projector, scenarios)
-
-        def summarised(scenario: Scenario) -> tuple[pd.DataFrame, dict, dict | None, bool]:
-            outcome = (
-                projector.headline_outcome if scenario is projector.headline else projector.project(scenario)
-            )
-            trajectories.keep(scenario, outcome)
-            has_abc = scenario in plan.advised or scenario not in plan.scenarios
-            return (
-                projection_rows(scenario, outcome, projector),
-                risk_row(scenario, outcome, projector),
-                abc_row(scenario, outcome, projector) if has_abc else None,
-                projector.meets_goal(outcome),
-            )
-
-        # A user's own rule may keep a state, so it is called from this thread alone.
-        results = threaded(summarised, plan.scenarios) + [
-            summarised(s) for s in scenarios[len(plan.scenarios) :]
-        ]
-        projections, risks, abcs, goals_met = zip(*results, strict=True)
-        projection = pd.concat(projections, ignore_index=True)
-        known = {s.beta: met for s, met in zip(scenarios, goals_met, strict=True) if not np.isnan(s.beta)}
-        largest_beta = projector.largest_beta(known=known)
-        errors = monte_carlo_se(projector, projector.headline_outcome, largest_beta)
-
-    rule_status = projector.rule.status(fit.draws, projector.past, reference.thresholds)
-    return Advice(
-        fit=fit,
-        status=status_of(fit.model, projector.past, reference, rule_status),
-        projection=projection,
-        abc=pd.DataFrame([row for row in abcs if row]),
-        risk=pd.DataFrame(risks).astype({f"first_year_above_{name}": "Int64" for name in Thresholds._fields}),
-        trajectories=trajectories.labelled(),
-        largest_beta=largest_beta,
-        monte_carlo_se=errors,
-        notes=(
-            *reference.notes,
-            *plan.notes,
-            *projection_notes(projector, projection),
-            *fleet_notes(fit.model),
-            *undecided_notes(projector, largest_beta, errors),
-        ),
-        seconds=dict(watch),
-        projector=projector,
-    )
+def advise_on(
+    projector: Projector, rules: Mapping[str, Control], seconds: Mapping[str, float] | None = None
+) -> Advice:
+    """Return the advice of a projector, under its rule's scenarios and the user's own. `seconds` were spent so far."""
+    advice = Advice(projector, _scenarios(projector, rules), dict(seconds or {}))
+    if (
+        rules
+    ):  # a user's own function is called now, while it is as they wrote it, and any fault shows at once
+        _ = advice.projection
+    return advice
 
 
 def advise(
@@ -179,5 +126,4 @@ def advise(
     watch = Stopwatch()
     with watch("reference_points"):
         projector = projector_for(fit, seed, uncertainty)
-    advice = advise_on(projector, rules or {})
-    return replace(advice, seconds=watch | dict(advice.seconds))
+    return advise_on(projector, rules or {}, watch)

@@ -194,10 +194,7 @@ def _row(step: Step, seed: int) -> dict[str, object]:
     thresholds = step.reference.thresholds
     outcome = projector.headline_outcome
     ssb = dict(zip(projector.future.years.tolist(), outcome.ssb, strict=True))
-    if step.advice:
-        beta = step.advice.largest_beta
-    else:
-        beta = projector.largest_beta(known={projector.harvest_rule.beta: projector.meets_goal(outcome)})
+    beta = step.advice.largest_beta if step.advice else projector.largest_beta()
     row: dict[str, object] = {
         "step": step.name,
         "effect": step.effect,

@@ -13,6 +13,7 @@ from ..errors import InputError, choices
 from ..fit import Fit
 from ..messages import message
 from ..parallel import threaded
+from .beta_search import BetaSearch
 from .managers.estimating import Estimating
 from .managers.index_rule import IndexRuleManager
 from .managers.lag import Lag
@@ -120,7 +121,6 @@ class _Run(NamedTuple):
 
     projection: pd.DataFrame
     summary: pd.DataFrame
-    meets_goal: bool
     outcome: Outcome | None  # for the headline scenario only, since it is large
 
 
@@ -137,17 +137,16 @@ def evaluated(
     ABC, which may have other replicates and years than the true stock's.
     """
 
-    def run(manager: Manager, scenario: Scenario) -> _Run:
+    def run(manager: Manager, search: BetaSearch, scenario: Scenario) -> _Run:
         outcome = projector.project(as_followed(scenario, manager, advice), manager)
+        search.record(scenario.beta, outcome)
         rows = projection_rows(scenario, outcome, projector)
         rows.insert(0, "manager", manager.name)
         yardstick = perfect_catch.get(scenario.label, perfect_catch[projector.headline.label])
         found = measures(projector, outcome, yardstick)
         summary = _summary_rows(manager, scenario.name, scenario.beta, scenario.level, found)
         tick()
-        return _Run(
-            rows, summary, projector.meets_goal(outcome), outcome if scenario is projector.headline else None
-        )
+        return _Run(rows, summary, outcome if scenario is projector.headline else None)
 
     def followed_at_beta(manager: Manager, beta: float) -> Scenario:
         assert projector.plan.at_beta
@@ -159,23 +158,21 @@ def evaluated(
     errors = {}
     notes = list(_notes(projector, [trial.manager for trial in trials]))
     for manager, scenarios in trials:
-        runs = dict(zip(scenarios, threaded(partial(run, manager), scenarios), strict=True))
+        at_beta = partial(followed_at_beta, manager) if projector.plan.at_beta else None
+        search = BetaSearch(projector, manager, at_beta)
+        runs = dict(zip(scenarios, threaded(partial(run, manager, search), scenarios), strict=True))
         projections += [each.projection for each in runs.values()]
         summaries += [each.summary for each in runs.values()]
         if projector.headline not in runs:  # the manager has a rule of its own
             continue
-        at_beta = None
-        beta = None
-        if projector.plan.at_beta:
-            at_beta = partial(followed_at_beta, manager)
-            known = {scenario.beta: each.meets_goal for scenario, each in runs.items() if scenario.beta >= 0}
-            beta = projector.largest_beta(manager, known, at_beta=at_beta)
+        beta = search.largest()
+        if at_beta:
             largest_betas[manager.name] = beta
             found = {"largest_beta": np.nan if beta is None else beta}
             summaries.append(_summary_rows(manager, projector.headline.name, np.nan, "", found))
         headline = runs[projector.headline].outcome
         assert headline
-        errors[manager.name] = monte_carlo_se(projector, headline, beta, manager, at_beta)
+        errors[manager.name] = monte_carlo_se(search, headline, beta)
         notes += undecided_notes(projector, beta, errors[manager.name], manager)
     return Evaluation(
         fit=projector.fit,

@@ -4,7 +4,7 @@ Replicates take the draws in the sampler's order. So the spread among batches of
 the future's noise and the chains' autocorrelation. The errors of estimated reference points are added to that.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,11 +12,11 @@ import numpy as np
 
 from ..messages import message
 from ..summaries import se_of_mean, se_of_quantile
+from .beta_search import BetaSearch
 from .projection.loop import Outcome, project
 from .projection.policy import Manager, Policy
 from .projector import Projector
 from .reference.points import Thresholds
-from .rules.rule import Scenario
 
 BETA_SPAN = 0.1  # the least difference in β over which a slope is taken
 DECIDED_AT = 2  # standard errors
@@ -57,8 +57,8 @@ def abc_se(projector: Projector) -> float:
     return float(np.linalg.norm(errors))
 
 
-def _log_ssb(projector: Projector, outcome: Outcome, year: int) -> np.ndarray:
-    return np.log(outcome.ssb[year - projector.future.years[0]].clip(1e-300))
+def _log(ssb: np.ndarray) -> np.ndarray:
+    return np.log(ssb.clip(1e-300))
 
 
 def _probability_se(log_ssb: np.ndarray, level: float, shift: float) -> float | None:
@@ -78,29 +78,20 @@ class _Goal(NamedTuple):
     beta_se: float
 
 
-def _goals(
-    projector: Projector,
-    outcome: Outcome,
-    largest_beta: float | None,
-    manager: Manager | None,
-    at_beta: Callable[[float], Scenario],
-) -> dict[str, _Goal]:
-    """Return each goal's response, from the headline's outcome and that of one other β."""
+def _goals(search: BetaSearch, largest_beta: float | None) -> dict[str, _Goal]:
+    """Return each goal's response, from the rule's own β and one other."""
+    projector = search.projector
     own_beta = projector.harvest_rule.beta
     if largest_beta is not None and abs(largest_beta - own_beta) >= BETA_SPAN:
         other_beta = near_beta = largest_beta
     else:
-        other_beta = own_beta + BETA_SPAN
+        other_beta = round(own_beta + BETA_SPAN, 9)
         near_beta = own_beta
-    outcomes = {
-        own_beta: outcome,
-        other_beta: projector.project(at_beta(other_beta), manager, max(projector.goals.values())),
-    }
     share = 1 - projector.harvest_rule.goal_probability
     relative_errors, _ = _relative_errors(projector)
     goals = {}
-    for name, year in projector.goals.items():
-        log_ssb = {beta: _log_ssb(projector, each, year) for beta, each in outcomes.items()}
+    for name in projector.goals:
+        log_ssb = {beta: _log(search.goal_ssb(beta)[name]) for beta in (own_beta, other_beta)}
         quantile = {beta: float(np.quantile(values, share)) for beta, values in log_ssb.items()}
         fall = (quantile[own_beta] - quantile[other_beta]) / (other_beta - own_beta)
         level = getattr(projector.reference.thresholds, name)
@@ -126,24 +117,20 @@ def _largest_beta_se(projector: Projector, largest_beta: float, goals: Mapping[s
 
 
 def monte_carlo_se(
-    projector: Projector,
-    outcome: Outcome,
-    largest_beta: float | None,
-    manager: Manager | None = None,
-    at_beta: Callable[[float], Scenario] | None = None,
+    search: BetaSearch, outcome: Outcome, largest_beta: float | None
 ) -> dict[str, float | None]:
     """Return the standard errors of the ABC, of the goal year's probabilities and of the largest β.
 
-    `outcome` is the headline scenario's under `manager`. An error is None where there is no such figure.
+    `outcome` is the headline scenario's under the search's manager. An error is None where there is no such figure.
     """
-    at_beta = at_beta or projector.plan.at_beta
-    goals = _goals(projector, outcome, largest_beta, manager, at_beta) if at_beta else {}
+    projector = search.projector
+    goals = _goals(search, largest_beta) if search.at_beta else {}
     relative_errors, relative_f_msy = _relative_errors(projector)
     # An error in Fmsy moves the goal year's log SSB as an error in β would.
     by_f_msy = (
         goals["target"].fall * projector.harvest_rule.beta * relative_f_msy if "target" in goals else 0.0
     )
-    log_ssb = _log_ssb(projector, outcome, projector.goal_year)
+    log_ssb = _log(outcome.ssb[projector.goal_year - projector.future.years[0]])
 
     errors: dict[str, float | None] = {"abc_tonnes": abc_se(projector)}
     for name in ("target", "limit"):

@@ -1,7 +1,6 @@
 """The projector: it holds a fit's draws and reference points, and projects any scenario under any manager."""
 
-import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection
 from functools import cached_property
 from statistics import NormalDist
 from typing import TYPE_CHECKING, cast
@@ -13,6 +12,7 @@ from ..draws import history, in_regime
 from ..fit import Fit, thin
 from ..inputs.settings.advice import HarvestRule
 from ..inputs.variants import variant
+from .beta_search import BetaSearch
 from .fleets import FleetShares, ScaledFleets, fleet_scenarios
 from .managers.forecast_error import Forecaster
 from .managers.perfect import Perfect
@@ -102,6 +102,16 @@ class Projector:
         """Current F, by replicate and age or category."""
         return self.future.f_current
 
+    @cached_property
+    def own_targets(self) -> np.ndarray:
+        """The SBmsy of each replicate's own draw, in tonnes. It is NaN where that was not worked out."""
+        if "sb_msy_tonnes" not in self.reference.by_draw:
+            return np.full(len(self.future.of_draw), np.nan)
+        by_draw = pd.Series(
+            self.reference.by_draw["sb_msy_tonnes"].values, self.reference.draws["draw"].values
+        )
+        return by_draw.reindex(self.draws["draw"].values).to_numpy()[self.future.of_draw]
+
     # The projection
 
     def project(
@@ -129,43 +139,11 @@ class Projector:
         """The headline scenario's ABC, in tonnes."""
         return self.abc_of(self.headline)
 
-    def meets_goal(self, outcome: Outcome) -> bool:
-        """Return whether the SSB is likely enough to be above the target, and any limit, in their goal years."""
-        for name, year in self.goals.items():
-            is_above = outcome.ssb[year - self.future.years[0]] > getattr(self.reference.thresholds, name)
-            if is_above.mean() < self.harvest_rule.goal_probability:
-                return False
-        return True
-
-    def largest_beta(
-        self,
-        manager: Manager | None = None,
-        known: Mapping[float, bool] | None = None,
-        at_beta: Callable[[float], Scenario] | None = None,
-    ) -> float | None:
-        """Return the largest beta that meets the goal, to `beta_step` and up to the greatest one tabled.
-
-        It is None if none does. `known` says whether some betas do, which shortens the bisection. `at_beta` gives
-        the scenario of a beta, and is by default the rule's.
-        """
-        if not (at_beta := at_beta or self.plan.at_beta):
-            return None
-        step = self.harvest_rule.beta_step
-        greatest = max(self.harvest_rule.betas)
-        until = max(self.goals.values())
-        known = {beta: meets for beta, meets in (known or {}).items() if beta <= greatest}
-
-        # In steps: `low` meets the goal and `high` does not.
-        low = max((math.floor(beta / step + 1e-9) for beta, meets in known.items() if meets), default=-1)
-        failing = [beta for beta, meets in known.items() if not meets and beta > low * step]
-        high = math.ceil(min(failing) / step - 1e-9) if failing else math.floor(greatest / step + 1e-9) + 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            if self.meets_goal(self.project(at_beta(round(middle * step, 9)), manager, until)):
-                low = middle
-            else:
-                high = middle
-        return round(low * step, 9) if low >= 0 else None
+    def largest_beta(self) -> float | None:
+        """Return the largest beta that meets the goal under FRA's convention; None if none does."""
+        search = BetaSearch(self)
+        search.record(self.headline.beta, self.headline_outcome)
+        return search.largest()
 
     # The ABC year
 

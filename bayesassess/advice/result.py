@@ -1,7 +1,7 @@
 """What `advise` returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -13,10 +13,17 @@ from ..errors import InputError
 from ..fit import Fit
 from ..inputs.model import Model
 from .evaluation import Evaluation, shortcut_evaluation
+from .fleets import fleet_notes
 from .further import further_tables
+from .monte_carlo import undecided_notes
+from .notes import projection_notes
+from .other_m import advice_by_m, m_note, takes_m_as_known
 from .projection.decision import catch_grid
 from .projector import Projector
 from .reference.points import Reference, Thresholds
+from .reference.status import status_of
+from .rules.rule import Scenario
+from .scenario_tables import ScenarioTables, scenario_tables
 from .tables import history_table, in_fra_layout
 
 
@@ -24,32 +31,8 @@ from .tables import history_table, in_fra_layout
 class Advice(Displayed):
     """The result of `advise`. Its tables are those of the CSV files, which docs/results.md describes.
 
-    Weights are in tonnes, numbers in thousands and probabilities in percent.
-
-    Attributes
-    ----------
-    fit : Fit
-        The fit that was projected, with any settings that `advise` changed.
-    status : pandas.Series
-        The stock in the last assessed year, against its reference points.
-    projection : pandas.DataFrame
-        The SSB, the catch and the probabilities, by scenario and year.
-    abc : pandas.DataFrame
-        The catch of each advised scenario in the ABC year.
-    risk : pandas.DataFrame
-        Each scenario's risks over all the years of the rule.
-    trajectories : xarray.Dataset
-        The SSB, biomass and catch (a moulting stock's also by sex) by scenario, year and replicate, and the mean
-        numbers, F and catch by age, stage or category.
-    largest_beta : float or None
-        The largest β that meets the goal in `goal_year`. It is None if none does, or the rule has no β.
-    monte_carlo_se : dict
-        The standard deviations that other seeds would give to the headline scenario's `abc_tonnes`, to its
-        `prob_above_target_percent` and `prob_above_limit_percent` in `goal_year`, and to `largest_beta`.
-    notes : tuple of str
-        The assumptions and cautions that belong beside these results.
-    seconds : dict
-        The time that each stage took.
+    Weights are in tonnes, numbers in thousands and probabilities in percent. Each table is worked out when it is
+    first asked for.
 
     Examples
     --------
@@ -62,17 +45,19 @@ class Advice(Displayed):
     (6, 6)
     """
 
-    fit: Fit
-    status: pd.Series
-    projection: pd.DataFrame
-    abc: pd.DataFrame
-    risk: pd.DataFrame
-    trajectories: xr.Dataset
-    largest_beta: float | None
-    monte_carlo_se: Mapping[str, float | None]
-    notes: tuple[str, ...]
-    seconds: Mapping[str, float]
     projector: Projector
+    _scenarios: Sequence[Scenario]
+    _earlier_seconds: Mapping[str, float]
+    _added_notes: tuple[str, ...] = ()
+
+    def with_note(self, note: str) -> "Advice":
+        """Return the same advice with one more note."""
+        return replace(self, _added_notes=(*self._added_notes, note))
+
+    @property
+    def fit(self) -> Fit:
+        """The fit that was projected, with any settings that `advise` changed."""
+        return self.projector.fit
 
     @property
     def _reference(self) -> Reference:
@@ -159,6 +144,67 @@ class Advice(Displayed):
     # The rest is worked out when it is first asked for.
 
     @cached_property
+    def status(self) -> pd.Series:
+        """The stock in the last assessed year, against its reference points."""
+        projector = self.projector
+        of_rule = projector.rule.status(self.fit.draws, projector.past, self.thresholds)
+        return status_of(self.model, projector.past, self._reference, of_rule)
+
+    @cached_property
+    def _projected(self) -> ScenarioTables:
+        return scenario_tables(self.projector, self._scenarios)
+
+    @property
+    def projection(self) -> pd.DataFrame:
+        """The SSB, the catch and the probabilities, by scenario and year."""
+        return self._projected.projection
+
+    @property
+    def abc(self) -> pd.DataFrame:
+        """The catch of each advised scenario in the ABC year."""
+        return self._projected.abc
+
+    @property
+    def risk(self) -> pd.DataFrame:
+        """Each scenario's risks over all the years of the rule."""
+        return self._projected.risk
+
+    @property
+    def trajectories(self) -> xr.Dataset:
+        """The SSB, biomass and catch (a moulting stock's also by sex) by scenario, year and replicate, and the mean
+        numbers, F and catch by age, stage or category."""
+        return self._projected.trajectories
+
+    @property
+    def largest_beta(self) -> float | None:
+        """The largest β that meets the goal in `goal_year`. It is None if none does, or the rule has no β."""
+        return self._projected.largest_beta
+
+    @property
+    def monte_carlo_se(self) -> Mapping[str, float | None]:
+        """The standard deviations that other seeds would give to the headline scenario's `abc_tonnes`, to its
+        `prob_above_target_percent` and `prob_above_limit_percent` in `goal_year`, and to `largest_beta`."""
+        return self._projected.monte_carlo_se
+
+    @property
+    def seconds(self) -> Mapping[str, float]:
+        """The time that each stage took."""
+        return {**self._earlier_seconds, **self._projected.seconds}
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The assumptions and cautions that belong beside these results."""
+        projector = self.projector
+        return (
+            *self._reference.notes,
+            *projector.plan.notes,
+            *projection_notes(projector, self.projection),
+            *fleet_notes(self.model),
+            *undecided_notes(projector, self.largest_beta, self.monte_carlo_se),
+            *self._added_notes,
+        )
+
+    @cached_property
     def summary(self) -> pd.DataFrame:
         """The stock's history: the median and 90% interval of each quantity, by year."""
         return history_table(self.projector)
@@ -210,6 +256,18 @@ class Advice(Displayed):
             return None
 
     @cached_property
+    def _by_m(self) -> pd.DataFrame | None:
+        if not takes_m_as_known(self.fit) or self.deterministic is None:
+            return None
+        return advice_by_m(self.deterministic.projector)
+
+    @property
+    def m_note(self) -> str | None:
+        """What other values of M would do to the advice. It is None unless a posterior took M as known."""
+        return m_note(self.model, self._by_m) if takes_m_as_known(self.fit) else None
+
+    @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Further results, by the name of their file."""
-        return further_tables(self.projector, self.summary, self.trajectories)
+        tables = further_tables(self.projector, self.summary, self.trajectories)
+        return tables if self._by_m is None else tables | {"advice_by_m": self._by_m}

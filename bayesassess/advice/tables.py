@@ -44,11 +44,7 @@ def _present_ssb(outcome: Outcome, future: Future) -> np.ndarray:
 
 def _percent_above_own_target(ssb: np.ndarray, projector: Projector) -> np.ndarray | float:
     """Return the percentage above their own draw's SBmsy, of the replicates whose draw has one."""
-    reference = projector.reference
-    if "sb_msy_tonnes" not in reference.by_draw:
-        return np.nan
-    by_draw = pd.Series(reference.by_draw["sb_msy_tonnes"].values, reference.draws["draw"].values)
-    own_target = by_draw.reindex(projector.draws["draw"].values).to_numpy()[projector.future.of_draw]
+    own_target = projector.own_targets
     known = ~np.isnan(own_target)
     return percent_above(ssb[:, known], own_target[known]) if known.any() else np.nan
 

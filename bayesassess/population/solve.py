@@ -1,6 +1,6 @@
 """Searches, run on many problems at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -71,29 +71,3 @@ def least_squares(
         if not (moving := moving[~(np.abs(after / before - 1) < 1e-5)]).size:
             break
     return x, ~np.isin(np.arange(len(x)), moving)
-
-
-class Trials:
-    """A costly function with several results, on a batch of problems. No problem is tried twice at one point."""
-
-    def __init__(self, function: Callable[[np.ndarray], Sequence[np.ndarray]]) -> None:
-        self.function = function
-        self.points: list[np.ndarray] = []
-        self.results: list[Sequence[np.ndarray]] = []
-
-    def __call__(self, x: np.ndarray) -> np.ndarray:
-        """Return the values by result and problem."""
-        if not self.points or not (np.array(self.points) == x).any(axis=0).all():
-            self.points.append(x.copy())
-            self.results.append(self.function(x))
-        trial = (np.array(self.points) == x).argmax(axis=0)
-        return np.array(self.results)[trial, :, np.arange(len(x))].T
-
-    def falling_through(
-        self, result: int, level: np.ndarray, low: np.ndarray, high: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the trials on either side of where a result first falls below `level`, from `low` to `high`."""
-        points = np.array(self.points)
-        below = np.array(self.results)[:, result] < level
-        high = np.where(below & (points > low), points, high).min(axis=0)
-        return np.where(~below & (points > low) & (points < high), points, low).max(axis=0), high

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 
 import bayesassess as ba
 from bayesassess.advice.advise import projector_for
+from bayesassess.advice.beta_search import BetaSearch
 from bayesassess.advice.differences import explanation, opposite_moves, paired_scenarios
 from bayesassess.advice.monte_carlo import monte_carlo_se
 from bayesassess.summaries import se_of_mean, se_of_quantile
@@ -101,7 +102,7 @@ def test_the_monte_carlo_error_is_the_spread_over_seeds(vpa):
         outcome = projector.headline_outcome
         beta = projector.largest_beta()
         figures.append([projector.abc, 100 * np.mean(outcome.ssb[-1] > 12_900), beta])
-        found = monte_carlo_se(projector, outcome, beta)
+        found = monte_carlo_se(BetaSearch(projector), outcome, beta)
         errors.append([found[name] for name in ("abc_tonnes", "prob_above_target_percent", "largest_beta")])
     # An sd from 30 seeds has a relative standard error of 13%, and this allows three of those.
     np.testing.assert_allclose(np.mean(errors, axis=0), np.std(figures, axis=0, ddof=1), rtol=0.4)

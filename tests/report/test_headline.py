@@ -200,8 +200,8 @@ def test_the_abc_is_split_among_fleets(tmp_path):
 
 def test_a_near_miss_does_not_read_as_the_goal_met(vpa):
     advice = ba.advise(vpa)
-    missed = replace(advice, projection=advice.projection.assign(prob_above_target_percent=49.96))
-    goal = next(row for row in headline_rows(missed, Words()) if row.key == "goal")
+    advice.projection["prob_above_target_percent"] = 49.96
+    goal = next(row for row in headline_rows(advice, Words()) if row.key == "goal")
     assert goal.value == "49.9%"
     assert "short of the goal of 50%" in goal.detail
 

@@ -13,12 +13,16 @@ from ...population.cohorts import total
 MAX_TAKE = 0.99
 TOLERANCE = 1e-8
 MOST_STEPS = 60
-FEW_LEFT = 0.25  # once only this share of the replicates is unsolved, the search goes on with them alone
+MOST_LEFT = 0.5  # once less than this share of the replicates is unsolved, the search goes on with them alone
+SERIES_REACH = 2.0  # the largest step in F that is taken from a power series
 
 
 @dataclass(frozen=True, eq=False)
 class Fishable:
-    """The tonnes that a year's F acts on, by replicate and group. By default they are fished in one pulse."""
+    """The tonnes that a year's F acts on, by replicate and group. By default they are fished in one pulse.
+
+    `m` is for Baranov's equation alone. The tonnes of a pulse are those that are alive when it comes.
+    """
 
     tonnes: np.ndarray
     m: np.ndarray = field(default_factory=lambda: np.zeros(1))
@@ -76,7 +80,7 @@ def _multiple_reaching(
         multiple = np.maximum(multiple + step, 0)
         if not len(unsolved):
             break
-        if len(unsolved) < FEW_LEFT * len(goal) and isinstance(catch_at, Fishable):
+        if len(unsolved) < MOST_LEFT * len(goal) and isinstance(catch_at, Fishable):
             start = (multiple[unsolved], last_multiple[unsolved], last_depletion[unsolved])
             multiple[unsolved] = _multiple_reaching(
                 goal[unsolved], catch_at.among(unsolved), _among(selectivity, unsolved), most[unsolved], start
@@ -85,14 +89,70 @@ def _multiple_reaching(
     return multiple
 
 
+def _series_step(
+    tonnes: np.ndarray, selectivity: np.ndarray, depletion: np.ndarray, top: np.ndarray
+) -> np.ndarray:
+    """Return about the multiple of `selectivity` at which one pulse leaves exp(-depletion) of these tonnes.
+
+    The depletion is a power series in the multiple, whose coefficients are the cumulants of the selectivity over the
+    tonnes. This inverts its first three terms, or only the first where the series need not converge. `top` is the
+    largest selectivity.
+    """
+    whole = np.maximum(tonnes.sum(axis=1), 1e-300)
+    weighted = tonnes * selectivity
+    mean = np.maximum(weighted.sum(axis=1) / whole, 1e-300)
+    square = total(weighted, selectivity) / whole / mean  # the higher moments are over the mean
+    cube = total(weighted, selectivity * selectivity) / whole / mean
+    second = (square - mean) / 2
+    third = (cube - mean * (3 * square - 2 * mean)) / 6
+    linear = depletion / mean
+    near = np.where(np.abs(linear) * top < SERIES_REACH, linear, 0)
+    return linear * (1 + near * (second + near * (2 * second**2 - third)))
+
+
+def _pulse_multiple(
+    tonnes: np.ndarray, selectivity: np.ndarray, quota: np.ndarray | float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the multiple of `selectivity` at which one pulse takes `quota`, and the most that it could take."""
+    if not selectivity.all():
+        tonnes = tonnes * (selectivity > 0)
+    most = np.maximum(tonnes.sum(axis=1), 1e-300)
+    top = np.broadcast_to(selectivity.max(axis=-1), most.shape)
+    goal = np.where(most > 1e-300, _depletion(quota, most, MAX_TAKE), 0)
+    left = most * np.exp(-goal)
+    step = _series_step(tonnes, selectivity, goal, top)
+    multiple = step.copy()
+    unsolved = np.arange(len(most))
+    for _ in range(MOST_STEPS):
+        # The error of a step in F is less than its fourth power.
+        is_far = np.square(np.square(step * top)) > TOLERANCE * multiple[unsolved] * top
+        if not is_far.any():
+            break
+        if is_far.mean() < MOST_LEFT:
+            unsolved = unsolved[is_far]
+            tonnes = np.asfortranarray(tonnes[is_far])
+            selectivity = _among(selectivity, is_far)
+            left = left[is_far]
+            top = top[is_far]
+        escaping = tonnes * np.exp(scaled(-multiple[unsolved], selectivity))
+        excess = np.log(np.maximum(escaping.sum(axis=1), 1e-300) / left)
+        step = _series_step(escaping, selectivity, excess, top)
+        multiple[unsolved] = np.maximum(multiple[unsolved] + step, 0)
+    return multiple, most
+
+
 def f_for_catch(
     catch_at: Callable[[np.ndarray], np.ndarray], selectivity: np.ndarray, quota: np.ndarray | float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return, by replicate, the multiple of `selectivity` that takes `quota`, and whether the quota had to be cut.
 
     The search is on the depletion, -log(1 - catch / the most that can be caught). That is concave and nearly
-    straight in F, so secants from below climb to the answer in a few steps.
+    straight in F, so secants from below climb to the answer in a few steps. For one pulse its derivatives are known,
+    and two steps are usually enough.
     """
+    if isinstance(catch_at, Fishable) and catch_at.equation == "pope":
+        multiple, most = _pulse_multiple(catch_at.tonnes, selectivity, quota)
+        return scaled(multiple, selectivity), quota > MAX_TAKE * most
     most = np.maximum(catch_at(1e9 * selectivity), 1e-300)
     goal = _depletion(quota, most, MAX_TAKE)
     too_low = goal / np.maximum(selectivity.max(axis=-1), 1e-300)

@@ -89,6 +89,11 @@ class Future(ABC):
     def fish(self, f: np.ndarray) -> np.ndarray:
         """Fish the year, move on to the next, and return the fished year's SSB."""
 
+    def harvest(self, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Fish the year as `fish` does, and return its catch by group as well as its SSB."""
+        catch = self.fishable(f)
+        return catch, self.fish(f)
+
     # The stock as a manager sees it
 
     @abstractmethod

@@ -104,7 +104,8 @@ def project(start: Future, policy: Policy, manager: Manager, n_years: int | None
         if tonnes.quota is not None:
             f, cut = f_for_catch(stock.open_to_fishing(), _selectivity(policy, stock), tonnes.quota)
         assert f is not None
-        catch_by_group = stock.fishable(f)
+        fished = Year(stock.fork(), f, tonnes.quota)
+        catch_by_group, ssb = stock.harvest(f)
         catch = catch_by_group.sum(axis=1)
         abc = catch
         if tonnes.announced is not None and (settings.reserve or decision.announced):
@@ -112,25 +113,22 @@ def project(start: Future, policy: Policy, manager: Manager, n_years: int | None
 
         # What later years need to know is recorded.
         carried = 0.0 if tonnes.ruled is None else carried_over(tonnes.ruled, catch, settings)
-        record.add(Year(stock.fork(), f, tonnes.quota), catch)
+        record.add(fished, catch)
         if t >= interim_years:
             record.last_abc = catch if standing_abc is None else standing_abc
 
-        biomass = stock.biomass()
-        numbers = stock.numbers.mean(axis=0)
-        ssb = stock.fish(f)
         years.append(
             {
                 "ssb": ssb,
                 "catch": catch,
-                "biomass": biomass,
+                "biomass": fished.stock.biomass(),
                 "total_f": f.sum(axis=1),
                 "cut": cut,
                 "failed": np.broadcast_to(decision.failed, n_replicates),
                 "ssb_error": np.broadcast_to(decision.ssb_error, n_replicates),
                 "catch_by_sex": stock.by_sex(catch_by_group).copy(),
                 "abc": abc.mean(),
-                "numbers": numbers,
+                "numbers": fished.stock.numbers.mean(axis=0),
                 "catch_by_group": catch_by_group.mean(axis=0),
                 "f": f.mean(axis=0),
             }

@@ -1,7 +1,9 @@
 """What the future is assumed to be like: its biology, its current F and its recruitment curve."""
 
+import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -92,6 +94,14 @@ class Curves:
             for kind in np.unique(kinds)
             for corner in np.unique(corners)
         ]
+
+    def among(self, draws: np.ndarray | slice) -> Self:
+        """Return the curves of some of the draws."""
+        some = copy.copy(self)
+        some.a = self.a[draws]
+        some.b = self.b[draws]
+        some.groups = [(curve, corner, members[draws]) for curve, corner, members in self.groups]
+        return some
 
     def __call__(self, ssb: np.ndarray) -> np.ndarray:
         """Return the recruits, in thousands, from an SSB in tonnes."""

@@ -1,4 +1,4 @@
-"""Step an age-structured stock forward a year at a time. Projections and equilibria both use this."""
+"""Step an age-structured stock forward a year at a time."""
 
 from typing import NamedTuple
 

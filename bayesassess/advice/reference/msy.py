@@ -1,10 +1,12 @@
 """Stochastic MSY reference points, for each draw: long-run means of a simulation at constant F."""
 
 import math
+from collections import deque
 from functools import partial
 
 import numpy as np
 import xarray as xr
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...draws import history
 from ...inputs.model import Model
@@ -13,13 +15,16 @@ from ...population.cohorts import total
 from ...population.curves import lognormal_noise, stationary_variance
 from ...population.per_recruit import Biology
 from .basis import Curves, basis_of
-from .cohorts import Cohorts, Pressure, by_age
+from .trials import Trials
 
 F_RANGE = (0.01, 10.0)  # of the most fished age
 # Where draws share the replicates, each averages over later years as well, to reach this many values.
 VALUES_PER_DRAW = 1000
 MOST_AVERAGED_YEARS = 50
 SINGLE = np.float32  # halves the simulation's time; its rounding is far below the Monte Carlo error
+COLLAPSED = (
+    1e-15  # recruits stop falling at this share of their start, since arithmetic near underflow is very slow
+)
 
 
 def equilibrium_years(model: Model, biology: Biology) -> tuple[int, float]:
@@ -57,31 +62,68 @@ class Equilibrium:
         shocks = rng.standard_normal((years_to_settle + self.averaged_years - 1, replicates, n_draws))
         self.noise = lognormal_noise(first_deviation, sd, rho, shocks).astype(SINGLE)
 
-    def __call__(self, largest_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(
+        self, largest_f: np.ndarray, wanted: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Return the SSB and catch by draw. Pooled, each draw gives the mean of all, so that one F serves them all."""
-        ssb, catch_at_age = self.at_age(largest_f)
+        ssb, catch_at_age = self.at_age(largest_f, wanted)
         catch = catch_at_age.sum(axis=-1)
         if self.pooled:
             return np.full_like(ssb, ssb.mean()), np.full_like(catch, catch.mean())
         return ssb, catch
 
-    def at_age(self, largest_f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the SSB by draw, and the catch by draw and age, in tonnes."""
-        f = by_age(largest_f[:, None] * self.shape)
-        pressure = Pressure(*(by_age(part.astype(SINGLE)) for part in Pressure.of(self.biology, f)))
-        start = self.first_recruits[:, None] * self.biology.survivorship(f)
-        numbers = by_age(np.broadcast_to(start.astype(SINGLE), (*self.noise.shape[1:], f.shape[1])))
-        past_ssb = [total(numbers, pressure.spawning_weight)] * (self.lag + 1)
-        stock = Cohorts(numbers, past_ssb, self.curves, self.lag, self.biology.plus_group)
-        summed = np.zeros_like(numbers)
-        for year, noise in enumerate(self.noise):
-            stock.advance(pressure, noise)
+    def at_age(
+        self, largest_f: np.ndarray, wanted: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the SSB by draw, and the catch by draw and age, in tonnes. Draws that are not `wanted` are NaN."""
+        f = largest_f[:, None] * self.shape
+        survivorship = self.biology.survivorship(f)
+        ssb_per_recruit = survivorship * self.biology.spawning_weight(f)
+        oldest_survival = np.exp(-f - self.biology.m)[:, -1] * self.biology.plus_group
+        which = slice(None) if wanted is None or wanted.all() else np.flatnonzero(wanted)
+        recruits = np.full(f.shape, np.nan)
+        recruits[which] = self._mean_recruits(ssb_per_recruit[which], oldest_survival[which], which)
+        return total(recruits, ssb_per_recruit), recruits * survivorship * self.biology.yield_weight(f)
+
+    def _mean_recruits(
+        self, ssb_per_recruit: np.ndarray, oldest_survival: np.ndarray, which: np.ndarray | slice
+    ) -> np.ndarray:
+        """Return, by draw and age, the mean size at recruitment of the year classes that are that age at the end.
+
+        At a constant F each age holds a fixed share of its year class, so only the recruits need be simulated. A plus
+        group holds a fixed share of a running mean of the year classes that have joined it.
+        """
+        noise = self.noise[..., which]
+        curves = self.curves.among(which)
+        first = self.first_recruits[which].astype(SINGLE)
+        fewest = COLLAPSED * first
+        weights = np.ascontiguousarray(ssb_per_recruit.T, SINGLE)
+        kept = oldest_survival.astype(SINGLE)
+        n_ages = len(weights)
+
+        # Row y of `recruits` is the year class that is y years older than the last, so each year's ages are a slice.
+        recruits = np.empty((len(noise) + n_ages, *noise.shape[1:]), SINGLE)
+        recruits[len(noise) :] = first
+        oldest = recruits[-1].copy()
+        past_ssb = deque([oldest * weights.sum(axis=0)] * self.lag)
+        summed_oldest = np.zeros(len(first))
+        for row, multiplier in zip(reversed(range(len(noise))), noise, strict=True):
+            ages = recruits[row : row + n_ages]
+            ssb = np.einsum("ard,ad->rd", ages[1:-1], weights[1:-1])
+            if n_ages > 1:
+                oldest = ages[-1] + kept * (oldest - ages[-1])
+                ssb += oldest * weights[-1]
+            np.maximum(curves(past_ssb.popleft() if self.lag else ssb) * multiplier, fewest, out=ages[0])
             if self.lag:
-                stock.spawn(pressure)
-            if year >= len(self.noise) - self.averaged_years:
-                summed += stock.numbers
-        mean_numbers = summed.mean(axis=0, dtype=float) / self.averaged_years
-        return total(mean_numbers, pressure.spawning_weight), mean_numbers * self.biology.yield_weight(f)
+                past_ssb.append(ssb + ages[0] * weights[0])
+            if row < self.averaged_years:
+                summed_oldest += oldest.sum(axis=0)
+
+        by_year_class = recruits[: self.averaged_years + n_ages - 1].mean(axis=1, dtype=float)
+        means = sliding_window_view(by_year_class, self.averaged_years, axis=0).mean(axis=-1)
+        if n_ages > 1:
+            means[-1] = summed_oldest / (self.averaged_years * len(oldest))
+        return means.T
 
 
 def share_name(share: float) -> str:
@@ -99,7 +141,7 @@ def msy_points(model: Model, draws: xr.Dataset, seed: int) -> xr.Dataset:
     grid = np.repeat(np.log(scan)[:, None], n_draws, axis=1)
     highest_log_f = grid[-1]
     tolerance = 1e-3 if n_draws == 1 or settings.pooled else 1e-2  # across draws, the errors average out
-    ssb_and_catch = solve.Trials(lambda log_f: equilibrium(np.exp(log_f)))
+    ssb_and_catch = Trials(lambda log_f, wanted: equilibrium(np.exp(log_f), wanted))
 
     log_f_msy = solve.minimum(lambda log_f: -ssb_and_catch(log_f)[1], grid, tolerance)
     sb_msy, msy = ssb_and_catch(log_f_msy)

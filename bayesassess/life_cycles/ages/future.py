@@ -27,20 +27,25 @@ from ...population.per_recruit import Biology
 KEPT_NOISE_VALUES = 30_000_000
 UNLIMITED_F = 1e9
 # The streams of random numbers. Survival takes one for each year.
-RECRUITS, FORECAST_RECRUITS, RELEASE_EFFICIENCY, SURVIVAL_EFFECT, SURVIVAL = 1, 3, 6, 11, 100
+RECRUITS = 1
+FORECAST_RECRUITS = 3
+RELEASE_EFFICIENCY = 6
+SURVIVAL_EFFECT = 11
 SURVEYED_RECRUITS = 23
+SURVIVAL = 100
 
 
 class _YearBiology(NamedTuple):
-    """A projected year's biology, with the weights per fish that do not depend on F, which are worked out once."""
+    """A projected year's biology, with the figures per fish that do not depend on F, which are worked out once."""
 
     tables: Biology
     spawning_weight_unfished: np.ndarray
     weight_if_all_caught: np.ndarray
+    survival_unfished: np.ndarray
 
     @classmethod
     def of(cls, tables: Biology) -> Self:
-        return cls(tables, tables.spawning_weight(0.0), tables.yield_weight(UNLIMITED_F))
+        return cls(tables, tables.spawning_weight(0.0), tables.yield_weight(UNLIMITED_F), np.exp(-tables.m))
 
     def spawning_weight(self, f: np.ndarray | float) -> np.ndarray:
         if self.tables.f_before_spawning.any():
@@ -215,11 +220,25 @@ class AgeFuture(Future):
         return self.last_ssb if self.spawns_after_fishing else self.ssb_at(0.0)
 
     def fish(self, f: np.ndarray) -> np.ndarray:
-        survival = np.exp(-f - self.biology.m)
-        self.last_ssb = self.cohorts.spawn(Pressure(survival, self._this_year.spawning_weight(f)))
+        return self._end_year(f, np.exp(-f))
+
+    def harvest(self, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self.biology.equation != "pope":
+            return super().harvest(f)
+        escaping = np.exp(-f)  # the slowest step of a projection, so the catch and the survivors share it
+        catch = self.open_to_fishing().tonnes * (1 - escaping)
+        return catch, self._end_year(f, escaping)
+
+    def _end_year(self, f: np.ndarray, escaping: np.ndarray) -> np.ndarray:
+        """Spawn, move on to the next year, and return the SSB. `escaping` is the share that `f` alone would leave."""
+        ending = self._this_year
+        pressure = Pressure(escaping * ending.survival_unfished, ending.spawning_weight(f))
+        self.last_ssb = self.cohorts.spawn(pressure)
         self.t += 1
-        if self.t < len(self.years):  # the new year's spawners have its own weights
-            self._advance(Pressure(survival, self._this_year.spawning_weight(f)))
+        if self.t < len(self.years):
+            if self._this_year is not ending:  # the new year's spawners have its own weights
+                pressure = pressure._replace(spawning_weight=self._this_year.spawning_weight(f))
+            self._advance(pressure)
         return self.last_ssb
 
     def _survival_noise(self) -> np.ndarray:

@@ -18,7 +18,9 @@ from .direct import current_f
 from .draws import cycle_of
 from .stock import stages_of
 
-RECRUITS, SURVIVAL = 1, 5  # the streams of random numbers
+# The streams of random numbers
+RECRUITS = 1
+SURVIVAL = 5
 
 
 class StageFuture(Future):
