@@ -19,6 +19,7 @@ OF_THE_FIT = {
     "changing_plus_group": (False, True),
     "mortality_before_spawning": (False, True),
     "fleets": (False, True),
+    "moving_processes": (False, True),
 }
 FEATURES = OF_THE_FIT | {
     "estimator": ("vpa", "bayesian"),
@@ -31,6 +32,7 @@ FEATURES = OF_THE_FIT | {
 # The forecast is for a random walk, which has no curve to shift and no deviations from one.
 REFUSED = [{"rule": "short_forecast", "regimes": True}, {"rule": "short_forecast", "ar1": True}]
 
+MOVING_PROCESSES = ("survival_effect", "catchability_drift", "heavy_tails", "heavy_tailed_f", "estimate_m")
 N_YEARS = 22
 M = 0.3
 WEIGHT = np.array([0.1, 0.2, 0.3, 0.45, 0.45])
@@ -145,6 +147,7 @@ def model_to_fit(features, scale=1, shift=0, neutral=False):
         "data": _data(features, years, scale),
         "index": [{"name": "survey", "tracks": "biomass", "min_age": 2}],
         "recruitment": {"ar1": features["ar1"]},
+        "process": dict.fromkeys(MOVING_PROCESSES, features["moving_processes"]),
         "projection": {"years": 6, "replicates": REPLICATES},
         "reference_points": {"replicates": 200, "equilibrium_years": 20},
         "sampler": {"chains": 2, "tune": 150, "draws": 100, "max_attempts": 1},

@@ -19,6 +19,7 @@ from .managers.index_rule import IndexRuleManager
 from .managers.lag import Lag
 from .managers.perfect import Perfect
 from .managers.shortcut import Shortcut
+from .managers.vpa import VpaManager
 from .measures import measures
 from .monte_carlo import monte_carlo_se, undecided_notes
 from .projection.loop import Outcome
@@ -105,7 +106,7 @@ def _notes(projector: Projector, managers: Sequence[Manager]) -> Iterator[str]:
     """Yield what the managers know that a real one would not, and what they do not use."""
     knowing = [manager.name for manager in managers if isinstance(manager, Lag | Shortcut)]
     if knowing and projector.fit.n_draws > 1:
-        yield message("managers_know_the_curve", managers=knowing)
+        yield message("managers_know_the_curve", managers=[f"`{name}`" for name in knowing])
     estimating = [manager.name for manager in managers if not isinstance(manager, Perfect)]
     if estimating and "next_numbers" in projector.draws:
         yield message("managers_lack_the_index_ahead", managers=estimating)
@@ -114,6 +115,8 @@ def _notes(projector: Projector, managers: Sequence[Manager]) -> Iterator[str]:
     for manager in managers:
         if isinstance(manager, IndexRuleManager):
             yield message("index_rule_manager_reads", name=manager.series)
+        if isinstance(manager, VpaManager) and manager.m_multiplier != 1:
+            yield message("vpa_manager_assumes_m", multiplier=manager.m_multiplier)
 
 
 class _Run(NamedTuple):

@@ -1,5 +1,6 @@
 """The advice under other values of M, for a posterior that took M as known. Deterministic refits make it cheap."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from statistics import NormalDist
 
@@ -10,11 +11,13 @@ from ..deterministic.estimate import trusted_deterministic
 from ..errors import InputError
 from ..fit import Fit
 from ..inputs.model import Model
+from ..inputs.processes import assumes_given_m
 from ..inputs.variants import variant
 from ..messages import Message, message, sentences
 from ..statespace.age_priors import M_LOG_SD
-from ..summaries import percent_above
+from ..summaries import interval, percent_above
 from .projector import Projector
+from .reference.basis import log_m_multipliers
 from .reference.points import THRESHOLD_QUANTITIES, Thresholds
 from .rules.choice import rule_of
 
@@ -34,10 +37,19 @@ COLUMNS = [
 ]
 
 
+def _has_estimated_m(fit: Fit) -> bool:
+    return fit.method == "bayesian" and bool(log_m_multipliers(fit.draws).any())
+
+
 def takes_m_as_known(fit: Fit) -> bool:
     """Return whether a fit is a posterior whose intervals leave out the uncertainty of M."""
-    is_estimated = "m_multiplier" in fit.draws and np.ptp(fit.draws["m_multiplier"].values) > 0
-    return fit.method == "bayesian" and not is_estimated
+    return fit.method == "bayesian" and not _has_estimated_m(fit)
+
+
+def estimated_m_notes(fit: Fit) -> Iterator[Message]:
+    """Yield a note if reference points that assume the given M are set against a stock with an estimated one."""
+    if _has_estimated_m(fit) and assumes_given_m(fit.model.settings):
+        yield message("stated_points_with_estimated_m", **interval(fit.draws["m_multiplier"].values))
 
 
 def _refitted(given: Projector, multiplier: float) -> Projector:
@@ -105,7 +117,7 @@ def m_note(model: Model, table: pd.DataFrame | None) -> Message:
     by_m = table.set_index("m_multiplier")
     changes = _changes("ssb", by_m["ssb_tonnes"]) | _changes("abc", by_m["abc_tonnes"])
     parts = [message("m_taken_as_known", low=LOW, high=HIGH, **changes)]
-    if rule_of(model).adopted() or model.settings.reference_points.adopted.f_msy:
+    if assumes_given_m(model.settings):
         parts.append(message("m_with_stated_points"))
         if by_m["own_abc_tonnes"].notna().all():
             parts.append(message("m_with_own_points", **_changes("abc", by_m["own_abc_tonnes"])))

@@ -17,7 +17,7 @@ from .fleets import fleet_notes
 from .further import further_tables
 from .monte_carlo import undecided_notes
 from .notes import projection_notes
-from .other_m import advice_by_m, m_note, takes_m_as_known
+from .other_m import advice_by_m, estimated_m_notes, m_note, takes_m_as_known
 from .projection.decision import catch_grid
 from .projector import Projector
 from .reference.points import Reference, Thresholds
@@ -199,6 +199,7 @@ class Advice(Displayed):
             *self._reference.notes,
             *projector.plan.notes,
             *projection_notes(projector, self.projection),
+            *estimated_m_notes(self.fit),
             *fleet_notes(self.model),
             *undecided_notes(projector, self.largest_beta, self.monte_carlo_se),
             *self._added_notes,

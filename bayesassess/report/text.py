@@ -26,6 +26,8 @@ def all_notes(result: Result, closed_loop: bool = True) -> list[str]:
     notes = [*advice.model.notes, *advice.fit.notes, *advice.notes]
     if closed_loop and isinstance(advice, Advice) and advice.evaluation:
         notes += advice.evaluation.notes
+    if closed_loop and isinstance(advice, Advice) and advice.m_note:
+        notes.append(advice.m_note)
     return list(dict.fromkeys(notes))
 
 

@@ -13,7 +13,7 @@ from bayesassess.advice.evaluation import as_followed
 from bayesassess.advice.managers.lag import Lag
 from bayesassess.advice.managers.perfect import Perfect
 from bayesassess.advice.measures import catch_measures, risks, symmetric_aav
-from bayesassess.advice.projection.catch import f_for_catch
+from bayesassess.advice.projection.catch import MAX_TAKE, Fishable, f_for_catch
 from bayesassess.advice.projector import Projector
 from bayesassess.advice.rules.rule import constant
 from bayesassess.population.catch import caught_share
@@ -55,6 +55,20 @@ def test_one_abc_for_three_draws_by_hand():
         [0.44064, 0.33561, 0.21080], abs=1e-5
     )
     assert np.array([800, 1000, 1500]) * np.exp(-f - 0.4) == pytest.approx([345.15, 479.21, 814.37], abs=0.01)
+
+
+@pytest.mark.parametrize("shape", [(6,), (5000, 6)])
+@pytest.mark.parametrize("spread", [0.5, 3])
+def test_one_pulse_takes_any_catch_from_any_stock(shape, spread):
+    rng = np.random.default_rng(0)
+    tonnes = rng.lognormal(0, spread, (5000, 6))
+    tonnes[:3] = 0
+    selectivity = rng.lognormal(-1, spread, shape) * (np.arange(6) > 0)
+    most = tonnes[:, 1:].sum(axis=1)
+    quota = most * rng.uniform(0, 1.05, 5000) ** rng.choice([1, 8], 5000)
+    f, _ = f_for_catch(Fishable(tonnes), selectivity, quota)
+    taken = (tonnes * -np.expm1(-f)).sum(axis=1)
+    np.testing.assert_allclose(taken, np.minimum(quota, MAX_TAKE * most), 1e-7)
 
 
 def test_measures_by_hand():

@@ -162,6 +162,13 @@ def test_the_type_2_manager_reads_an_index_that_goes_on_and_names_it():
     assert "have ended" in found.skipped["index_rule"]
 
 
+def test_a_catch_that_is_nothing_in_practice_is_a_closure():
+    found = measures(evaluated("evaluate-aav-near-zero", "index_rule"), "index_rule")
+    assert found["prob_closure_percent"] >= 100 / 11
+    assert found["aav_percent"] == pytest.approx(35, abs=2)
+    assert found["aav_frasyr_percent"] < 1000
+
+
 def test_every_manager_works_with_a_biennial_index():
     found = evaluated("biennial-index-stops-evaluate", years=5)
     assert set(found.summary["manager"]) == {"perfect", "lag", "vpa", "index_rule"}

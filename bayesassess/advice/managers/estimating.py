@@ -14,9 +14,8 @@ class Estimating(Manager):
     def catch_from(self, estimate: Future, policy: Policy, record: Record) -> np.ndarray:
         """Return the rule's catch in tonnes, from an estimate of an earlier year's stock."""
         f = policy.scenario.f
-        if (
-            f.ndim > 1
-        ):  # each replicate has its own true current F, of which the manager has only today's estimate
+        # Each replicate has its own true current F, of which the manager has only today's estimate.
+        if f.ndim > 1:
             f = f.mean(axis=0)
         seen = record.carried_forward(estimate, f)
         return replace(policy, scenario=replace(policy.scenario, f=f)).tonnes(seen, record.last_catch)

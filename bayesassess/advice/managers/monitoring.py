@@ -20,6 +20,7 @@ from ...population.cohorts import total
 from ...population.errors import chained, standard_errors
 from ..projection.future import Future
 from ..projection.policy import Decision, Manager, Policy, Record, Year
+from ..reference.basis import log_m_multipliers
 from .continued import continued_model
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ class Monitoring:
     def __init__(self, model: Model, draws: xr.Dataset, start: Future) -> None:
         self.model = model
         self.start = start
+        self.m_multiplier = float(np.exp(np.median(log_m_multipliers(draws))))
         self.has_ages = "age" in draws.dims
         self.n_past = start.years[0] - model.stock.years[0]
         parameters = draws[[name for name in OBSERVATION_PARAMETERS if name in draws]]

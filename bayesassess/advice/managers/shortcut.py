@@ -5,6 +5,7 @@ import xarray as xr
 
 from ..projection.future import Future
 from ..projection.policy import Decision, Policy, Record
+from ..reference.basis import log_m_multipliers
 from .estimating import Estimating
 from .lag import latest_known
 
@@ -24,12 +25,21 @@ def _todays_errors(start: Future, draws: xr.Dataset) -> np.ndarray:
     return np.median(log_truth, axis=0) - log_truth
 
 
+def _explained_by_m(errors: np.ndarray, log_m: np.ndarray) -> np.ndarray:
+    """Return the part of each replicate's errors that follows from its own M, by regression."""
+    if not np.ptp(log_m):
+        return np.zeros_like(errors)
+    centred = log_m - log_m.mean()
+    return np.outer(centred, centred @ errors / (centred @ centred))
+
+
 class Shortcut(Estimating):
     """The log of the estimate over the truth is an AR(1) at each age: u[t] = persistence × u[t-1] + noise.
 
     Its covariance over the ages is the posterior's of the last year's log numbers, so the young ages are known least
     well. Where `projection.error_sd` is set, all ages share one error of that sd instead. Today's assessment has been
-    made, so u starts from each draw's own error.
+    made, so u starts from each draw's own error. Where M was estimated, the manager keeps today's estimate of it, so
+    the part of that error which comes from M never fades.
     """
 
     name = "shortcut"
@@ -39,7 +49,10 @@ class Shortcut(Estimating):
         persistence = settings.error_persistence
         today = _todays_errors(start, draws)
         rng = start.rng(7)
+        lasting: np.ndarray | float = 0.0
         if settings.error_sd is None:
+            lasting = _explained_by_m(today, log_m_multipliers(draws)[start.of_draw])
+            today = today - lasting
             covariance = np.cov(today, rowvar=False, ddof=0)
             mean = np.zeros(len(covariance))
             errors = rng.multivariate_normal(
@@ -52,6 +65,7 @@ class Shortcut(Estimating):
         errors[settings.interim_years] = today
         for t in range(settings.interim_years + 1, len(errors)):
             errors[t] += persistence * errors[t - 1]
+        errors += lasting
         self.ssb_error = errors[..., 0].copy()
         # Each age is contiguous, as in the numbers that these multiply.
         by_age = errors[..., 1:] if settings.error_sd is None else errors

@@ -10,6 +10,7 @@ from ...deterministic.estimate import trusted_deterministic
 from ...deterministic.refit import Refitted, refit
 from ...deterministic.vpa import Vpa
 from ...draws import history, in_regime, parents
+from ...inputs.model import Model
 from ...inputs.stock.ages import ALL_AGES
 from ...inputs.variants import variant
 from ...population.cohorts import total
@@ -26,13 +27,18 @@ if TYPE_CHECKING:
 
 
 class VpaManager(Observer, Estimating):
-    """The manager forecasts from each refit with the curve, M and biology of today's VPA."""
+    """The manager forecasts from each refit with the curve, M and biology of today's VPA.
+
+    Where the fit estimated M, the manager assumes its median, as today's reference points do, and never learns more.
+    """
 
     name = "vpa"
 
     def __init__(self, monitoring: Monitoring, seed: int) -> None:
         super().__init__(monitoring)
-        model = monitoring.model.life_cycle.refittable(monitoring.model)
+        self.m_multiplier = monitoring.m_multiplier
+        model = self._with_assumed_m(monitoring.model)
+        model = model.life_cycle.refittable(model)
         n_replicates = len(monitoring.start.numbers)
         today = trusted_deterministic(model).draws
         self.model = model
@@ -43,9 +49,15 @@ class VpaManager(Observer, Estimating):
             self.terminal_f = np.repeat(Vpa(model).solve().terminal_f, n_replicates, axis=0)
         self.vpa = functools.cache(self._vpa)
 
+    def _with_assumed_m(self, model: Model) -> Model:
+        if self.m_multiplier == 1:
+            return model
+        # An adopted curve counts its recruits under the given M.
+        return variant(model.life_cycle.with_m_times(model, self.m_multiplier), recruitment={"adopted": None})
+
     def _vpa(self, n_years: int) -> Vpa:
         """Return the VPA of the first years of the real and simulated data."""
-        longer = self.monitoring.longer.age_stock
+        longer = self._with_assumed_m(self.monitoring.longer).age_stock
         stock = longer.peel(len(longer.years) - n_years)
         # Only the values that measure the stock of those years have been simulated.
         rows = longer.indices

@@ -74,6 +74,11 @@ def basis_of(model: Model, draws: xr.Dataset) -> Basis:
     return Basis(future, f_current, selectivity)
 
 
+def log_m_multipliers(draws: xr.Dataset) -> np.ndarray:
+    """Return the log of each draw's M over the given one. It is zero where M was not estimated."""
+    return np.log(draws["m_multiplier"].values) if "m_multiplier" in draws else np.zeros(draws.sizes["draw"])
+
+
 def regime_years(model: Model, regime: str | None = None) -> np.ndarray:
     """Return whether each assessed year is in a regime, by default the one that the reference points assume."""
     position, labels = model.settings.recruitment.regime_of(model.stock.years)

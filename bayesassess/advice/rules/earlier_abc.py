@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 LARGEST_MULTIPLE = 20.0  # of current F
 HIGH_QUANTILE = 0.9
+CLEARLY_BELOW = 0.98  # a goal above this share of the present SSB is that SSB, within Monte Carlo error
 
 
 def _multiple_reaching(goal_tonnes: float, projector: "Projector") -> float | None:
@@ -120,7 +121,7 @@ class EarlierAbc(Rule):
         multiple = _multiple_reaching(goal, projector)
         if multiple is None:
             notes.append(message("scenario_goal_out_of_reach", name=name, tonnes=goal))
-        elif goal < np.median(projector.present_ssb):
+        elif goal < CLEARLY_BELOW * np.median(projector.present_ssb):
             notes.append(message("scenario_goal_below_present", name=name, tonnes=goal))
         return (multiple or 0.0) * projector.f_current
 

@@ -89,7 +89,10 @@ class AgeReference(LifeCycle):
         estimates["spr_at_f_msy_percent"] = own_spr_percent
         table, thresholds = points_table(adopted, estimates)
 
-        # A past year's Fmsy is the multiple of its own F that has the %SPR of Fmsy.
+        # A past year's Fmsy is the multiple of its own F that has the %SPR of Fmsy. An estimated Fmsy is each
+        # draw's own, so that the ratio's interval carries the uncertainty of M and of the curve.
+        if not adopted_f_msy and "spr_at_f_msy_percent" not in adopted:
+            spr_percent = own_spr_percent
         f_msy_over_f = past_biology.multiple_for_spr(past_f, np.reshape(spr_percent, (-1, 1)))
         f_over_f_msy = np.where(past_f.any(axis=-1), 1 / f_msy_over_f, 0)
         last_biology = past_biology.map(lambda table: table[..., -1, :])
