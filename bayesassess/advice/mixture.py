@@ -14,6 +14,14 @@ from ..life_cycle import require_population_model
 from ..messages import message
 
 DRAWS = 4000
+# What moves in one fit goes on moving in its replicates, though another fit lacks it.
+ZERO_WHERE_ABSENT = (
+    "survival_effect",
+    "survival_effect_sd",
+    "catchability_drift",
+    "catchability_drift_sd",
+    "index_tail",
+)
 # The tables of the model file that act after the fit.
 ADVICE_TABLES = {"reference_points", "projection", "harvest_rule", "abc_rule", "proxy_rule", "ices_rule"}
 
@@ -53,11 +61,16 @@ def _check_alike(fits: Sequence[Fit]) -> None:
 
 def _joined(fits: Sequence[Fit], counts: np.ndarray) -> xr.Dataset:
     """Return `counts` draws from each fit. A table on which the fits differ becomes one for each draw."""
-    common = [name for name in fits[0].draws if all(name in fit.draws for fit in fits)]
-    parts = [
-        fit.draws[common].isel(draw=evenly(fit.n_draws, count))
-        for fit, count in zip(fits, counts, strict=True)
-    ]
+    parts = [fit.draws.isel(draw=evenly(fit.n_draws, count)) for fit, count in zip(fits, counts, strict=True)]
+    for name in ZERO_WHERE_ABSENT:
+        if present := [part[name].isel(draw=0, drop=True) for part in parts if name in part]:
+            zero = xr.zeros_like(present[0])
+            parts = [
+                part if name in part else part.assign({name: zero.broadcast_like(part["draw"])})
+                for part in parts
+            ]
+    common = [str(name) for name in parts[0] if all(name in part for part in parts)]
+    parts = [part[common] for part in parts]
     for name in common:
         if not all(part[name].variable.equals(parts[0][name].variable) for part in parts):
             parts = [part.assign({name: part[name].broadcast_like(part["draw"])}) for part in parts]

@@ -63,6 +63,17 @@ def test_each_replicate_is_projected_with_its_own_m(vpas, estimated):
     np.testing.assert_allclose(unfished(estimated)[::20], [unfished(fit).item() for fit in vpas])
 
 
+def test_a_mixture_keeps_an_effect_on_survival_that_one_fit_has(vpas):
+    plain = vpas[0]
+    effect = {
+        "survival_effect": plain.draws["F"].isel(age=0, drop=True) * 0 - 0.3,
+        "survival_effect_sd": ("draw", [0.1]),
+    }
+    mixed = ba.mix([plain, replace(plain, draws=plain.draws.assign(effect))])
+    survivors = projector_for(mixed, uncertainty=("state", "curve")).future.numbers[:, 2]
+    assert survivors[-1] / survivors[0] == pytest.approx(np.exp(-0.3 - 0.1**2 / 2))
+
+
 def test_the_shortcuts_error_from_m_does_not_fade(estimated):
     projector = projector_for(estimated)
     errors = Shortcut(projector.future, projector.draws).ssb_error

@@ -134,9 +134,10 @@ def _pulse_multiple(
             selectivity = _among(selectivity, is_far)
             left = left[is_far]
             top = top[is_far]
+            is_far = is_far[is_far]
         escaping = tonnes * np.exp(scaled(-multiple[unsolved], selectivity))
         excess = np.log(np.maximum(escaping.sum(axis=1), 1e-300) / left)
-        step = _series_step(escaping, selectivity, excess, top)
+        step = _series_step(escaping, selectivity, np.where(is_far, excess, 0), top)
         multiple[unsolved] = np.maximum(multiple[unsolved] + step, 0)
     return multiple, most
 
