@@ -121,4 +121,6 @@ def m_note(model: Model, table: pd.DataFrame | None) -> Message:
         parts.append(message("m_with_stated_points"))
         if by_m["own_abc_tonnes"].notna().all():
             parts.append(message("m_with_own_points", **_changes("abc", by_m["own_abc_tonnes"])))
+    elif not model.life_cycle.why_m_is_fixed(model):
+        parts.append(message("m_can_be_estimated"))
     return sentences(parts)
