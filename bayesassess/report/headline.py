@@ -202,7 +202,8 @@ def _deterministic(result: Advice | Comparison, t: Words) -> Iterator[Row]:
         detail = t.clauses(detail, t("other_risk", chance=chance(percent, t)))
     yield Row("deterministic_abc", t("deterministic_abc"), tonnes(catch, t), detail, catch)
     if isinstance(result, Comparison) and advice.headline in result.explanations:
-        yield Row("explanation", t("why_they_differ"), "", t.note(result.explanations[advice.headline]))
+        cause = result.explanations[advice.headline].values["cause"]
+        yield Row("explanation", t("why_they_differ"), "", t("mainly_because", cause=t.note(cause)))
 
 
 def _verdict(fit: Fit, t: Words) -> Iterator[Row]:

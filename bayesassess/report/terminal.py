@@ -29,7 +29,8 @@ from .text import Result, advice_in, all_notes, diagnostics_lines, differences, 
 from .words import Words
 
 SUMMARY_LINES = 32  # the command adds up to three, which say where the results are
-FEWEST_SCENARIOS = 5
+FEWEST_SCENARIOS = 3
+SCENARIOS_BEFORE_NOTES = 5  # a note that names no key gets only the room that these leave
 
 
 def headline_lines(rows: list[Row]) -> list[str]:
@@ -93,7 +94,7 @@ def _summary(result: Result, t: Words) -> list[str]:
     def table(lines: int) -> list[str]:
         return [] if isinstance(result, IndexAdvice) else _quoted_lines(advice_in(result), t, lines)
 
-    shortest_table = len(table(0))
+    shortest_table = len(table(0)) + SCENARIOS_BEFORE_NOTES - FEWEST_SCENARIOS
     for note in all_notes(result, closed_loop=False):  # whose assumptions are much the same for every stock
         if note not in shown and shortest_table + len(_note_lines([*shown, note], t)) <= room:
             shown.append(note)
