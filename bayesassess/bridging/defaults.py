@@ -10,7 +10,6 @@ _KEYS = {
         "survival_effect",
         "catchability_drift",
         "heavy_tailed_f",
-        "estimate_m",
         "year_effects",
         "share_f_from_age",
     ),

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 import pandas as pd
 
-from ..diagnostics.refits import estimated_m
 from ..draws import has_curve
 from ..errors import InputError
 from ..inputs.model import Model
@@ -58,7 +57,6 @@ def _keys_of(model: Model, run: Run) -> dict[str, object]:
     left_open = {
         "recruitment.ar1": is_posterior and has_curve(run.fit.draws) and has_ar1(run.model),
         "process.survival_effect": is_posterior and has_survival_effect(run.model),
-        "process.estimate_m": estimated_m(run.fit),
     }
     return left_open | dict(_flat(keys)) | run.about
 

@@ -13,7 +13,6 @@ from ..advice.monte_carlo import abc_se
 from ..advice.projection.loop import Outcome
 from ..advice.projector import Projector
 from ..advice.rules.index_rule import index_advice
-from ..diagnostics.refits import as_fitted
 from ..draws import history
 from ..fit import Fit, evenly
 from ..inputs.variants import variant
@@ -36,7 +35,7 @@ class Run:
 
     def __init__(self, fit: Fit, seed: int | None = None, uncertainty: Collection[str] | None = None) -> None:
         self.fit = fit
-        self.model = as_fitted(fit).model
+        self.model = fit.model
         self.seed = (fit.seed or 0) if seed is None else seed
         self.asked_uncertainty = uncertainty
         self.projector: Projector | None = None

@@ -20,7 +20,7 @@ from .curves import curves
 from .executors import executor_for
 from .forecast import hindcast
 from .priors import priors
-from .refits import Method, Refitter, as_fitted
+from .refits import Method, Refitter
 from .residuals import predictive, residuals
 from .retrospective import retrospective
 from .self_test import self_test
@@ -149,8 +149,7 @@ def diagnose(
     if min(peels, self_tests) < 1 or min(m_multipliers, default=1) <= 0:
         raise InputError.at("diagnose", "", message("check_sizes_not_positive"))
     method: Method = "bayesian" if fit.method == "bayesian" else "deterministic"
-    base = as_fitted(fit)
-    fits = {method: base}
+    fits = {method: fit}
     skipped = {}
     if method == "bayesian":
         try:
@@ -159,7 +158,7 @@ def diagnose(
             skipped["the deterministic method"] = _as_clause(error.message)
     with nullcontext(executor) if executor else executor_for() as pool:
         refit = Refitter(pool, fit.seed or 0, fit.draft, Path(folder) if folder else None, progress, lang)
-        study = Study(base.model, fits, refit, peels, self_tests, tuple(m_multipliers))
+        study = Study(fit.model, fits, refit, peels, self_tests, tuple(m_multipliers))
         if CHANGED_GRAPH in fit.notes:
             study.report(message("refits_lack_python_terms"))
         for name in names:

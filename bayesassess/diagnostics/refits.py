@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from ..deterministic.estimate import fit_deterministic
@@ -16,8 +15,6 @@ from ..digests import code_digest, fingerprint
 from ..errors import InputError
 from ..fit import Fit, thin
 from ..inputs.model import Model
-from ..inputs.processes import estimates_m
-from ..inputs.variants import variant
 from ..messages import message, worded
 from ..posterior import sample
 from ..statespace.interface import parameters
@@ -40,24 +37,6 @@ class Failure:
 
 
 Refit = Fit | Failure
-
-
-def estimated_m(fit: Fit) -> bool:
-    """Return whether a fit is a posterior whose M was estimated."""
-    draws = fit.draws
-    return fit.method == "bayesian" and "m_multiplier" in draws and bool(np.ptp(draws["m_multiplier"].values))
-
-
-def as_fitted(fit: Fit) -> Fit:
-    """Return the fit with a model whose refits treat M as the fit did.
-
-    By default that depends on whether reference points are adopted, and `advise` may have changed those since.
-    """
-    if fit.method != "bayesian" or fit.model.settings.process.estimate_m is not None:
-        return fit
-    if estimated_m(fit) == estimates_m(fit.model):
-        return fit
-    return replace(fit, model=variant(fit.model, process={"estimate_m": estimated_m(fit)}))
 
 
 def _with_priors_in_use(model: Model) -> Model:

@@ -9,10 +9,11 @@ import pandas as pd
 from ..draws import history
 from ..fit import Fit
 from ..inputs.model import Model
+from ..inputs.processes import estimates_m
 from ..inputs.variants import variant
 from ..messages import Message, message
 from ..summaries import interval, summary_table
-from .refits import Refit, estimated_m
+from .refits import Refit
 from .study import QUANTITIES, NotApplicable, Study, against_base, method_name
 
 M_ESTIMATED = "M estimated"
@@ -100,7 +101,7 @@ def mortality(study: Study) -> None:
         }
         already_estimated = None
         if method == "bayesian":
-            if estimated_m(fit):
+            if estimates_m(model):
                 already_estimated = fit
                 # An estimated multiplier would undo much of each change.
                 models = {M_AS_GIVEN: model} | models

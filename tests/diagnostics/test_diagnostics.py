@@ -66,10 +66,10 @@ def test_a_failed_peel_is_shown():
 
 @pytest.fixture
 def with_m_estimated(monkeypatch):
-    """A posterior whose M varies, under settings that have since adopted a target, and the models that are refitted."""
+    """A posterior whose M varies, and the models that are refitted."""
     stored = ba.load_fit(ROOT / "tests" / "fixtures" / "format_2" / "age.nc")
     prior = {"m_multiplier": {"distribution": "lognormal", "median": 1, "sd": 0.2}}
-    model = stored.model.update(process={"estimate_m": None}, priors=prior)
+    model = stored.model.update(process={"estimate_m": True}, priors=prior)
     multiplier = ("draw", np.linspace(0.8, 1.2, stored.n_draws))
     fit = replace(stored, model=model, draws=stored.draws.assign(m_multiplier=multiplier))
     refitted = []
@@ -91,11 +91,6 @@ def test_the_cases_of_another_m_hold_it_fixed(with_m_estimated):
     assert not any(map(estimates_m, refitted))
     cases = table.query("method == 'bayesian'")["case"].unique().tolist()
     assert cases == ["M as given", "M x 0.75", "M x 1.25", "M estimated"]
-
-
-def test_refits_estimate_m_if_the_fit_did(with_m_estimated):
-    fit, _ = with_m_estimated
-    assert not estimates_m(fit.model) and estimates_m(refits.as_fitted(fit).model)
 
 
 @pytest.mark.sampling
