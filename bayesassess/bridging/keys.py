@@ -84,7 +84,7 @@ def setting_changes(old: Run, new: Run) -> pd.DataFrame:
     for key in before | after:
         if after.get(key) in (before.get(key), after_moving.get(key)):
             continue
-        if key in by_default and after.get(key) == by_default[key]:
+        if after.get(key) == by_default.get(key):
             change = "default"
         elif key not in before:
             change = "new"
