@@ -19,7 +19,7 @@ from benchmarks.other_stocks import simulate_annual, simulate_moulting
 
 BOOTSTRAP = 200
 # The kinds that the defaults are judged on have this many times the stocks of the others.
-TIMES = {"well_specified": 20, "wrong_m": 8, "drifting_q": 8}
+TIMES = {"well_specified": 16, "wrong_m": 5, "right_m": 5, "drifting_q": 8}
 FEWER = {
     "projection": {"replicates": 2000, "years": 4},
     "reference_points": {"replicates": 1000},
@@ -43,7 +43,7 @@ def estimated_exponent(model):
 
 # Each kind of stock, with the other settings to try on it: a remedy, or a simpler model than the default.
 KINDS = {
-    "well_specified": {"nothing_moves": lambda _: NOTHING_MOVES, "M_estimated": lambda _: M_ESTIMATED},
+    "well_specified": {"nothing_moves": lambda _: NOTHING_MOVES},
     "multinomial_ageing": {},
     "selectivity_shift": {},
     "hyperstable_cpue": {"exponent_estimated": estimated_exponent},
@@ -60,6 +60,7 @@ KINDS = {
     "correlated_survey": {},
     "annual": {},
     "moulting": {},
+    "right_m": {"M_estimated": lambda _: M_ESTIMATED},  # well specified too
 }
 
 
@@ -123,9 +124,7 @@ def assess(kind, seed, cores=1, quick=False):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--stocks", type=int, default=5, help="of each kind, and more of the three main kinds"
-    )
+    parser.add_argument("--stocks", type=int, default=4, help="of each kind, and more of the four main kinds")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--quick", action="store_true", help="short chains, judged by the draft standard")
     parser.add_argument("--out", type=Path, default=Path("results/calibration"))
