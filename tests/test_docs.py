@@ -18,7 +18,7 @@ DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|sh|toml|text)\n(.*?)^```", re.S | re.M)
 TRANSLATIONS = {"tutorial.ja.md": "tutorial.md"}
-FILE_TYPES = ("csv", "dat", "md", "py", "var")
+NOT_KEYS = ("csv", "dat", "md", "py", "var", "w")  # types of file, FLR's index.var and frasyr's index.w
 OF_THE_PAST = re.compile(r"\b(no longer|used to be|formerly|previously|is now|are now|issue \d+)\b", re.I)
 
 
@@ -94,7 +94,7 @@ def test_every_key_that_the_manual_names_exists():
     tables = {path: table["properties"] for path, table in reference.tables()}
     del tables["priors"]  # its keys are the parameters of each stock
     named = {found for page in PAGES for found in re.findall(r"`([a-z_.]+)\.([a-z_0-9]+)[` ]", text_of(page))}
-    named = {(path, key) for path, key in named if path in tables and key not in FILE_TYPES}
+    named = {(path, key) for path, key in named if path in tables and key not in NOT_KEYS}
     assert len(named) > 50
     assert sorted(f"{path}.{key}" for path, key in named if key not in tables[path]) == []
 
