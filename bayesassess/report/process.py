@@ -25,12 +25,17 @@ QUANTITIES = (
 )
 
 
-def _by_index(values: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
+def _by_index(fit: Fit, values: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
+    """Yield each index's own draws. It has no catchability before its first year."""
     if "drifting_index" not in values.dims:
         yield "", values
         return
-    for name in values["drifting_index"].values:
-        yield str(name), values.sel(drifting_index=name)
+    first_years = fit.model.age_stock.indices.groupby("name")["year"].min()
+    for name in map(str, values["drifting_index"].values):
+        own = values.sel(drifting_index=name)
+        if "index_year" in own.dims:
+            own = own.sel(index_year=slice(first_years.get(name), None))
+        yield name, own
 
 
 def _moving(fit: Fit) -> dict[str, xr.DataArray]:
@@ -46,7 +51,7 @@ def process_table(fit: Fit) -> pd.DataFrame | None:
     """Return the median and 90% interval of all that the fit lets move, or None if nothing does."""
     parts = []
     for quantity, draws in _moving(fit).items():
-        for name, values in _by_index(draws):
+        for name, values in _by_index(fit, draws):
             by_year = values.values.reshape(fit.n_draws, -1)
             if not (np.ptp(by_year, axis=0) > 0).any():  # it was fixed
                 continue

@@ -143,10 +143,12 @@ def drifting(compared):
 
 def test_a_drift_is_drawn_by_index_and_taken_out_of_the_power_law(drifting, compared):
     years, drift = starting(drawn(ba.plot.process, drifting, "catchability_drift"), "trawl").T
-    np.testing.assert_allclose(drift, 0.02 * (years - years.mean()), atol=1e-9)
+    middle = drifting.model.stock.years.mean()
+    np.testing.assert_allclose(drift, 0.02 * (years - middle), atol=1e-9)
     index = drifting.model.stock.indices
+    assert years[0] == index["year"].min()
     corrected = starting(drawn(ba.plot.index_power, drifting), "Observed, with")[:, 1]
-    np.testing.assert_allclose(corrected, index["value"] / np.exp(0.02 * (index["year"] - years.mean())))
+    np.testing.assert_allclose(corrected, index["value"] / np.exp(0.02 * (index["year"] - middle)))
     with pytest.raises(ba.InputError, match="needs a posterior"):
         ba.plot.process(compared.deterministic)
 
