@@ -165,7 +165,9 @@ def test_a_key_that_a_run_never_reads_brings_a_note(on, read):
     unread = [key for key, field in FIELDS.items() if field not in read and key not in READ_ELSEWHERE]
     silent = []
     for key in unread:
-        if applies(model, key):
+        table, name = FIELDS[key]
+        # A note on a key that cannot be left out would have no remedy.
+        if applies(model, key) and not table.model_fields[name].is_required():
             with contextlib.suppress(ba.InputError):
                 after = changed(model, key)
                 if after.settings != model.settings and key not in idle(after, "deterministic"):

@@ -15,6 +15,7 @@ from ..inputs import processes
 from ..inputs.index_use import used_rows, years_to_recruitment
 from ..inputs.model import Model
 from ..inputs.settings.whole import Settings
+from ..inputs.stock.ages import ALL_AGES
 from .rules.choice import rule_of
 
 
@@ -106,7 +107,7 @@ IDLE = (
         but="index.name index.tracks projection.interim_years",
     ),
     Idle(
-        "process reference_points data.plus_group index_rule "
+        "process reference_points data.plus_group index_rule abc_rule.recruits_per_spawner_years "
         + _under("projection", "noise block_years biology_years release_efficiency"),
         lambda run: run.life_cycle == "moulting",
         "idle_without_curve_or_ages",
@@ -168,6 +169,7 @@ IDLE = (
     Idle(
         "index.known_variance", lambda run: run.index_rows["variance"].isna().all(), "idle_without_variance"
     ),
+    Idle("index.plus_group", lambda run: run.index_ages == {ALL_AGES}, "idle_for_one_series"),
     Idle("index.correlated", lambda run: len(run.index_ages) == 1, "idle_for_one_series"),
     Idle(
         "index.timing",
@@ -272,6 +274,11 @@ IDLE = (
         lambda run: (rule := run.settings.abc_rule) and (rule.b_limit_year or rule.b_limit_tonnes),
         "idle_with_b_limit",
     ),
+    Idle(
+        "reference_points.replicates",
+        lambda run: run.rule == "ices" and run.method == "deterministic",
+        "idle_under_this_rule",
+    ),
     Idle("proxy_rule.spr_percent", lambda run: run.table.f != "spr", "idle_unless_spr_proxy"),
     # By other keys of the advice
     Idle(
@@ -283,6 +290,11 @@ IDLE = (
         "harvest_rule.closure_overrides_cap", lambda run: run.table.max_decrease is None, "idle_without_cap"
     ),
     Idle(_under("projection", "noise block_years"), lambda run: not run.has_noise, "idle_without_noise"),
+    Idle(
+        "projection.replicates",
+        lambda run: run.method == "deterministic" and not run.has_noise and not run.table.forecast_error,
+        "idle_without_noise",
+    ),
     Idle("projection.block_years", lambda run: run.table.noise != "backward", "idle_unless_backward"),
     Idle("projection.f_current_years", lambda run: run.table.f_current, "idle_with_stated_f"),
     Idle("projection.release_efficiency", lambda run: not run.table.releases, "idle_without_releases"),
