@@ -82,26 +82,31 @@ def _note_lines(notes: Iterable[str], t: Words) -> list[str]:
 
 
 def _summary(result: Result, t: Words) -> list[str]:
-    """Return one screen. The headline always shows, and so does any note that names a key to change.
+    """Return one screen. The headline always shows, and notes that name a key to change come next.
 
     Other notes take what room is left, and then the scenarios that lie furthest from the advice.
     """
     top = [t.stock(fit_in(result)), *headline_lines(headline_rows(result, t))]
-    notes = all_notes(result)
-    shown = [note for note in notes if names_a_key(note)]
+    own_notes = all_notes(result, closed_loop=False)
+    evaluation = None if isinstance(result, IndexAdvice) else advice_in(result).evaluation
+    loop_notes = evaluation.notes if evaluation else ()
     room = SUMMARY_LINES - len(top) - 2  # for a blank line, and the line on what is left out
 
     def table(lines: int) -> list[str]:
         return [] if isinstance(result, IndexAdvice) else _quoted_lines(advice_in(result), t, lines)
 
-    shortest_table = len(table(0)) + SCENARIOS_BEFORE_NOTES - FEWEST_SCENARIOS
-    for note in all_notes(result, closed_loop=False):  # whose assumptions are much the same for every stock
-        if note not in shown and shortest_table + len(_note_lines([*shown, note], t)) <= room:
+    # A closed loop's notes are much the same for every stock, but for those that ask for more replicates.
+    urgent = [note for note in loop_notes if "projection.replicates" in note]
+    urgent += filter(names_a_key, own_notes)
+    shown: list[str] = []
+    room_for_notes = room - len(table(0))
+    for note in dict.fromkeys([*urgent, *own_notes]):
+        kept_for_table = 0 if note in urgent else SCENARIOS_BEFORE_NOTES - FEWEST_SCENARIOS
+        if len(_note_lines([*shown, note], t)) + kept_for_table <= room_for_notes:
             shown.append(note)
     note_lines = _note_lines(shown, t)
 
-    left_out = len(notes) - len(shown)
-    more = t("more_and_notes", count=left_out) if left_out else t("more")
+    more = t("more_and_notes" if loop_notes or set(own_notes) - set(shown) else "more")
     return [*top, *table(room - len(note_lines)), "", *note_lines, more]
 
 
