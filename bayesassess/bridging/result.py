@@ -39,8 +39,8 @@ class Bridge(Displayed):
     >>> model = ba.load_model("pointhead_flounder", projection=few, reference_points=few)
     >>> old = ba.fit_deterministic(model.update(data={"last_year": 2022}))
     >>> result = ba.bridge(old, ba.fit_deterministic(model))
-    >>> result.steps["step"].tolist()[:3]
-    ['old', 'new_catch', 'index: trawl']
+    >>> result.steps["step"].tolist()
+    ['old', 'new_catch']
     """
 
     old: Fit
