@@ -223,7 +223,7 @@ def index_residuals(
     >>> fit = ba.fit_deterministic(ba.load_model("pointhead_flounder"))
     >>> ba.plot.index_residuals(fit)  # its one index is of all ages together
     Traceback (most recent call last):
-    bayesassess.errors.InputError: plot: this figure needs an index that has several ages.
+    bayesassess.errors.InputError: plot: this figure needs an index that has several ages. ...
     """
     fit = fit_of("index_residuals", result)
     by_index = ages_by_index(fit)
