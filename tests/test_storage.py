@@ -27,13 +27,12 @@ def test_a_fit_survives_saving_and_opens_in_arviz(posterior, tmp_path, name):
     assert len(az.summary(az.from_netcdf(tmp_path / "fit.nc"), var_names=["recruit_sd"])) == 1
 
 
-@pytest.mark.parametrize("version", [1, 2])
-@pytest.mark.parametrize("name", ["age", "moulting"])
-def test_a_stored_fit_opens_and_gives_the_advice_it_gave(name, version):
+@pytest.mark.parametrize("path", sorted(FIXTURES.parent.glob("format_*/*.nc")), ids=lambda path: "/".join(path.parts[-2:]))
+def test_a_stored_fit_opens_and_gives_the_advice_it_gave(path):
     """Never regenerate these files: they stand for what users have stored."""
-    folder = FIXTURES.with_name(f"format_{version}")
-    fit = ba.load_fit(folder / f"{name}.nc")
-    found, stored = ba.advise(fit).abc, pd.read_csv(folder / f"{name}_abc.csv")
+    fit = ba.load_fit(path)
+    found = ba.advise(fit).abc
+    stored = pd.read_csv(path.with_name(f"{path.stem}_abc.csv"))
     assert found["abc_tonnes"].tolist() == pytest.approx(stored["abc_tonnes"].tolist(), rel=0.03)
     assert "log_landings" in fit.idata["log_likelihood"]
 

@@ -157,7 +157,7 @@ def fitted_cells(
 def composition_fit(model: Model, draws: xr.Dataset, numbers: np.ndarray, f: np.ndarray) -> Fitted:
     """Return the fit to the catch at age, in which only each year's shares count."""
     stock = model.age_stock
-    biology = biology_of(model, draws)
+    biology = biology_of(model, draws, f.shape[1])
     catch = pool(numbers * caught_share(f, biology.m, biology.equation), stock.oldest)
     sd = draws["composition_sd"].values[:, composition_groups(model)[1]]
     labels = [f"age {age}" for age in stock.ages]
