@@ -3,14 +3,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test test-lowest lint docs notebooks bench blind calibration validation
+.PHONY: run test test-long test-lowest lint docs notebooks bench blind calibration validation
 
 run: $(READY)
 	$(BIN)/bayesassess run spanish_mackerel
 
 # Two processes fill two cores, so each keeps to one thread.
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist loadgroup -m "not long"
+
+# The notebooks, large real stocks and studies of many refits, which would take CI past 20 minutes.
+test-long: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses 2 --dist loadgroup -m long
 
 # The quicker tests, on the oldest versions that pyproject.toml allows.
 test-lowest: $(READY)

@@ -54,7 +54,9 @@ def own(tmp_path):
 @pytest.mark.parametrize("name", STOCKS)
 def test_every_stock_writes_the_same_files(tmp_path, name):
     result = cli("run", name, "--deterministic", "--out", tmp_path, *FEW)
-    assert result.exit_code == 0 and "Probability (%) that the SSB is above" in result.stdout
+    # FRA projects the herring without noise, so its point estimate has no probabilities.
+    caption = "Mean SSB (t)" if name == "round_herring" else "Probability (%) that the SSB is above"
+    assert result.exit_code == 0 and caption in result.stdout
     for table, columns in COLUMNS.items():
         found = pd.read_csv(tmp_path / f"{table}.csv")
         assert list(found)[: len(columns.split())] == columns.split()

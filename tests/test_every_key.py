@@ -160,7 +160,7 @@ def test_a_key_that_a_run_never_reads_brings_a_note(on, read):
     model = model_named(on)
     read.clear()
     advice = ba.advise(ba.fit_deterministic(model))
-    for name in ("tables", "p_star_catch"):  # these are worked out when they are first asked for
+    for name in ("tables", "status", "p_star_catch"):  # these are worked out when they are first asked for
         getattr(advice, name, None)
     unread = [key for key, field in FIELDS.items() if field not in read and key not in READ_ELSEWHERE]
     silent = []

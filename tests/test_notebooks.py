@@ -9,6 +9,7 @@ from notebooks.execute import NOTEBOOKS, execute
 
 
 @pytest.mark.sampling
+@pytest.mark.long
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_runs_in_quick_mode(path, tmp_path, monkeypatch):
     monkeypatch.setenv("QUICK", "1")

@@ -27,7 +27,9 @@ def test_a_fit_survives_saving_and_opens_in_arviz(posterior, tmp_path, name):
     assert len(az.summary(az.from_netcdf(tmp_path / "fit.nc"), var_names=["recruit_sd"])) == 1
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.parent.glob("format_*/*.nc")), ids=lambda path: "/".join(path.parts[-2:]))
+@pytest.mark.parametrize(
+    "path", sorted(FIXTURES.parent.glob("format_*/*.nc")), ids=lambda path: "/".join(path.parts[-2:])
+)
 def test_a_stored_fit_opens_and_gives_the_advice_it_gave(path):
     """Never regenerate these files: they stand for what users have stored."""
     fit = ba.load_fit(path)

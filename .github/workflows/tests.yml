@@ -32,7 +32,7 @@ jobs:
           mypy
           lint-imports --no-cache
       - name: Test, with the manual's examples
-        run: python -m pytest -q --numprocesses 2 --dist loadgroup
+        run: python -m pytest -q --numprocesses 2 --dist loadgroup -m "not long"
       - name: Build the manual
         if: runner.os == 'Linux'
         run: mkdocs build --strict

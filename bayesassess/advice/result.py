@@ -51,7 +51,24 @@ class Advice(Displayed):
     _added_notes: tuple[str, ...] = ()
 
     def with_note(self, note: str) -> "Advice":
-        """Return the same advice with one more note."""
+        """Return the same advice with one more note, which every summary and report of it then shows.
+
+        Parameters
+        ----------
+        note : str
+            The sentence to add.
+
+        Returns
+        -------
+        Advice
+
+        Examples
+        --------
+        >>> import bayesassess as ba
+        >>> advice = ba.advise(ba.fit_deterministic(ba.load_model("round_herring")))
+        >>> "The last catch is provisional." in advice.with_note("The last catch is provisional.").notes
+        True
+        """
         return replace(self, _added_notes=(*self._added_notes, note))
 
     @property

@@ -81,6 +81,7 @@ def test_ices_catch_scenarios_by_hand():
 
 
 @pytest.mark.sampling
+@pytest.mark.long
 def test_the_cods_catch_scenarios_meet_their_definitions(cod):
     rule = {"fbar_ages": [2, 4], "f_msy": 0.31, "b_lim_tonnes": 107_000, "b_trigger_tonnes": 150_000}
     rule |= {"tac_tonnes": 40_000, "tac_change_percents": [20], "f_lim": 0.54}

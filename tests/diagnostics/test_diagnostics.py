@@ -94,6 +94,7 @@ def test_the_cases_of_another_m_hold_it_fixed(with_m_estimated):
 
 
 @pytest.mark.sampling
+@pytest.mark.long
 def test_the_mackerel_posterior_is_revised_less_than_the_vpa(posterior):
     found = ba.diagnose(posterior("spanish_mackerel"), ["retrospective", "priors"], progress=False)
     ours = errors(found, "bayesian")
@@ -113,8 +114,8 @@ def test_the_mackerel_posterior_is_revised_less_than_the_vpa(posterior):
     ("name", "skipped"),
     [
         ("pointhead_flounder", ["leave_one_out"]),
-        ("flying_squid", []),
-        ("snow_crab", ["leave_one_out", "curves"]),
+        pytest.param("flying_squid", [], marks=pytest.mark.long),
+        pytest.param("snow_crab", ["leave_one_out", "curves"], marks=pytest.mark.long),
     ],
 )
 def test_every_check_runs_and_reaches_the_report(tmp_path, name, skipped):

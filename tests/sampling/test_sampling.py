@@ -93,6 +93,7 @@ def test_a_mode_that_an_earlier_attempt_found_is_remembered_unless_it_is_far_les
 
 
 @pytest.mark.sampling
+@pytest.mark.long
 def test_a_damaged_cache_is_rebuilt(tmp_path):
     script = "from bayesassess.sampling.tape.machine import entry_points; print(entry_points()[0].cache_hits)"
 

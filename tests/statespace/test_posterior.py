@@ -94,6 +94,7 @@ def test_basic_keys_suffice(case):
     assert coverage(converged(stock.model), stock.ssb) >= 0.8
 
 
+@pytest.mark.long
 def test_seventy_years_eleven_ages_and_four_surveys(tmp_path):
     stock, rng = simulate(3, n_years=70, n_ages=11, first_age=1), np.random.default_rng(3)
     data, numbers = stock.model.stock, stock.truth.draws["numbers"].values[0]
@@ -111,6 +112,7 @@ def test_seventy_years_eleven_ages_and_four_surveys(tmp_path):
     assert coverage(converged(ba.load_model({"name": "large", "data": {"ices": tmp_path}})), stock.ssb) >= 0.8
 
 
+@pytest.mark.long
 def test_north_sea_cod_agrees_with_sam(cod):
     fit, theirs = cod, north_sea_cod(outside("ices_north_sea_cod"))[1]
     assert fit.converged and distance(fit, theirs) <= 0.065
@@ -179,6 +181,7 @@ def test_the_comparison_keeps_shift_and_widening_apart(comparison):
     assert "reference_points" in comparison("round_herring").steps
 
 
+@pytest.mark.long
 def test_the_haddocks_last_years_agree_with_sam():
     model, theirs = arctic_haddock(outside("ices_arctic_haddock"))
     np.testing.assert_allclose(ssb_band(converged(model))[1, -5:], theirs[-5:], rtol=0.3)

@@ -220,10 +220,11 @@ def index_residuals(
     Examples
     --------
     >>> import bayesassess as ba
-    >>> fit = ba.fit_deterministic(ba.load_model("pointhead_flounder"))
-    >>> ba.plot.index_residuals(fit)  # its one index is of all ages together
-    Traceback (most recent call last):
-    bayesassess.errors.InputError: plot: this figure needs an index that has several ages. ...
+    >>> model = ba.load_model("pointhead_flounder")
+    >>> numbers = ba.fit_deterministic(model).draws["numbers"][0].round(-3).to_series()
+    >>> survey = numbers.reset_index(name="value").assign(name="simulated")
+    >>> model = model.update(data={"indices": survey}, index=[{"name": "simulated", "tracks": "numbers"}])
+    >>> ax = ba.plot.index_residuals(ba.fit_deterministic(model))
     """
     fit = fit_of("index_residuals", result)
     by_index = ages_by_index(fit)

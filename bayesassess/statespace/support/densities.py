@@ -117,7 +117,9 @@ def observe_shares(kind: str, observed: Observed, log_expected: Tensor, sd: Tens
     def random(
         log_expected: np.ndarray, sd: np.ndarray, rng: np.random.Generator, size: object = None
     ) -> np.ndarray:
-        with np.errstate(invalid="ignore"):  # the prior reaches stocks that die out, whose catch has no shares
+        with np.errstate(
+            invalid="ignore"
+        ):  # the prior reaches stocks that die out, whose catch has no shares
             return log_shares(rng.normal(log_expected, sd), year)
 
     made = pm.CustomDist(
