@@ -133,6 +133,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.long
 def test_every_projection_and_rule_key_changes_a_result_or_gives_a_note(vpa):
     def shown(**changes):
         advice = ba.advise(vpa, **changes)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, cli, flounder
+from helpers import FEW, ROOT, cli, flounder
 
 import bayesassess as ba
 from bayesassess.advice.mixture import shared_out
@@ -25,7 +25,7 @@ def points(advice):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_runs(path, tmp_path):
-    done = cli("run", path, "--deterministic", "--out", tmp_path)
+    done = cli("run", path, "--deterministic", "--out", tmp_path, *FEW)
     assert done.exit_code == 0, done.output
     assert pd.read_csv(tmp_path / "abc.csv")["abc_tonnes"].between(500, 8000).all()
     assert cli("project", tmp_path, "--lang", "ja").exit_code == 0
@@ -121,7 +121,7 @@ def test_a_free_f_that_sinks_does_not_pass():
 def test_pooled_curves_share_the_replicates_and_one_f(vpa, monkeypatch):
     assert shared_out(10, np.array([0.11, 0.22, 0.33])).tolist() == [2, 3, 5]
 
-    def parabolas(self, f):
+    def parabolas(self, f, wanted=None):
         catch = (np.array([300, 100]) * f * (1 - f / (2 * np.array([0.2, 0.6])))).clip(1e-9)
         return catch / f.clip(1e-9), catch[:, None]
 
