@@ -82,7 +82,7 @@ def _note_lines(notes: Iterable[str], t: Words) -> list[str]:
 
 
 def _summary(result: Result, t: Words) -> list[str]:
-    """Return one screen. The headline always shows, and notes that name a key to change come next.
+    """Return one screen. The headline always shows. A missing comparison and notes that name a key to change come next.
 
     Other notes take what room is left, and then the scenarios that lie furthest from the advice.
     """
@@ -95,8 +95,9 @@ def _summary(result: Result, t: Words) -> list[str]:
     def table(lines: int) -> list[str]:
         return [] if isinstance(result, IndexAdvice) else _quoted_lines(advice_in(result), t, lines)
 
+    urgent = [note for note in own_notes if getattr(note, "code", "") == "no_deterministic_comparison"]
     # A closed loop's notes are much the same for every stock, but for those that ask for more replicates.
-    urgent = [note for note in loop_notes if "projection.replicates" in note]
+    urgent += [note for note in loop_notes if "projection.replicates" in note]
     urgent += filter(names_a_key, own_notes)
     shown: list[str] = []
     room_for_notes = room - len(table(0))

@@ -46,7 +46,9 @@ def exponent_contradicted(advice: Advice) -> Message | None:
     }
     if not fixed:
         return None
-    found, abundance = own_index_fit(model, thin(advice.fit.draws, DRAWS))
+    # A drift in catchability would take up the very trend that is looked for, so it counts as part of the residual.
+    draws = thin(advice.fit.draws, DRAWS).drop_vars("catchability_drift", errors="ignore")
+    found, abundance = own_index_fit(model, draws)
     points = found.points.assign(log_abundance=np.log(abundance).mean(axis=0), fitted=found.mean.mean(axis=0))
     points = points[points["observed"] > 0]
     points = points.assign(residual=np.log(points["observed"]) - points["fitted"])
