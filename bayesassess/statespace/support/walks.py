@@ -18,7 +18,7 @@ from .variables import Tensor, dimension, log_normal_of, partly_centred, state
 MAX_WAVES = 50
 # The amplitudes that data can usually just see. They affect how fast the sampler mixes, and not the posterior.
 RESOLVED_SELECTIVITY = 0.3
-RESOLVED_DRIFT = 0.6
+RESOLVED_DRIFT = 0.3
 RESOLVED_SURVIVAL = 0.3
 
 
