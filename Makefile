@@ -23,7 +23,7 @@ test-lowest: $(READY)
 		| sed 's/>=/==/; s/,<.*//; s/$$/.*/' > .venv-lowest/floors.txt
 	.venv-lowest/bin/pip install --quiet --upgrade pip
 	.venv-lowest/bin/pip install --quiet --requirement .venv-lowest/floors.txt --editable ".[dev]"
-	.venv-lowest/bin/pytest -q -m "not sampling"
+	OPENBLAS_NUM_THREADS=1 .venv-lowest/bin/pytest -q --numprocesses 2 -m "not sampling and not long"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -88,6 +88,10 @@ def hard_stocks():
 
 
 def main(seeds):
+    if OUTSIDE.is_dir():
+        fit = ba.sample(ba.load_model(OUTSIDE / "icelandic_haddock" / "model.toml"), seeds[0], progress=False)
+        ratio = ssb_band(fit)[1, -1] / ICELANDIC_HADDOCK_SSB
+        print(f"Icelandic haddock: {ratio:.2f} times the official last SSB. Attempts: {attempts([fit])}.\n", flush=True)
     names = ("spanish_mackerel", "pointhead_flounder", "round_herring")
     cases = [("FRA", ba.load_model(name), published(name, "summary")["ssb_tonnes"]) for name in names]
     if OUTSIDE.is_dir():
@@ -113,10 +117,6 @@ def main(seeds):
     for model in hard_stocks():
         fits = (ba.sample(model, seed, progress=False) for seed in seeds)
         print(f"| {model.name} | | {attempts(fits)} | | | | |", flush=True)
-    if OUTSIDE.is_dir():
-        fit = ba.sample(ba.load_model(OUTSIDE / "icelandic_haddock" / "model.toml"), seeds[0], progress=False)
-        print(f"| {fit.model.name} | | {attempts([fit])} | | | | |")
-        print(f"\nIts last SSB is {ssb_band(fit)[1, -1] / ICELANDIC_HADDOCK_SSB:.2f} times the official one.")
     crab = ba.load_model("snow_crab")
     ours, survey = (
         yearly_change(fit) for fit in (ba.sample(crab, progress=False), ba.fit_deterministic(crab))
