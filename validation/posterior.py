@@ -91,7 +91,10 @@ def main(seeds):
     if OUTSIDE.is_dir():
         fit = ba.sample(ba.load_model(OUTSIDE / "icelandic_haddock" / "model.toml"), seeds[0], progress=False)
         ratio = ssb_band(fit)[1, -1] / ICELANDIC_HADDOCK_SSB
-        print(f"Icelandic haddock: {ratio:.2f} times the official last SSB. Attempts: {attempts([fit])}.\n", flush=True)
+        print(
+            f"Icelandic haddock: {ratio:.2f} times the official last SSB. Attempts: {attempts([fit])}.\n",
+            flush=True,
+        )
     names = ("spanish_mackerel", "pointhead_flounder", "round_herring")
     cases = [("FRA", ba.load_model(name), published(name, "summary")["ssb_tonnes"]) for name in names]
     if OUTSIDE.is_dir():
