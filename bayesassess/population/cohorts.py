@@ -9,7 +9,7 @@ from .arrays import Array
 
 
 class Diagonals(NamedTuple):
-    """Flat indices between the year-by-age table and a cohort-by-age table, oldest cohort first."""
+    """Flat indices between the year-by-age table and an age-by-cohort table, oldest cohort first."""
 
     to_cohorts: np.ndarray
     seen: np.ndarray  # where the cohort is at that age within the years of the table
@@ -21,7 +21,7 @@ def diagonals(n_years: int, n_ages: int) -> Diagonals:
     year = np.arange(n_years + n_ages - 1)[:, None] + age - (n_ages - 1)
     cohort = np.arange(n_years)[:, None] - age + (n_ages - 1)
     seen = (year >= 0) & (year < n_years)
-    return Diagonals(np.where(seen, year * n_ages + age, 0), seen, cohort * n_ages + age)
+    return Diagonals(np.where(seen, year * n_ages + age, 0).T, seen.T, age * len(year) + cohort)
 
 
 def accumulate(inflow: Array, z: Array, xp: ModuleType = np) -> Array:
@@ -36,9 +36,10 @@ def numbers_at_age(
     log_recruits: Array, log_initial: Array, z: Array, index: Diagonals, plus_group: bool, xp: ModuleType = np
 ) -> Array:
     """Return the numbers by year and age, from each year's recruits and the first year's older ages."""
-    along = xp.where(index.seen, z.ravel()[index.to_cohorts], 0.0)
+    log_survival = xp.where(index.seen, (-z).ravel()[index.to_cohorts], 0.0)
     entry = xp.concatenate([log_initial[::-1], log_recruits])
-    numbers = xp.exp((entry[:, None] + along - xp.cumsum(along, axis=1)).ravel()[index.to_years])
+    log_numbers = xp.cumsum(xp.concatenate([entry[None], log_survival[:-1]]), axis=0)
+    numbers = xp.exp(log_numbers.ravel()[index.to_years])
     if not plus_group:
         return numbers
     return xp.concatenate([numbers[:, :-1], accumulate(numbers[:, -1], z[:, -1], xp)[:, None]], axis=1)

@@ -50,6 +50,25 @@ class Tape:
         return replace(self, words=words)
 
 
+def _halves(*lists: np.ndarray) -> np.ndarray:
+    """Return lists of positions, two to a word, so that more of a tape stays in the processor's cache."""
+    joined = np.concatenate(lists).astype(np.uint32)
+    return np.pad(joined, (0, len(joined) % 2)).view(np.int64)
+
+
+def uses(operation: Operation) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each slot that an operation picks, the result that it goes into, and any coefficient.
+
+    They are sorted by the slot. Constants are left out, since they need no derivative.
+    """
+    picks = operation.picks
+    order = np.argsort(picks, kind="stable")[: (picks < CONSTANT).sum()]
+    if operation.code == GATHER:
+        return picks[order], operation.result + order, np.zeros(0)
+    row = np.repeat(np.arange(operation.length), np.diff(operation.sizes, prepend=0))
+    return picks[order], operation.result + row[order], operation.weights[order]
+
+
 def assemble(recorder: Recorder, outputs: Sequence[Value]) -> Tape:
     wanted = [recorder.slots(value) for value in outputs]
 
@@ -85,11 +104,18 @@ def assemble(recorder: Recorder, outputs: Sequence[Value]) -> Tape:
         offset = offset + sum(map(len, parts))
         return start
 
-    for code, length, result, runs, picks, sizes, weights in kept:
+    for operation in kept:
+        code, length, result, runs, picks, sizes, weights = operation
         operands: list[np.ndarray | int]
         if code in (GATHER, LINEAR):
-            operands = [store(sizes, place(picks)), store(weights)]
-        elif code in (DENSE, DOT, SQUARES):
+            sources, results, coefficients = uses(operation)
+            operands = [
+                store(_halves(sizes, place(picks)), weights),
+                store(np.array([len(sources)]), _halves(place(sources), place(results)), coefficients),
+            ]
+        elif code == DENSE:
+            operands = [place(runs[0]), store(sizes, weights, weights.reshape(sizes).T.ravel())]
+        elif code in (DOT, SQUARES):
             operands = [place(runs[0]), store(sizes, weights)]
         else:
             operands = [place(runs[0]), sizes[0] if code == CUMSUM else place(runs[-1])]

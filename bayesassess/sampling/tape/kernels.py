@@ -13,6 +13,10 @@ jit = functools.partial(
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _ATANH_SERIES = tuple(2 / k for k in range(21, 0, -2))
+# Adding this rounds a float, and leaves the whole number in its low bits. Most processors have no vector instruction
+# that converts between the two.
+_ROUNDER = 1.5 * 2.0**52
+_ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
@@ -20,12 +24,13 @@ _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 def exp(x: np.ndarray, out: np.ndarray) -> None:
     """Work out the exponential as 2^k exp(r), to the last digit or two. The C library's takes one value at a time."""
     for i in range(len(x)):
-        k = np.floor(x[i] / math.log(2) + 0.5) if abs(x[i]) < 708 else 0.0
+        rounded = x[i] * (1 / math.log(2)) + _ROUNDER
+        k = rounded - _ROUNDER
         r = x[i] - k * _LN2_HIGH - k * _LN2_LOW
         series = 0.0
         for coefficient in _EXP_SERIES:
             series = series * r + coefficient
-        value = series * np.int64((np.int64(k) + 1023) << 52).view(np.float64)
+        value = series * np.int64((np.float64(rounded).view(np.int64) + 1023) << 52).view(np.float64)
         out[i] = math.inf if x[i] >= 708 else 0.0 if x[i] <= -708 else value
 
 
@@ -40,7 +45,8 @@ def log(x: np.ndarray, out: np.ndarray) -> None:
         series = 0.0
         for coefficient in _ATANH_SERIES:
             series = series * (s * s) + coefficient
-        value = k * math.log(2) + s * series if x[i] < math.inf else x[i]
+        float_k = np.int64(k + _ROUNDER_BITS).view(np.float64) - _ROUNDER
+        value = float_k * math.log(2) + s * series if x[i] < math.inf else x[i]
         out[i] = value if x[i] > 0 else -math.inf if x[i] == 0 else math.nan
 
 
@@ -72,6 +78,20 @@ def weighted_squares(weight: np.ndarray, x: np.ndarray) -> float:
 def add_scaled(out: np.ndarray, factor: float, x: np.ndarray) -> None:
     for i in range(len(x)):
         out[i] += factor * x[i]
+
+
+@jit(fastmath={"contract"})
+def add_product(out: np.ndarray, factors: np.ndarray, matrix: np.ndarray) -> None:
+    """Add `factors` times a matrix, whose rows are as long as `out`. Four rows at a time share their writes."""
+    n = len(out)
+    in_fours = len(factors) // 4 * 4
+    for j in range(0, in_fours, 4):
+        u, v, w, z = matrix[j * n :], matrix[(j + 1) * n :], matrix[(j + 2) * n :], matrix[(j + 3) * n :]
+        a, b, c, d = factors[j], factors[j + 1], factors[j + 2], factors[j + 3]
+        for i in range(n):
+            out[i] += (a * u[i] + b * v[i]) + (c * w[i] + d * z[i])
+    for j in range(in_fours, len(factors)):
+        add_scaled(out, factors[j], matrix[j * n : (j + 1) * n])
 
 
 @jit(fastmath={"contract", "reassoc"})

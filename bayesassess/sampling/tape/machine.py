@@ -76,8 +76,9 @@ def _place(
 
 @jit
 def _run(tape: np.ndarray, floats: np.ndarray, point: np.ndarray, w: np.ndarray, single: np.ndarray) -> None:
+    constants = tape[CONSTANTS]
     for i in range(tape[N_CONSTANTS]):
-        w[i] = floats[tape[CONSTANTS] + i]
+        w[i] = floats[constants + i]
     _place(tape, floats, point, w[tape[N_CONSTANTS] :], single)
     forward(tape, floats, w)
 

@@ -28,6 +28,7 @@ def _operation(tape: np.ndarray, k: int) -> tuple[uint64, ...]:
 @jit
 def forward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray) -> None:
     """Fill the workspace `w`, whose constants and inputs are set. `floats` is the tape, viewed as floats."""
+    halves = tape.view(np.uint32)
     for k in range(tape[N_OPERATIONS]):
         code, n, out, a, b = _operation(tape, k)
         if code == ADD:
@@ -42,30 +43,31 @@ def forward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray) -> None:
         elif code == DIV:
             for i in range(n):
                 w[out + i] = w[a + i] / w[b + i]
-        elif code == GATHER:
+        elif code == GATHER:  # the slots are listed at `a`, and their uses at `b`
             for i in range(n):
-                w[out + i] = w[tape[a + i]]
+                w[out + i] = w[halves[TWO * a + i]]
         elif code == FILL:
             value = w[a]
             for i in range(n):
                 w[out + i] = value
-        elif code == LINEAR:  # a sparse matrix: row ends at `a`, then columns; coefficients at `b`
+        elif code == LINEAR:  # a sparse matrix: row ends at `a`, then columns, then coefficients
             j = ZERO
+            columns = TWO * a + n
+            coefficients = (columns + halves[columns - ONE] + ONE) // TWO
             for i in range(n):
                 total = 0.0
-                end = tape[a + i]
+                end = halves[TWO * a + i]
                 while j < end:
-                    total += floats[b + j] * w[tape[a + n + j]]
+                    total += floats[coefficients + j] * w[halves[columns + j]]
                     j += ONE
                 w[out + i] = total
-        elif code == DENSE:  # rows from `a`, times the matrix whose height, width and values are at `b`
+        elif code == DENSE:  # rows from `a`, times the matrix whose shape, values and transpose are at `b`
             height, width = tape[b], tape[b + ONE]
             for i in range(n):
                 w[out + i] = 0.0
             for row in range(n // width):
-                for j in range(height):
-                    values = floats[b + TWO + j * width :][:width]
-                    kernels.add_scaled(w[out + row * width :], w[a + row * height + j], values)
+                given = w[a + row * height :][:height]
+                kernels.add_product(w[out + row * width :][:width], given, floats[b + TWO :])
         elif code == CUMSUM:  # `b` values a row
             for i in range(n):
                 w[out + i] = w[a + i] + (w[out + i - b] if i >= b else 0.0)
@@ -98,6 +100,33 @@ def _times(derivative: float, factor: float) -> float:
     return product if derivative != 0 else 0.0
 
 
+@jit(inline="always")
+def _carry_to_sources(
+    tape: np.ndarray, floats: np.ndarray, d: np.ndarray, at: uint64, weighted: bool
+) -> None:
+    """Add to each slot the derivatives of its uses, which are listed at `at` as `assembly.uses` lays them out.
+
+    Each slot's sum is written once, since adding to one place in memory again and again is several times slower.
+    """
+    n = tape[at]
+    if n == 0:
+        return
+    halves = tape.view(np.uint32)
+    sources = TWO * (at + ONE)
+    results = sources + n
+    coefficients = at + ONE + n
+    source = halves[sources]
+    total = 0.0
+    for j in range(n):
+        if halves[sources + j] != source:
+            d[source] += total
+            source = halves[sources + j]
+            total = 0.0
+        derivative = d[halves[results + j]]
+        total += floats[coefficients + j] * derivative if weighted else derivative
+    d[source] += total
+
+
 @jit
 def backward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray, d: np.ndarray) -> None:
     """Carry the derivatives `d` from each operation's result to its operands."""
@@ -124,26 +153,16 @@ def backward(tape: np.ndarray, floats: np.ndarray, w: np.ndarray, d: np.ndarray)
                 else:
                     for i in range(n):
                         d[b + i] -= _times(d[out + i], w[out + i] / w[b + i])
-        elif code == GATHER:
-            for i in range(n):
-                d[tape[a + i]] += d[out + i]
+        elif code in (GATHER, LINEAR):
+            _carry_to_sources(tape, floats, d, b, code == LINEAR)
         elif code == FILL:
             d[a] += kernels.summed(d[out : out + n])
-        elif code == LINEAR:
-            j = ZERO
-            for i in range(n):
-                result = d[out + i]
-                end = tape[a + i]
-                while j < end:
-                    d[tape[a + n + j]] += floats[b + j] * result
-                    j += ONE
         elif code == DENSE:
             height, width = tape[b], tape[b + ONE]
+            transposed = floats[b + TWO + height * width :]
             for row in range(n // width):
-                for j in range(height):
-                    d[a + row * height + j] += kernels.dot(
-                        floats[b + TWO + j * width :][:width], d[out + row * width :]
-                    )
+                results = d[out + row * width :][:width]
+                kernels.add_product(d[a + row * height :][:height], results, transposed)
         elif code == CUMSUM:
             for back in range(n):
                 i = n - ONE - back

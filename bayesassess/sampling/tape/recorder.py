@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .operations import ADD, CUMSUM, DENSE, DIV, DOT, FILL, GATHER, LINEAR, MUL, SQUARES, SUB
@@ -114,15 +115,17 @@ class Recorder:
                     else kept + np.zeros(shape)
                 )
         flat = [np.broadcast_to(x.at if isinstance(x, Slots) else x, shape).ravel() for x in (a, b)]
-        pairs = np.column_stack(flat).astype(float).view(complex)[:, 0]  # which sort faster than rows
-        _, first, again = np.unique(pairs, return_index=True, return_inverse=True, equal_nan=False)
-        if 2 * len(first) < len(again):  # such as the log of an sd that many observations share
+        pairs = np.column_stack(flat).astype(float).view(complex)[:, 0]  # one number for each pair
+        again, distinct = pd.factorize(pairs, use_na_sentinel=False)
+        if 2 * len(distinct) < len(again):  # such as the log of an sd that many observations share
+            first = np.unique(again, return_index=True)[1]
             a, b = (
                 Slots(own[first]) if isinstance(x, Slots) else own[first]
                 for x, own in zip((a, b), flat, strict=True)
             )
             return Slots(self.slots(self.apply(code, a, b))[again].reshape(shape))
-        return self.record(code, shape, self._run(a, shape), self._run(b, shape))
+        runs = [self._run(a, shape), self._run(b, shape)]
+        return self.record(code, shape, *(sorted(runs) if code in (ADD, MUL) else runs))
 
     def dense(self, rows: Slots, matrix: np.ndarray) -> Slots:
         shape = (len(rows.at), matrix.shape[1])
@@ -140,6 +143,8 @@ class Recorder:
             return np.zeros(shape)
         order = np.argsort(rows, kind="stable")
         ends = np.cumsum(np.bincount(rows, minlength=int(np.prod(shape))))
+        if np.array_equal(ends, np.arange(len(rows)) + 1) and (coefficients == 1).all():  # sums of one term
+            return Slots(columns[order].reshape(shape))
         return self.record(
             LINEAR, shape, picks=columns[order], sizes=ends, weights=coefficients[order].astype(float)
         )

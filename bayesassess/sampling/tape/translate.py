@@ -171,7 +171,7 @@ class _Translator:
             case "Second":
                 return self.broadcast(rest[0], x, *rest)
             case "Neg":
-                return do(SUB, _0, x)
+                return do(MUL, -_1, x)  # as PyMC rewrites it in some terms, so that both share one record
             case "Sqr":
                 return do(MUL, x, x)
             case "Pow" if not isinstance(y, Slots) and np.size(y) == 1 and _is_small_power(y):
