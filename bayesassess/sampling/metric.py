@@ -8,7 +8,8 @@ import numpy as np
 from ..parallel import THREADS, threaded
 
 # Only the least and most curved directions are straightened, so a gradient's cost stays in step with its size.
-MOST_DIRECTIONS = 48
+# A stock with surveys by age has about a hundred that matter. With many more, paths end before the sds have moved.
+MOST_DIRECTIONS = 128
 # Beyond this, finding them would take longer than it saves.
 MOST_DIMENSIONS = 3000
 # The Hessian is averaged over this many draws. Each costs one gradient for every dimension.

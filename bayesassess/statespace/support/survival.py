@@ -11,9 +11,6 @@ import pytensor.tensor as pt
 from .variables import Tensor, dimension, shocks, state
 from .walks import persistent_waves
 
-# The data seldom see a wave of the effect that is shorter than this. Such waves mix better as multiples of their sd.
-SHORTEST_SEEN_WAVE_YEARS = 6
-
 
 def _loss_around(
     name: str, mean: Tensor, sd: float, waves: np.ndarray, wave_sd: Tensor, start: np.ndarray
@@ -56,10 +53,6 @@ def _amplitudes(cells: Tensor, waves: np.ndarray) -> Tensor:
     return (cells.mean(axis=1)[None, :] @ waves)[0]
 
 
-def _series(waves: np.ndarray, amplitude: Tensor) -> Tensor:
-    return (pt.as_tensor(waves) @ amplitude[:, None])[:, 0]
-
-
 def less_noise(expected: Tensor, sd: float, seen: np.ndarray, start: np.ndarray) -> Tensor:
     """Return `expected` by year and age, less Normal(0, sd) in each cell.
 
@@ -78,19 +71,15 @@ def less_noise_and_effect(
     """
     n_years, n_ages = start.shape
     waves, unit_sd = persistent_waves(n_years, rho)
-    n_long = min(2 * n_years // SHORTEST_SEEN_WAVE_YEARS + 1, n_years - 1)
-    long_waves = waves[:, :n_long]
-    long_sd = effect_sd * unit_sd[:n_long]
+    wave_sd = effect_sd * unit_sd
     standard = shocks("survival_effect_wave", dimension("survival_effect_number", range(n_years)))
-    short_effect = _series(waves[:, n_long:], effect_sd * unit_sd[n_long:] * standard[n_long:])
-
     seen_part = expected * seen
-    loss = _loss_around("cohort_loss", seen_part, sd, long_waves, long_sd, start * seen)
+    loss = _loss_around("cohort_loss", seen_part, sd, waves, wave_sd, start * seen)
     noise = seen_part - loss
 
-    # The long waves are drawn from what the noise implies of them.
+    # The effect is drawn from what the noise implies of it.
     variance_of_mean = sd**2 / n_ages
-    share = long_sd**2 / (long_sd**2 + variance_of_mean)
-    amplitude = share * _amplitudes(noise, long_waves) + pt.sqrt(share * variance_of_mean) * standard[:n_long]
-    pm.Deterministic("survival_effect", _series(long_waves, amplitude) + short_effect, dims="year")
-    return expected - noise - short_effect[:, None]
+    share = wave_sd**2 / (wave_sd**2 + variance_of_mean)
+    amplitude = share * _amplitudes(noise, waves) + pt.sqrt(share * variance_of_mean) * standard
+    pm.Deterministic("survival_effect", (pt.as_tensor(waves) @ amplitude[:, None])[:, 0], dims="year")
+    return expected - noise
