@@ -16,18 +16,9 @@ from .beta_search import BetaSearch
 from .projection.loop import Outcome, project
 from .projection.policy import Manager, Policy
 from .projector import Projector
-from .reference.points import Thresholds
 
 BETA_SPAN = 0.1  # the least difference in β over which a slope is taken
 DECIDED_AT = 2  # standard errors
-
-
-def _relative_errors(projector: Projector) -> tuple[Thresholds, float]:
-    """Return the relative standard errors of the thresholds and of Fmsy. Adopted values have none."""
-    reference = projector.reference
-    pairs = zip(reference.monte_carlo_se, reference.thresholds, strict=True)
-    relative = Thresholds(*(error / level if level > 0 else 0.0 for error, level in pairs))
-    return relative, reference.f_msy_relative_se if projector.plan.at_beta else 0.0
 
 
 def abc_se(projector: Projector) -> float:
@@ -42,7 +33,7 @@ def abc_se(projector: Projector) -> float:
     t = projector.future.settings.interim_years
     catch = projector.headline_outcome.catch[t]
     errors = [se_of_mean(catch)]
-    levels, f_msy = _relative_errors(projector)
+    levels, f_msy = projector.reference_errors
     thresholds = projector.reference.thresholds
     policy = Policy(headline, thresholds, projector.harvest_rule)
     moved = []
@@ -88,7 +79,7 @@ def _goals(search: BetaSearch, largest_beta: float | None) -> dict[str, _Goal]:
         other_beta = round(own_beta + BETA_SPAN, 9)
         near_beta = own_beta
     share = 1 - projector.harvest_rule.goal_probability
-    relative_errors, _ = _relative_errors(projector)
+    relative_errors, _ = projector.reference_errors
     goals = {}
     for name in projector.goals:
         log_ssb = {beta: _log(search.goal_ssb(beta)[name]) for beta in (own_beta, other_beta)}
@@ -107,7 +98,7 @@ def _largest_beta_se(projector: Projector, largest_beta: float, goals: Mapping[s
         return 0.0
     settings = projector.harvest_rule
     hardest = min(goals.values(), key=lambda goal: goal.last_beta)
-    _, relative_f_msy = _relative_errors(projector)
+    _, relative_f_msy = projector.reference_errors
     error = float(np.hypot(hardest.beta_se, largest_beta * relative_f_msy))
     if (
         hardest.last_beta > max(settings.betas) + DECIDED_AT * error
@@ -125,7 +116,7 @@ def monte_carlo_se(
     """
     projector = search.projector
     goals = _goals(search, largest_beta) if search.at_beta else {}
-    relative_errors, relative_f_msy = _relative_errors(projector)
+    relative_errors, relative_f_msy = projector.reference_errors
     # An error in Fmsy moves the goal year's log SSB as an error in β would.
     by_f_msy = (
         goals["target"].fall * projector.harvest_rule.beta * relative_f_msy if "target" in goals else 0.0

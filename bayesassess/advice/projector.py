@@ -25,6 +25,7 @@ from .projection.policy import Manager, Policy
 from .reference.basis import basis_of, with_central
 from .reference.msy import equilibrium_years
 from .reference.points import REFERENCE_DRAWS, Reference
+from .reference_errors import ReferenceErrors, reference_errors
 from .rules.choice import rule_of
 from .rules.rule import LongRun, Scenario, Taken, constant
 
@@ -111,6 +112,12 @@ class Projector:
             self.reference.by_draw["sb_msy_tonnes"].values, self.reference.draws["draw"].values
         )
         return by_draw.reindex(self.draws["draw"].values).to_numpy()[self.future.of_draw]
+
+    @cached_property
+    def reference_errors(self) -> ReferenceErrors:
+        """The Monte Carlo errors of the thresholds and of Fmsy. A rule without β does not fish at Fmsy."""
+        errors = reference_errors(self.fit, self.reference, self.seed)
+        return errors if self.plan.at_beta else errors._replace(f_msy=0.0)
 
     # The projection
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import ROOT
 from scipy.signal import lfilter
 
 import bayesassess as ba
@@ -106,6 +107,16 @@ def test_the_monte_carlo_error_is_the_spread_over_seeds(vpa):
         errors.append([found[name] for name in ("abc_tonnes", "prob_above_target_percent", "largest_beta")])
     # An sd from 30 seeds has a relative standard error of 13%, and this allows three of those.
     np.testing.assert_allclose(np.mean(errors, axis=0), np.std(figures, axis=0, ddof=1), rtol=0.4)
+
+
+def test_the_monte_carlo_error_counts_the_simulation_behind_a_vpas_reference_points():
+    few = {"reference_points": {"replicates": 500}, "projection": {"replicates": 100}}
+    model = ba.load_model(ROOT / "tests/fixtures/cases/survey-ages-beyond-plus-group/model.toml", **few)
+    fit = ba.fit_deterministic(model.update(recruitment={"curve": "beverton_holt"}))
+    projectors = [projector_for(fit, seed) for seed in range(30)]
+    points = [[*each.reference.thresholds[:2], each.reference.f_msy.max()] for each in projectors]
+    errors = [[*each.reference_errors.thresholds[:2], each.reference_errors.f_msy] for each in projectors[:5]]
+    np.testing.assert_allclose(np.mean(errors, axis=0), np.log(points).std(axis=0, ddof=1), rtol=0.4)
 
 
 def test_a_beta_that_another_seed_could_fail_is_noted(vpa):

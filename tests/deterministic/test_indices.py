@@ -31,7 +31,8 @@ def last(fit, quantity="ssb_tonnes"):
 
 
 def abc(fit):
-    advice = ba.advise(fit, harvest_rule={"betas": [0.8], "beta_step": 0.5})
+    """Fmsy is simulated, and the cases' ABCs come from the command line, whose seed is 1."""
+    advice = ba.advise(fit, seed=1, harvest_rule={"betas": [0.8], "beta_step": 0.5})
     return advice.abc["abc_tonnes"].item()
 
 
@@ -48,8 +49,7 @@ def survey(oldest=8):
 def test_survey_ages_inside_the_plus_group_are_summed():
     fit = ba.fit_deterministic(load(OLD_AGES))
     assert last(fit) == near(4848)
-    # Fmsy is simulated, which gives this ABC and the expected one a Monte Carlo sd of about 0.2% each.
-    assert abc(fit) == near(2059, rel=0.006)
+    assert abc(fit) == near(2059)
     np.testing.assert_allclose(fit.draws["catchability"], 0.001, rtol=1e-3)
     assert "survey_ages_are_summed" in codes(fit.model.notes)
 

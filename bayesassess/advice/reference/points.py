@@ -31,16 +31,6 @@ class PerRecruit(NamedTuple):
     spr_percent: np.ndarray
 
 
-def median_se(values: np.ndarray) -> float:
-    """Return the standard error of the median of independent draws. It is zero for a single draw.
-
-    The share of n draws that fall below the true median has a standard error of 0.5 / sqrt(n).
-    """
-    share_se = 0.5 / np.sqrt(len(values))
-    low, high = np.quantile(values, [0.5 - share_se, 0.5 + share_se])
-    return float(high - low) / 2
-
-
 @dataclass(frozen=True, eq=False)
 class Reference:
     """A fit's reference points. Whatever is by draw is for `draws`, an even subset of the fit's."""
@@ -63,26 +53,14 @@ class Reference:
         found = self.by_draw.drop_vars(quantity, errors="ignore")
         return replace(self, table=table, thresholds=_in_force(table), by_draw=found)
 
-    def _is_estimated(self, quantity: str) -> bool:
+    def estimates(self) -> dict[str, np.ndarray]:
+        """Return, by draw, the thresholds and the largest Fmsy at age, where they are estimated and not adopted."""
         adopted = self.table.set_index("quantity")["adopted"]
-        return quantity in self.by_draw and np.isnan(adopted[quantity])
-
-    @property
-    def monte_carlo_se(self) -> Thresholds:
-        """The standard error of each threshold, in tonnes, that comes of using only some draws. Zero if it is fixed."""
-        errors = [
-            median_se(self.by_draw[name].values) if self._is_estimated(name) else 0.0
-            for name in THRESHOLD_QUANTITIES
-        ]
-        return Thresholds(*errors)
-
-    @property
-    def f_msy_relative_se(self) -> float:
-        """The same standard error of Fmsy, as a share of it."""
-        if not self._is_estimated("f_msy"):
-            return 0.0
-        largest_f = self.by_draw["f_msy"].values.max(axis=1)
-        return median_se(largest_f) / float(np.median(largest_f))
+        return {
+            name: self.by_draw[name].values.reshape(self.by_draw.sizes["draw"], -1).max(axis=1)
+            for name in (*THRESHOLD_QUANTITIES, "f_msy")
+            if name in self.by_draw and np.isnan(adopted[name])
+        }
 
 
 def _in_force(table: pd.DataFrame) -> Thresholds:
