@@ -25,7 +25,8 @@ def points(advice):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_runs(path, tmp_path):
-    done = cli("run", path, "--deterministic", "--out", tmp_path, *FEW)
+    few = () if path.stem == "index_rule" else FEW  # which projects nothing
+    done = cli("run", path, "--deterministic", "--out", tmp_path, *few)
     assert done.exit_code == 0, done.output
     assert pd.read_csv(tmp_path / "abc.csv")["abc_tonnes"].between(500, 8000).all()
     assert cli("project", tmp_path, "--lang", "ja").exit_code == 0

@@ -55,7 +55,7 @@ OPTIONS = {
         {"drift": "fishery", "exponent": "estimate"}, process={"heavy_tails": True, "survival_sd": "estimate"}
     ),
     "a walk of recruits, and groups of ages": lambda: with_survey(
-        {"catchability_groups": [1, 3], "sd_groups": [1, 2, 4]},
+        {"catchability_groups": (1, 3), "sd_groups": (1, 2, 4)},
         recruitment={"curve": "random_walk"},
         process={"survival_sd": 0, "oldest_share_f": False, "composition_sd_groups": [1, 3]},
     ),
@@ -86,7 +86,7 @@ def test_the_tape_gives_pymcs_density_gradient_and_results(name):
     assert machine.entry_points()[0].ctypes(len(x), *pointers, engine.density.words.ctypes.data) == 0
     density = graph.logp()
     numbers = graph.replace_rvs_by_values([graph["numbers"]])
-    expected = evaluate(graph, [density, pm.gradient(density, graph.value_vars), *numbers], point)
+    expected = evaluate(graph, [density, pm.pytensorf.gradient(density, graph.value_vars), *numbers], point)
     np.testing.assert_allclose(logp, expected[0], rtol=1e-9)
     np.testing.assert_allclose(gradient, expected[1], rtol=1e-6, atol=1e-6)
     np.testing.assert_allclose(found["posterior"]["numbers"], expected[2], rtol=1e-9)

@@ -63,7 +63,7 @@ class TapeEngine(Engine):
         uncompiled = pytensor.compile.Mode(linker="py", optimizer=None)
         # `dlogp` would merge sums into one with more terms than PyTensor can add up uncompiled.
         logp = model.logp()
-        gradient = pm.gradient(logp, model.value_vars)
+        gradient = pm.pytensorf.gradient(logp, model.value_vars)
         with np.errstate(all="ignore"):
             theirs = model.compile_fn([logp, gradient], inputs=model.value_vars, mode=uncompiled)(point)
         ours = self.density.evaluate(x[None])[0][0], self.density.gradients(x[None])[0]
