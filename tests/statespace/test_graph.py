@@ -1,6 +1,8 @@
 """The PyMC graph against a plain loop, and the tape against PyMC's own evaluation."""
 
 import ctypes
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pymc as pm
@@ -13,6 +15,7 @@ from scipy import stats
 import bayesassess as ba
 from bayesassess.sampling.tape import machine
 from bayesassess.sampling.tape.engine import TapeEngine
+from bayesassess.sampling.tape.operations import WORKSPACES
 from bayesassess.sampling.tape.translate import Unsupported
 from bayesassess.statespace.support.densities import Correlation, Observed, observe_logs
 from benchmarks.calibration import NOTHING_MOVES
@@ -182,3 +185,17 @@ def test_errors_correlated_between_ages_by_hand(kept, neighbour, rho, expected):
             "index", observed, *tensors, Correlation(np.array(neighbour), pt.as_tensor(np.array(rho, float)))
         )
     assert evaluate(graph, graph.logp(), {}) == pytest.approx(expected, abs=1e-6)
+
+
+def test_more_threads_than_workspaces_get_the_gradients_that_one_does():
+    engine = TapeEngine(ba.build_pymc(ba.load_model("round_herring")))
+    shape = (3 * machine.N_WORKSPACES, 500, len(engine.start))
+    batches = engine.start + np.random.default_rng(0).normal(0, 0.1, shape)
+    alone = [engine.density.gradients(points) for points in batches]
+    with ThreadPoolExecutor(len(batches)) as threads:
+        np.testing.assert_array_equal(list(threads.map(engine.density.gradients, batches)), alone)
+
+    # With every workspace marked as in use, a gradient finds memory of its own.
+    words = engine.density.words.copy()
+    words[int(words[WORKSPACES]) :] = 1
+    np.testing.assert_array_equal(replace(engine.density, words=words).gradients(batches[0]), alone[0])

@@ -9,7 +9,20 @@ import numpy as np
 
 from ..metric import Metric
 from . import machine
-from .operations import CUMSUM, DENSE, DOT, GATHER, HEADER, LINEAR, METRIC, N_WORDS, SQUARES
+from .operations import (
+    CUMSUM,
+    DENSE,
+    DOT,
+    GATHER,
+    HEADER,
+    LINEAR,
+    METRIC,
+    N_INPUTS,
+    N_SLOTS,
+    N_WORDS,
+    SQUARES,
+    WORKSPACES,
+)
 from .recorder import CONSTANT, Operation, Recorder, Value
 
 
@@ -36,6 +49,13 @@ class Tape:
         for offset in range(0, points.nbytes, 8 * points.shape[1]):
             call(points.shape[1], x + offset, gradient + offset, logp, tape)
         return found
+
+    def with_workspaces(self) -> Self:
+        """Return the same function, with memory in which several threads can work out its gradient."""
+        size = machine.workspace_size.py_func(int(self.words[N_SLOTS]), int(self.words[N_INPUTS]))
+        words = np.pad(self.words, (0, machine.N_WORKSPACES * (machine.FLAG_WORDS + size)))
+        words[[N_WORDS, WORKSPACES]] = len(words), len(self.words)
+        return replace(self, words=words)
 
     def under(self, metric: Metric) -> Self:
         """Return the same function of the metric's coordinates."""
@@ -130,6 +150,7 @@ def assemble(recorder: Recorder, outputs: Sequence[Value]) -> Tape:
         needed.sum(),
         recorder.n_inputs,
         place(wanted[0].flat[0]),
+        0,
         0,
     ]
     return Tape(

@@ -43,9 +43,8 @@ class TapeEngine(Engine):
         recorder, values = record({k: v.shape for k, v in starts.items()}, wanted, model.check_bounds)
         left = iter(values)
         recorded = {name: [next(left) for _ in group] for name, group in self.outputs.items()}
-        self.density = assemble(
-            recorder, [fused_total(recorder, Slots(recorder.slots(recorded["density"][0])))]
-        )
+        total = fused_total(recorder, Slots(recorder.slots(recorded["density"][0])))
+        self.density = assemble(recorder, [total]).with_workspaces()
         self.tape = functools.cache(lambda group: assemble(recorder, recorded[group]))
         self.start = np.concatenate([v.ravel() for v in starts.values()])
         self.metric = Metric.plain(len(self.start))

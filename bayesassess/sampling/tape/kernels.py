@@ -2,9 +2,11 @@
 
 import functools
 import math
+from typing import Any
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 # Indices are unsigned so that numba omits its check for negative ones, which would block vectorisation.
 jit = functools.partial(
@@ -18,6 +20,17 @@ _ATANH_SERIES = tuple(2 / k for k in range(21, 0, -2))
 _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+@intrinsic
+def exchange(_typing: Any, words: Any, position: Any, value: Any) -> Any:
+    """Set `words[position]` and return what it held, in one step that no other thread can come between."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.atomic_rmw("xchg", builder.gep(first, [arguments[1]]), arguments[2], "acq_rel")
+
+    return numba.uint64(words, numba.int64, numba.uint64), generate
 
 
 @jit(fastmath={"contract"})

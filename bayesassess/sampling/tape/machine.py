@@ -25,17 +25,34 @@ from .operations import (
     ONE,
     TOTAL,
     TWO,
+    WORKSPACES,
+    ZERO,
     backward,
     forward,
 )
 
 LANES = 32  # directions are padded to a multiple of this, so that no loop ends one value at a time
 
+# A gradient borrows one of these from its tape. Asking the system for memory each time makes sampling four times as
+# slow where the allocator hands large blocks straight back, as it does in a Dask worker.
+N_WORKSPACES = 8
+FLAG_WORDS = 8  # before each workspace: the first says whether it is in use, and the rest fill a cache line
+
 
 @jit
-def _room(n: int) -> int:
-    """Return the room for two padded copies of the inputs."""
-    return 2 * ((int64(n) + LANES - 1) // LANES * LANES)
+def workspace_size(n_slots: int, n_inputs: int) -> int:
+    """Return the words for each slot's value and derivative, and for two padded single-precision rows of inputs."""
+    return 2 * n_slots + (n_inputs + LANES - 1) // LANES * LANES
+
+
+@jit
+def _borrow(tape: np.ndarray, size: int) -> int:
+    """Mark a free workspace as in use, and return the position of its flag. It is 0 if all are in use."""
+    for k in range(N_WORKSPACES if tape[WORKSPACES] else 0):
+        flag = int64(tape[WORKSPACES]) + k * (FLAG_WORDS + size)
+        if not kernels.exchange(tape, flag, ONE):
+            return flag
+    return 0
 
 
 @jit
@@ -95,8 +112,10 @@ def _logp(n: int, x: CPointer, gradient: CPointer, logp: CPointer, address: CPoi
     first = tape[N_CONSTANTS]
     n_slots = tape[N_SLOTS]
     at = tape[METRIC]
-    # Chains call this from several threads, so each call has its own workspace.
-    room = np.empty(2 * int64(n_slots) + _room(n) // 2)
+    # Chains call this from several threads, so each call has a workspace to itself.
+    size = workspace_size(int64(n_slots), int64(n))
+    flag = _borrow(tape, size)
+    room = floats[flag + FLAG_WORDS : flag + FLAG_WORDS + size] if flag else np.empty(size)
     w = room[:n_slots]
     d = room[n_slots:]
     single = room[TWO * n_slots :].view(np.float32)
@@ -110,6 +129,8 @@ def _logp(n: int, x: CPointer, gradient: CPointer, logp: CPointer, address: CPoi
     if at:
         _stretch(tape, floats, found, single)
     logp[0] = w[tape[TOTAL]]
+    if flag:
+        kernels.exchange(tape, flag, ZERO)
     return (
         0 if math.isfinite(logp[0] + kernels.summed(found)) else 3
     )  # nutpie takes a positive code as a divergence
@@ -123,14 +144,14 @@ def _store(n: int, _n_out: int, x: CPointer, out: CPointer, address: CPointer) -
         tape.view(np.float64),
         numba.carray(x, size),
         numba.carray(out, size),
-        np.empty(_room(size), np.float32),
+        np.empty(workspace_size(0, size)).view(np.float32),
     )
     return 0
 
 
 def _evaluate(tape: np.ndarray, points: np.ndarray, wanted: np.ndarray, values: np.ndarray) -> None:
     w = np.empty(int64(tape[N_SLOTS]))
-    single = np.empty(_room(points.shape[1]), np.float32)
+    single = np.empty(workspace_size(0, points.shape[1])).view(np.float32)
     for row in range(len(points)):
         _run(tape, tape.view(np.float64), points[row], w, single)
         for i in range(len(wanted)):

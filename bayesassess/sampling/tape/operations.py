@@ -13,7 +13,9 @@ ADD, SUB, MUL, DIV, EXP, LOG, SQRT, LOG1P, LESS, KEEP, GATHER, FILL, LINEAR, DEN
 )
 
 # A tape is one buffer: these counts and places, operations of five words each, their blocks, and constants.
-N_WORDS, N_OPERATIONS, CONSTANTS, N_CONSTANTS, N_SLOTS, N_INPUTS, TOTAL, METRIC, HEADER = range(9)
+N_WORDS, N_OPERATIONS, CONSTANTS, N_CONSTANTS, N_SLOTS, N_INPUTS, TOTAL, METRIC, WORKSPACES, HEADER = range(
+    10
+)
 
 ZERO, ONE, TWO = uint64(0), uint64(1), uint64(2)
 
