@@ -8,8 +8,10 @@ import numpy as np
 from ..parallel import THREADS, threaded
 
 # Only the least and most curved directions are straightened, so a gradient's cost stays in step with its size.
-# A stock with surveys by age has about a hundred that matter. With many more, paths end before the sds have moved.
-MOST_DIRECTIONS = 128
+# A large model has about a hundred that matter. With as many in a small one, paths end before the sds have moved.
+DIRECTIONS_IF_SMALL = 48
+DIRECTIONS_IF_LARGE = 128
+LARGE_DIMENSIONS = 500
 # Beyond this, finding them would take longer than it saves.
 MOST_DIMENSIONS = 3000
 # The Hessian is averaged over this many draws. Each costs one gradient for every dimension.
@@ -74,6 +76,7 @@ def curvature_metric(gradients: Callable[[np.ndarray], np.ndarray], draws: np.nd
     np.fill_diagonal(hessian, np.where(spread > 2 * hessian.diagonal(), spread, hessian.diagonal()))
     scale = hessian.diagonal() ** -0.5
     values, vectors = eigh((scale * hessian * scale[:, None]).astype(np.float32), driver="evd")
-    directions = vectors.T[np.argsort(-np.abs(np.log(values.clip(1e-6))))[:MOST_DIRECTIONS]].astype(float)
+    count = DIRECTIONS_IF_LARGE if len(scale) >= LARGE_DIMENSIONS else DIRECTIONS_IF_SMALL
+    directions = vectors.T[np.argsort(-np.abs(np.log(values.clip(1e-6))))[:count]].astype(float)
     curvature = ((slopes * scale) @ directions.T).var(axis=0).clip(1e-6)
     return Metric(draws.mean(axis=0), scale, directions, curvature**-0.5 - 1)
